@@ -1,0 +1,19 @@
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -I$(top_srcdir)/include
+AM_CFLAGS = -std=c11 $(WARNING_CFLAGS)
+
+# The fragments below add to these.
+bin_PROGRAMS =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+noinst_LTLIBRARIES =
+check_LTLIBRARIES =
+TESTS =
+CLEANFILES =
+EXTRA_DIST = README.md NEWS bootstrap docs
+
+include lib/Makefile.inc
+include examples/Makefile.inc
+include man/Makefile.inc
+include tests/Makefile.inc

@@ -1,0 +1,54 @@
+AC_PREREQ([2.69])
+AC_INIT([libng112], [0.1.0])
+AC_CONFIG_SRCDIR([include/ng112/ng112.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([m4])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+# Libtool's current:revision:age. It moves at a release: see docs/contributing.md.
+AC_SUBST([NG112_LT_VERSION], [0:0:0])
+
+AC_PROG_CC
+AC_PROG_CXX
+AM_PROG_AR
+LT_INIT([pic-only])
+LT_LIB_M
+PKG_PROG_PKG_CONFIG
+PKG_INSTALLDIR
+
+AC_SUBST([NG112_REQUIRES], ["libxml-2.0 >= 2.9 yajl >= 2.1 geos >= 3.10 libcrypto >= 1.1.1"])
+PKG_CHECK_MODULES([DEPS], [$NG112_REQUIRES])
+
+AC_ARG_ENABLE([examples],
+  [AS_HELP_STRING([--disable-examples],
+    [leave out the programs, which need libevent, libcurl and zlib (default: build if found)])],
+  [], [enable_examples=auto])
+AS_IF([test "$enable_examples" != no],
+  [PKG_CHECK_MODULES([EXAMPLES],
+    [libevent >= 2.1 libevent_openssl libevent_pthreads libcurl openssl zlib yajl],
+    [enable_examples=yes],
+    [AS_IF([test "$enable_examples" = yes], [AC_MSG_ERROR([$EXAMPLES_PKG_ERRORS])])
+     enable_examples=no])])
+AM_CONDITIONAL([EXAMPLES], [test "$enable_examples" = yes])
+
+PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes], [have_check=no])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+WARNING_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla"
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings errors])])
+AS_IF([test "$enable_werror" = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
+AC_SUBST([WARNING_CFLAGS])
+
+AC_CACHE_CHECK([whether the linker takes a version script], [ng112_cv_version_script],
+  [saved_LDFLAGS=$LDFLAGS
+   echo 'V { global: main; local: *; };' > conftest.sym
+   LDFLAGS="$LDFLAGS -Wl,--version-script=conftest.sym"
+   AC_LINK_IFELSE([AC_LANG_PROGRAM], [ng112_cv_version_script=yes], [ng112_cv_version_script=no])
+   LDFLAGS=$saved_LDFLAGS
+   rm -f conftest.sym])
+AM_CONDITIONAL([VERSION_SCRIPT], [test "$ng112_cv_version_script" = yes])
+
+AC_CONFIG_FILES([Makefile libng112.pc:lib/libng112.pc.in])
+AC_OUTPUT
+AC_MSG_NOTICE([programs: $enable_examples; Check suites: $have_check])

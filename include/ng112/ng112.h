@@ -1,0 +1,20 @@
+/* All of libng112. See libng112(7). */
+#ifndef NG112_NG112_H
+#define NG112_NG112_H
+
+#include <ng112/base.h>
+#include <ng112/boundaries.h>
+#include <ng112/civic.h>
+#include <ng112/data_block.h>
+#include <ng112/ecrf.h>
+#include <ng112/http.h>
+#include <ng112/location.h>
+#include <ng112/lost.h>
+#include <ng112/lost_client.h>
+#include <ng112/message.h>
+#include <ng112/node.h>
+#include <ng112/pidf.h>
+#include <ng112/shape.h>
+#include <ng112/vcard.h>
+
+#endif
