@@ -1,0 +1,57 @@
+#include "common/log.h"
+
+#include <stdarg.h>
+
+enum { MAX_TEXT = 2048, ESCAPE_LEN = 4 };
+
+static const char *program = "ng112";
+
+void log_set_program(const char *name) {
+  program = name;
+}
+
+/* The bytes of the control character or line separator that `text` starts with, or 0. */
+static size_t control_len(const unsigned char *text) {
+  if (text[0] < 0x20 || text[0] == 0x7f)
+    return 1;
+  if (text[0] == 0xc2 && text[1] >= 0x80 && text[1] <= 0x9f)
+    return 2;
+  if (text[0] == 0xe2 && text[1] == 0x80 && (text[2] == 0xa8 || text[2] == 0xa9))
+    return 3;
+  return 0;
+}
+
+/* Escapes as much as fits, and returns what is left of `text`. */
+static const char *escape(const char *text, char *out, size_t capacity) {
+  const unsigned char *in = (const unsigned char *)text;
+  size_t len = 0;
+  while (*in && capacity - len > (size_t)3 * ESCAPE_LEN) {
+    size_t count = control_len(in);
+    if (!count)
+      out[len++] = (char)*in++;
+    for (; count; count--, len += ESCAPE_LEN)
+      snprintf(out + len, capacity - len, "\\x%02x", *in++);
+  }
+  out[len] = '\0';
+  return (const char *)in;
+}
+
+void write_escaped(FILE *stream, const char *text) {
+  char part[256];
+  while (*text) {
+    text = escape(text, part, sizeof part);
+    fputs(part, stream);
+  }
+}
+
+void log_line(const char *format, ...) {
+  char text[MAX_TEXT];
+  char line[MAX_TEXT];
+  va_list arguments;
+  va_start(arguments, format);
+  if (vsnprintf(text, sizeof text, format, arguments) < 0)
+    text[0] = '\0';
+  va_end(arguments);
+  const char *rest = escape(text, line, sizeof line);
+  fprintf(stderr, "%s: %s%s\n", program, line, *rest ? "..." : "");
+}

@@ -1,0 +1,22 @@
+/* Messages for people, on standard error. Each stays one line whatever it quotes. */
+#ifndef EXAMPLES_COMMON_LOG_H
+#define EXAMPLES_COMMON_LOG_H
+
+#include <stdio.h>
+
+#if defined(__GNUC__)
+#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
+#else
+#define PRINTF_LIKE(string, first)
+#endif
+
+/* The name that starts each line. It is not copied. Set it before any thread starts. */
+void log_set_program(const char *name);
+
+/* Writes "PROGRAM: TEXT" and a line end. A very long text is cut. Any thread may call it. */
+void log_line(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* Writes text from outside, with each byte of a control character or line separator as \xNN. */
+void write_escaped(FILE *stream, const char *text);
+
+#endif
