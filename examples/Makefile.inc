@@ -8,4 +8,27 @@ examples_libcommon_la_SOURCES = \
 	examples/common/boundary_options.c examples/common/boundary_options.h \
 	examples/common/log.c examples/common/log.h \
 	examples/common/options.c examples/common/options.h
+
+noinst_LTLIBRARIES += examples/libhost.la
+examples_libhost_la_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_libhost_la_CFLAGS = $(AM_CFLAGS) -pthread
+examples_libhost_la_SOURCES = \
+	examples/host/address.c examples/host/address.h \
+	examples/host/connection.c examples/host/connection.h \
+	examples/host/host.c examples/host/host.h \
+	examples/host/http_client.c examples/host/http_client.h \
+	examples/host/http_server.c examples/host/http_server.h \
+	examples/host/listener.c examples/host/listener.h \
+	examples/host/metrics.c examples/host/metrics.h \
+	examples/host/options.c examples/host/options.h \
+	examples/host/reload.c examples/host/reload.h \
+	examples/host/service.c examples/host/service.h \
+	examples/host/tls.c examples/host/tls.h \
+	examples/host/transfer.c examples/host/transfer.h \
+	examples/host/internal.h
+
+# For every program. -static takes libng112.a, so that the file in the build folder is the program
+# itself and not libtool's wrapper script.
+EXAMPLE_LDFLAGS = -static -pthread
+EXAMPLE_LDADD = examples/libhost.la examples/libcommon.la lib/libng112.la $(EXAMPLES_LIBS)
 endif

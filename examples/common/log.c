@@ -44,14 +44,26 @@ void write_escaped(FILE *stream, const char *text) {
   }
 }
 
-void log_line(const char *format, ...) {
+PRINTF_LIKE(1, 0) static void write_line(const char *format, va_list arguments) {
   char text[MAX_TEXT];
   char line[MAX_TEXT];
-  va_list arguments;
-  va_start(arguments, format);
   if (vsnprintf(text, sizeof text, format, arguments) < 0)
     text[0] = '\0';
-  va_end(arguments);
   const char *rest = escape(text, line, sizeof line);
   fprintf(stderr, "%s: %s%s\n", program, line, *rest ? "..." : "");
+}
+
+void log_line(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  write_line(format, arguments);
+  va_end(arguments);
+}
+
+bool log_failure(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  write_line(format, arguments);
+  va_end(arguments);
+  return false;
 }

@@ -2,6 +2,7 @@
 #ifndef EXAMPLES_COMMON_LOG_H
 #define EXAMPLES_COMMON_LOG_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
 #if defined(__GNUC__)
@@ -15,6 +16,9 @@ void log_set_program(const char *name);
 
 /* Writes "PROGRAM: TEXT" and a line end. A very long text is cut. Any thread may call it. */
 void log_line(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* The same, and returns false. */
+bool log_failure(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* Writes text from outside, with each byte of a control character or line separator as \xNN. */
 void write_escaped(FILE *stream, const char *text);

@@ -57,3 +57,11 @@ bool option_number(const char *text, long least, long most, long *number) {
   *number = strtol(text, &end, 10);
   return !errno && !*end && *number >= least && *number <= most;
 }
+
+option_result option_set_number(long *slot, const char *name, const char *value, long least,
+                                long most) {
+  if (option_number(value, least, most, slot))
+    return OPTION_TAKEN;
+  log_line("--%s %s: expected a whole number from %ld to %ld", name, value, least, most);
+  return OPTION_WRONG;
+}

@@ -33,6 +33,10 @@ void option_list_clear(option_list *list);
 /* Keeps the value of --`name`, which may be neither empty nor repeated. */
 option_result option_set_once(const char **slot, const char *name, const char *value);
 
+/* Keeps the value of --`name`, a whole number from `least` to `most`. */
+option_result option_set_number(long *slot, const char *name, const char *value, long least,
+                                long most);
+
 /* Splits NAME=VALUE: copies the name and returns the value. NULL if either is empty, or the name
  * does not fit. Logs nothing. */
 const char *option_split(const char *pair, char *name, size_t capacity);

@@ -1,0 +1,189 @@
+#include "common/log.h"
+#include "host/connection.h"
+#include "host/http_client.h"
+#include "host/http_server.h"
+#include "host/internal.h"
+#include "host/listener.h"
+#include "host/reload.h"
+#include "host/service.h"
+#include "host/tls.h"
+
+#include <event2/thread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { MICROSECONDS = 1000000 };
+
+static int64_t read_clock(clockid_t clock) {
+  struct timespec now;
+  clock_gettime(clock, &now);
+  return (int64_t)now.tv_sec * MICROSECONDS + now.tv_nsec / 1000;
+}
+
+ng112_ticks monotonic_ticks(void) {
+  return read_clock(CLOCK_MONOTONIC);
+}
+
+void set_timer(struct event *timer, int64_t ms) {
+  if (ms < 0)
+    evtimer_del(timer);
+  else
+    evtimer_add(timer, &((struct timeval){.tv_sec = ms / 1000, .tv_usec = ms % 1000 * 1000}));
+}
+
+bool may_log_again(ng112_ticks *last) {
+  ng112_ticks now = monotonic_ticks();
+  if (*last && now - *last < MICROSECONDS)
+    return false;
+  *last = now;
+  return true;
+}
+
+static ng112_ticks get_ticks(void *user) {
+  (void)user;
+  return monotonic_ticks();
+}
+
+static ng112_time get_utc(void *user) {
+  (void)user;
+  return read_clock(CLOCK_REALTIME);
+}
+
+static void set_timeout(void *user, int64_t timeout_ms) {
+  set_timer(((struct host *)user)->node_timer, timeout_ms);
+}
+
+static void http_respond(void *user, uint64_t id, const ng112_http_response *response) {
+  http_server_respond(user, id, response);
+}
+
+static int http_send(void *user, uint64_t id, const ng112_http_request *request) {
+  return http_client_send(((struct host *)user)->client, id, request) ? 0 : -1;
+}
+
+static void http_cancel(void *user, uint64_t id) {
+  http_client_cancel(((struct host *)user)->client, id);
+}
+
+static void on_node_timer(evutil_socket_t fd, short what, void *user) {
+  (void)fd, (void)what;
+  struct host *host = user;
+  ng112_node_tick(host->node);
+  /* libevent's clock is coarser than the node's, so the timer may have come early. */
+  set_timer(host->node_timer, ng112_node_timeout(host->node));
+}
+
+static void on_libevent_log(int severity, const char *message) {
+  if (severity >= EVENT_LOG_WARN)
+    log_line("libevent: %s", message);
+}
+
+static bool make_parts(struct host *host) {
+  event_set_log_callback(on_libevent_log);
+  bool made = evthread_use_pthreads() == 0 && ng112_context_new(NULL, &host->context) == 0;
+  made = made && (host->loop = event_base_new());
+  made = made && (host->node_timer = evtimer_new(host->loop, on_node_timer, host));
+  made = made && (host->metrics = metrics_new());
+  made = made && (host->client = http_client_new(host));
+  if (made && host->options->is_server) {
+    made = (host->connections = connections_new(host));
+    made = made && (host->reloader = reloader_new(host));
+    made = made && (host->service = service_new(host));
+  }
+  if (!made)
+    log_line("cannot start: out of memory or file descriptors");
+  return made;
+}
+
+static bool make_node(struct host *host) {
+  static const ng112_node_callbacks callbacks = {.size = sizeof callbacks,
+                                                 .get_ticks = get_ticks,
+                                                 .get_utc = get_utc,
+                                                 .set_timeout = set_timeout,
+                                                 .http_respond = http_respond,
+                                                 .http_send = http_send,
+                                                 .http_cancel = http_cancel};
+  const host_options *options = host->options;
+  if (options->name)
+    snprintf(host->name, sizeof host->name, "%s", options->name);
+  else
+    default_name(options->role, host->listeners ? host->listeners->port : 0, host->name);
+
+  ng112_node_settings settings = {.size = sizeof settings, .name = host->name};
+  int error = ng112_node_new(host->context, &settings, &callbacks, host, &host->node);
+  for (size_t i = 0; !error && i < options->peers.count; i++) {
+    char name[MAX_NAME_SIZE];
+    const char *url = option_split(options->peers.values[i], name, sizeof name);
+    error = ng112_node_add_peer(host->node, name, url);
+  }
+  if (error)
+    log_line("%s", ng112_context_error(host->context));
+  return !error;
+}
+
+struct host *host_new(const host_options *options) {
+  signal(SIGPIPE, SIG_IGN);
+  struct host *host = calloc(1, sizeof *host);
+  if (!host) {
+    log_line("out of memory");
+    return NULL;
+  }
+  host->options = options;
+  bool ready = make_parts(host) && (host->tls = tls_load(options));
+  if (ready && options->http)
+    ready = host_listen(host, &(listener_settings){.address = options->http});
+  if (ready && make_node(host))
+    return host;
+  host_free(host);
+  return NULL;
+}
+
+void host_free(struct host *host) {
+  if (!host)
+    return;
+  /* Closing a connection tells the node, which may then cancel a request of the client's. */
+  listeners_free(host);
+  connections_free(host->connections);
+  ng112_node_free(host->node);
+  http_client_free(host->client);
+  service_free(host->service);
+  reloader_free(host->reloader);
+  if (host->node_timer)
+    event_free(host->node_timer);
+  if (host->loop)
+    event_base_free(host->loop);
+  tls_free(host->tls);
+  metrics_free(host->metrics);
+  ng112_context_free(host->context);
+  free(host);
+}
+
+ng112_context *host_context(struct host *host) {
+  return host->context;
+}
+
+ng112_node *host_node(struct host *host) {
+  return host->node;
+}
+
+const char *host_name(const struct host *host) {
+  return host->name;
+}
+
+struct metrics *host_metrics(struct host *host) {
+  return host->metrics;
+}
+
+bool host_run(struct host *host) {
+  bool ran = host->stopped || event_base_loop(host->loop, EVLOOP_NO_EXIT_ON_EMPTY) == 0;
+  host->stopped = false;
+  if (!ran)
+    log_line("the event loop failed");
+  return ran;
+}
+
+void host_stop(struct host *host) {
+  host->stopped = true;
+  event_base_loopbreak(host->loop);
+}

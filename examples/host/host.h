@@ -1,0 +1,75 @@
+/* The I/O that every program shares: one libevent loop that feeds one node, with an HTTP server
+ * and client, TLS, metrics, reloading and draining. A function that fails has logged why.
+ *
+ * A server:
+ *
+ *   host_options options = {.role = "ecrf"};
+ *   host_options_parse_server(&options, &command_line, argc, argv);
+ *   struct host *host = host_new(&options);
+ *   ng112_ecrf_attach(host_node(host), ...);
+ *   host_load(host, &files);
+ *   status = host_serve(host);
+ *
+ * A client, with no listener and no signal handlers:
+ *
+ *   host_options options = {.role = "client"};
+ *   Put HOST_CLIENT_LONG_OPTIONS in the table of getopt_long(), and offer each option to
+ *   host_options_take(). Then host_options_check() and host_options_check_url().
+ *   struct host *host = host_new(&options);
+ *   ng112_lost_client_attach(host_node(host), ...), and start a query.
+ *   host_run(host);  returns once the result's callback has called host_stop()
+ *
+ * Both end with host_free() and host_options_clear(). */
+#ifndef EXAMPLES_HOST_HOST_H
+#define EXAMPLES_HOST_HOST_H
+
+#include "host/metrics.h"
+#include "host/options.h"
+
+#include <ng112/node.h>
+
+struct host;
+
+/* Reads the certificates, binds --http if given, and makes the node with its peers. From here on
+ * the process ignores SIGPIPE. `options` must outlive the host. */
+struct host *host_new(const host_options *options);
+void host_free(struct host *host);
+
+ng112_context *host_context(struct host *host);
+ng112_node *host_node(struct host *host);
+const char *host_name(const struct host *host);
+struct metrics *host_metrics(struct host *host);
+
+/* Runs the loop until host_stop(), which may come first. */
+bool host_run(struct host *host);
+void host_stop(struct host *host);
+
+typedef struct listener_settings {
+  const char *address; /* HOST:PORT */
+  /* Asks for no client certificate, and has neither /health nor /metrics. */
+  bool anonymous;
+  /* The only paths that reach the node, ending with NULL. NULL: all of them. */
+  const char *const *paths;
+} listener_settings;
+
+/* Adds a listener besides that of --http. The texts of `settings` must outlive the host. */
+bool host_listen(struct host *host, const listener_settings *settings);
+
+/* What a server reads from files. */
+typedef struct host_files {
+  /* Returns what it read, or NULL after logging why not. It may run on another thread, so it must
+   * leave the host, its context and its node alone. */
+  void *(*load)(void *user);
+  /* Puts that to use on the loop's thread, and owns it whether or not it succeeds. */
+  bool (*use)(void *user, void *loaded);
+  void *user;
+} host_files;
+
+/* Loads the files now, and again on each SIGHUP while the old data goes on serving. */
+bool host_load(struct host *host, const host_files *files);
+
+/* Logs where it listens, and serves until SIGTERM or SIGINT has drained it. Returns the exit
+ * status. */
+int host_serve(struct host *host);
+
+#endif

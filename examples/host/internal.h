@@ -1,0 +1,37 @@
+/* What the parts of the adapter share. Programs include host.h. */
+#ifndef EXAMPLES_HOST_INTERNAL_H
+#define EXAMPLES_HOST_INTERNAL_H
+
+#include "host/host.h"
+
+#include <event2/event.h>
+
+enum { MAX_HEADERS_SIZE = 32 * 1024, MAX_REQUEST_BODY = 1024 * 1024 };
+
+struct host {
+  const host_options *options;
+  char name[MAX_NAME_SIZE];
+  struct event_base *loop;
+  ng112_context *context;
+  ng112_node *node;
+  struct event *node_timer;
+  struct metrics *metrics;
+  struct tls *tls;
+  struct http_client *client;
+  struct listener *listeners;
+  struct connections *connections;
+  struct reloader *reloader;
+  struct service *service; /* NULL in a client */
+  bool draining;
+  bool stopped;
+};
+
+ng112_ticks monotonic_ticks(void);
+
+/* Starts the timer anew; a negative time stops it. */
+void set_timer(struct event *timer, int64_t ms);
+
+/* Whether a message that a peer can provoke may be logged: once a second for each `last`. */
+bool may_log_again(ng112_ticks *last);
+
+#endif

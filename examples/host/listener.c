@@ -1,0 +1,156 @@
+#include "host/listener.h"
+
+#include "common/log.h"
+#include "host/connection.h"
+#include "host/http_server.h"
+
+#include <errno.h>
+#include <event2/http.h>
+#include <event2/listener.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ACCEPT_PAUSE_MS = 100 };
+
+/* evhttp takes a socket's user pointer for itself, so the error callback starts from here. A
+ * process has one server, as it has one set of signal handlers. */
+static struct host *server;
+
+/* With no file descriptor left the socket stays readable, and the loop would spin on it. */
+static void on_accept_error(struct evconnlistener *socket, void *http) {
+  int error = errno;
+  for (struct listener *listener = server->listeners; listener; listener = listener->next) {
+    if (listener->http != http)
+      continue;
+    evconnlistener_disable(socket);
+    set_timer(listener->resume_timer, ACCEPT_PAUSE_MS);
+    static const struct metric failures = {.name = "ng112_http_accept_failures_total",
+                                           .help = "Times that no connection could be accepted."};
+    metrics_add(server->metrics, &failures, NULL, 1);
+    if (may_log_again(&listener->last_logged))
+      log_line("%s: cannot accept: %s", listener->url, strerror(error));
+  }
+}
+
+static void on_resume(evutil_socket_t fd, short what, void *user) {
+  (void)fd, (void)what;
+  struct listener *listener = user;
+  if (listener->socket)
+    evconnlistener_enable(evhttp_bound_socket_get_listener(listener->socket));
+}
+
+static struct bufferevent *on_accept(struct event_base *loop, void *user) {
+  (void)loop;
+  return connection_accept(user);
+}
+
+static bool make_server(struct listener *listener) {
+  const struct host *host = listener->host;
+  listener->resume_timer = evtimer_new(host->loop, on_resume, listener);
+  listener->http = evhttp_new(host->loop);
+  if (!listener->resume_timer || !listener->http)
+    return log_failure("out of memory");
+  evhttp_set_max_headers_size(listener->http, MAX_HEADERS_SIZE);
+  evhttp_set_max_body_size(listener->http, MAX_REQUEST_BODY);
+  evhttp_set_default_content_type(listener->http, NULL);
+  /* Only for a connection that there was no memory to follow: the others have deadlines. */
+  evhttp_set_timeout(listener->http, (int)host->options->request_timeout_s);
+  evhttp_set_bevcb(listener->http, on_accept, listener);
+  http_server_attach(listener->http, listener->host);
+  return true;
+}
+
+/* Returns NULL, or what went wrong. */
+static const char *bind_socket(struct listener *listener) {
+  struct endpoint endpoint;
+  if (!parse_address(listener->settings.address, &endpoint))
+    return "expected HOST:PORT";
+  char port[12];
+  snprintf(port, sizeof port, "%u", endpoint.port);
+  struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
+  struct addrinfo *addresses;
+  int error = getaddrinfo(endpoint.host, port, &hints, &addresses);
+  if (error)
+    return gai_strerror(error);
+
+  struct evconnlistener *socket = NULL;
+  for (const struct addrinfo *address = addresses; address && !socket; address = address->ai_next) {
+    socket =
+        evconnlistener_new_bind(listener->host->loop, NULL, NULL,
+                                LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC | LEV_OPT_REUSEABLE,
+                                SOMAXCONN, address->ai_addr, (int)address->ai_addrlen);
+    error = errno;
+    /* The name's other address would hide that another server has the port. */
+    if (!socket && error == EADDRINUSE)
+      break;
+  }
+  freeaddrinfo(addresses);
+  if (!socket)
+    return strerror(error);
+  evconnlistener_set_error_cb(socket, on_accept_error);
+  listener->socket = evhttp_bind_listener(listener->http, socket);
+  if (listener->socket)
+    return NULL;
+  evconnlistener_free(socket);
+  return "out of memory";
+}
+
+static const char *read_bound_address(struct listener *listener) {
+  struct sockaddr_storage address;
+  socklen_t len = sizeof address;
+  if (getsockname(evhttp_bound_socket_get_fd(listener->socket), (struct sockaddr *)&address, &len))
+    return strerror(errno);
+  char ip[64];
+  char port[8];
+  int error = getnameinfo((struct sockaddr *)&address, len, ip, sizeof ip, port, sizeof port,
+                          NI_NUMERICHOST | NI_NUMERICSERV);
+  if (error)
+    return gai_strerror(error);
+  bool v6 = address.ss_family == AF_INET6;
+  listener->port = (unsigned)strtoul(port, NULL, 10);
+  snprintf(listener->url, sizeof listener->url, "%s://%s%s%s:%s",
+           listener->host->options->plain ? "http" : "https", v6 ? "[" : "", ip, v6 ? "]" : "",
+           port);
+  return NULL;
+}
+
+bool host_listen(struct host *host, const listener_settings *settings) {
+  struct listener *added = calloc(1, sizeof *added);
+  if (!added)
+    return log_failure("out of memory");
+  added->host = server = host;
+  added->settings = *settings;
+  struct listener **end = &host->listeners;
+  while (*end)
+    end = &(*end)->next;
+  *end = added;
+
+  if (!make_server(added))
+    return false;
+  const char *error = bind_socket(added);
+  if (!error)
+    error = read_bound_address(added);
+  return !error || log_failure("cannot listen on %s: %s", settings->address, error);
+}
+
+void listeners_stop(struct host *host) {
+  for (struct listener *listener = host->listeners; listener; listener = listener->next) {
+    if (listener->socket)
+      evhttp_del_accept_socket(listener->http, listener->socket);
+    listener->socket = NULL;
+  }
+}
+
+void listeners_free(struct host *host) {
+  while (host->listeners) {
+    struct listener *first = host->listeners;
+    host->listeners = first->next;
+    if (first->http)
+      evhttp_free(first->http);
+    if (first->resume_timer)
+      event_free(first->resume_timer);
+    free(first);
+  }
+}

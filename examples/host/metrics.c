@@ -1,0 +1,84 @@
+#include "host/metrics.h"
+
+#include <event2/buffer.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct series {
+  struct series *next;
+  const struct metric *metric;
+  int64_t value;
+  char label[];
+};
+
+struct metrics {
+  struct series *first; /* those of one metric stand together, as the format demands */
+};
+
+struct metrics *metrics_new(void) {
+  return calloc(1, sizeof(struct metrics));
+}
+
+void metrics_free(struct metrics *metrics) {
+  while (metrics && metrics->first) {
+    struct series *first = metrics->first;
+    metrics->first = first->next;
+    free(first);
+  }
+  free(metrics);
+}
+
+static struct series *find_or_add(struct metrics *metrics, const struct metric *metric,
+                                  const char *label) {
+  struct series **link = &metrics->first;
+  while (*link && (*link)->metric != metric)
+    link = &(*link)->next;
+  for (; *link && (*link)->metric == metric; link = &(*link)->next)
+    if (strcmp((*link)->label, label) == 0)
+      return *link;
+
+  size_t label_size = strlen(label) + 1;
+  struct series *added = malloc(sizeof *added + label_size);
+  if (!added)
+    return NULL;
+  added->next = *link;
+  added->metric = metric;
+  added->value = 0;
+  memcpy(added->label, label, label_size);
+  return *link = added;
+}
+
+void metrics_add(struct metrics *metrics, const struct metric *metric, const char *label,
+                 int64_t amount) {
+  struct series *series = find_or_add(metrics, metric, label ? label : "");
+  if (series)
+    series->value += amount;
+}
+
+void metrics_set(struct metrics *metrics, const struct metric *metric, const char *label,
+                 int64_t value) {
+  struct series *series = find_or_add(metrics, metric, label ? label : "");
+  if (series)
+    series->value = value;
+}
+
+static const char *type_of(const struct metric *metric) {
+  const char *suffix = strrchr(metric->name, '_');
+  return suffix && strcmp(suffix, "_total") == 0 ? "counter" : "gauge";
+}
+
+void metrics_write(const struct metrics *metrics, struct evbuffer *out) {
+  const struct metric *declared = NULL;
+  for (const struct series *series = metrics->first; series; series = series->next) {
+    const struct metric *metric = series->metric;
+    if (!declared || metric != declared)
+      evbuffer_add_printf(out, "# HELP %s %s\n# TYPE %s %s\n", metric->name, metric->help,
+                          metric->name, type_of(metric));
+    declared = metric;
+    evbuffer_add_printf(out, "%s", metric->name);
+    if (metric->label)
+      evbuffer_add_printf(out, "{%s=\"%s\"}", metric->label, series->label);
+    evbuffer_add_printf(out, " %" PRId64 "\n", series->value);
+  }
+}

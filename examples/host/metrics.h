@@ -1,0 +1,30 @@
+/* Counters and gauges for GET /metrics. */
+#ifndef EXAMPLES_HOST_METRICS_H
+#define EXAMPLES_HOST_METRICS_H
+
+#include <stdint.h>
+
+/* Told apart by its address, so it must be static. A name that ends in _total is a counter. */
+struct metric {
+  const char *name;
+  const char *help;
+  const char *label; /* the name of its one label, or NULL */
+};
+
+struct metrics;
+
+struct metrics *metrics_new(void);
+void metrics_free(struct metrics *metrics);
+
+/* `label` is the label's value, or NULL. It comes from a small fixed set of plain words, never from
+ * the network. A series appears on first use. */
+void metrics_add(struct metrics *metrics, const struct metric *metric, const char *label,
+                 int64_t amount);
+void metrics_set(struct metrics *metrics, const struct metric *metric, const char *label,
+                 int64_t value);
+
+/* Appends Prometheus' text format. */
+struct evbuffer;
+void metrics_write(const struct metrics *metrics, struct evbuffer *out);
+
+#endif

@@ -1,0 +1,153 @@
+#include "host/options.h"
+
+#include "common/log.h"
+
+#include <ng112/base.h>
+#include <stdlib.h>
+
+const char host_client_options_help[] =
+    "TLS and peers:\n"
+    "  --cert FILE                 our certificate and its chain, in PEM\n"
+    "  --key FILE                  its private key, in PEM, with no passphrase\n"
+    "  --ca FILE                   the authorities that sign our peers' certificates\n"
+    "  --plain                     allow HTTP without TLS\n"
+    "  --peer NAME=URL             a server that redirects may lead to; repeat for more\n";
+
+static const char server_help[] =
+    "Server (it needs --cert, --key and --ca, or else --plain):\n"
+    "  --http HOST:PORT            where to listen, such as [::1]:8443; port 0 takes any\n"
+    "  --name FQDN                 this element's name; default ROLE-PORT.localdomain\n"
+    "  --request-timeout SECONDS   for a client to send a request or take an answer; default 10\n"
+    "  --idle-timeout SECONDS      between the requests of a connection; default 60\n"
+    "  --drain-timeout SECONDS     for open requests after SIGTERM; default 10\n"
+    "  --log-requests              log each request's peer, method, path and status\n"
+    "  --help, --version\n"
+    "\n"
+    "It answers GET /health and GET /metrics. SIGHUP reloads its files; SIGTERM drains it.\n";
+
+static option_result take_seconds(long *slot, const char *name, const char *value) {
+  return option_set_number(slot, name, value, 1, 86400);
+}
+
+option_result host_options_take(host_options *options, int code, const char *value) {
+  switch (code) {
+  case OPTION_CERT:
+    return option_set_once(&options->cert, "cert", value);
+  case OPTION_KEY:
+    return option_set_once(&options->key, "key", value);
+  case OPTION_CA:
+    return option_set_once(&options->ca, "ca", value);
+  case OPTION_PLAIN:
+    options->plain = true;
+    return OPTION_TAKEN;
+  case OPTION_PEER:
+    return option_list_add(&options->peers, "peer", value);
+  case OPTION_HTTP:
+    return option_set_once(&options->http, "http", value);
+  case OPTION_NAME:
+    return option_set_once(&options->name, "name", value);
+  case OPTION_REQUEST_TIMEOUT:
+    return take_seconds(&options->request_timeout_s, "request-timeout", value);
+  case OPTION_IDLE_TIMEOUT:
+    return take_seconds(&options->idle_timeout_s, "idle-timeout", value);
+  case OPTION_DRAIN_TIMEOUT:
+    return take_seconds(&options->drain_timeout_s, "drain-timeout", value);
+  case OPTION_LOG_REQUESTS:
+    options->log_requests = true;
+    return OPTION_TAKEN;
+  default:
+    return OPTION_NOT_MINE;
+  }
+}
+
+bool host_options_check_url(const host_options *options, const char *name, const char *url) {
+  struct endpoint endpoint;
+  if (!parse_url(url, &endpoint))
+    return log_failure("--%s %s: expected an https or http URL", name, url);
+  if (!endpoint.secure && !options->plain)
+    return log_failure("--%s %s: a URL without TLS needs --plain", name, url);
+  return true;
+}
+
+bool host_options_check_name(const char *name, const char *value) {
+  return is_element_name(value) ||
+         log_failure("--%s %s: expected a domain name with a dot, such as ecrf.example.org", name,
+                     value);
+}
+
+static bool check_peer(const host_options *options, const char *pair) {
+  char name[MAX_NAME_SIZE];
+  const char *url = option_split(pair, name, sizeof name);
+  if (!url)
+    return log_failure("--peer %s: expected NAME=URL", pair);
+  return host_options_check_name("peer", name) && host_options_check_url(options, "peer", url);
+}
+
+bool host_options_check(const host_options *options) {
+  struct endpoint endpoint;
+  if (!options->cert != !options->key)
+    return log_failure("--cert and --key go together");
+  if (options->is_server && !options->plain && !(options->cert && options->ca))
+    return log_failure("give --cert, --key and --ca, or --plain to serve without TLS");
+  if (options->http && !parse_address(options->http, &endpoint))
+    return log_failure("--http %s: expected HOST:PORT, such as 127.0.0.1:8443 or [::1]:8443",
+                       options->http);
+  if (options->name && !host_options_check_name("name", options->name))
+    return false;
+  for (size_t i = 0; i < options->peers.count; i++)
+    if (!check_peer(options, options->peers.values[i]))
+      return false;
+  return true;
+}
+
+void host_options_clear(host_options *options) {
+  option_list_clear(&options->peers);
+}
+
+static int usage_error(const server_command_line *command_line) {
+  log_line("try '%s --help'", command_line->program);
+  return EXIT_USAGE;
+}
+
+static int print_about(const server_command_line *command_line, int code) {
+  if (code == OPTION_SERVER_VERSION) {
+    printf("%s %s\n", command_line->program, ng112_version());
+  } else {
+    for (const char *const *section = command_line->help; *section; section++)
+      printf("%s\n", *section);
+    printf("%s\n%s", host_client_options_help, server_help);
+  }
+  if (fflush(stdout) == 0 && !ferror(stdout))
+    return EXIT_SUCCESS;
+  log_line("cannot write to standard output");
+  return EXIT_FAILURE;
+}
+
+int host_options_parse_server(host_options *options, const server_command_line *command_line,
+                              int argc, char **argv) {
+  log_set_program(command_line->program);
+  options->is_server = true;
+  options->request_timeout_s = 10;
+  options->idle_timeout_s = 60;
+  options->drain_timeout_s = 10;
+
+  /* "+" keeps argv in order, so that `word` is the option at fault; ":" keeps getopt quiet. */
+  int code;
+  for (int word = 1; (code = getopt_long(argc, argv, "+:", command_line->table, NULL)) != -1;
+       word = optind) {
+    if (code == OPTION_SERVER_HELP || code == OPTION_SERVER_VERSION)
+      return print_about(command_line, code);
+    option_result result = host_options_take(options, code, optarg);
+    if (result == OPTION_NOT_MINE)
+      result = command_line->take(command_line->user, code, optarg);
+    if (result == OPTION_NOT_MINE)
+      log_line("%s: %s", argv[word], code == ':' ? "needs a value" : "unknown option");
+    if (result != OPTION_TAKEN)
+      return usage_error(command_line);
+  }
+  if (optind < argc)
+    log_line("%s: unexpected argument", argv[optind]);
+  else if (host_options_check(options) && command_line->check(command_line->user))
+    return KEEP_GOING;
+  return usage_error(command_line);
+}

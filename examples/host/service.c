@@ -1,0 +1,105 @@
+#include "host/service.h"
+
+#include "common/log.h"
+#include "host/connection.h"
+#include "host/http_client.h"
+#include "host/reload.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+static const int signals[] = {SIGHUP, SIGTERM, SIGINT};
+enum { SIGNAL_COUNT = sizeof signals / sizeof *signals, DRAIN_CHECK_MS = 10 };
+
+struct service {
+  struct host *host;
+  struct event *signals[SIGNAL_COUNT];
+  struct event *drain_timer;
+  ng112_ticks drain_deadline;
+};
+
+static void on_drain_timer(evutil_socket_t fd, short what, void *user) {
+  (void)fd, (void)what;
+  struct service *service = user;
+  struct host *host = service->host;
+  size_t open = connections_count(host->connections);
+  if (!open && !http_client_is_busy(host->client)) {
+    host_stop(host);
+  } else if (monotonic_ticks() >= service->drain_deadline) {
+    log_line("draining is cut short; connections still open: %zu", open);
+    host_stop(host);
+  } else {
+    set_timer(service->drain_timer, DRAIN_CHECK_MS);
+  }
+}
+
+static void start_draining(struct service *service) {
+  struct host *host = service->host;
+  host->draining = true;
+  listeners_stop(host);
+  connections_retire(host->connections);
+  service->drain_deadline = monotonic_ticks() + (int64_t)host->options->drain_timeout_s * 1000000;
+  set_timer(service->drain_timer, DRAIN_CHECK_MS);
+  log_line("draining");
+}
+
+static void on_signal(evutil_socket_t signal, short what, void *user) {
+  (void)what;
+  struct service *service = user;
+  bool draining = service->host->draining;
+  if (signal == SIGHUP) {
+    if (!draining)
+      reloader_start(service->host->reloader);
+  } else if (draining) {
+    service->drain_deadline = 0;
+  } else {
+    start_draining(service);
+  }
+}
+
+struct service *service_new(struct host *host) {
+  struct service *service = calloc(1, sizeof *service);
+  if (!service)
+    return NULL;
+  service->host = host;
+  bool made = (service->drain_timer = evtimer_new(host->loop, on_drain_timer, service));
+  for (size_t i = 0; made && i < SIGNAL_COUNT; i++) {
+    service->signals[i] = evsignal_new(host->loop, signals[i], on_signal, service);
+    made = service->signals[i] && evsignal_add(service->signals[i], NULL) == 0;
+  }
+  if (made)
+    return service;
+  service_free(service);
+  return NULL;
+}
+
+void service_free(struct service *service) {
+  if (!service)
+    return;
+  /* Freeing the events brings back the default actions, which would spoil the exit status. */
+  sigset_t blocked;
+  sigemptyset(&blocked);
+  for (size_t i = 0; i < SIGNAL_COUNT; i++)
+    sigaddset(&blocked, signals[i]);
+  pthread_sigmask(SIG_BLOCK, &blocked, NULL);
+  for (size_t i = 0; i < SIGNAL_COUNT; i++)
+    if (service->signals[i])
+      event_free(service->signals[i]);
+  if (service->drain_timer)
+    event_free(service->drain_timer);
+  free(service);
+}
+
+int host_serve(struct host *host) {
+  for (const struct listener *listener = host->listeners; listener; listener = listener->next)
+    log_line("listening on %s as %s%s", listener->url, host->name,
+             listener->settings.anonymous ? ", for anonymous clients" : "");
+  int status = host_run(host) ? EXIT_SUCCESS : EXIT_FAILURE;
+  log_line("stopped");
+  /* A load cannot be interrupted and may hang on its file; nothing can be freed under it. */
+  if (reloader_is_busy(host->reloader)) {
+    fflush(stdout);
+    _Exit(status);
+  }
+  return status;
+}
