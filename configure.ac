@@ -17,7 +17,7 @@ LT_LIB_M
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 
-AC_SUBST([NG112_REQUIRES], ["libxml-2.0 >= 2.9 yajl >= 2.1 geos >= 3.10 libcrypto >= 1.1.1"])
+AC_SUBST([NG112_REQUIRES], ["libxml-2.0 >= 2.9 yajl >= 2.1 geos >= 3.11 libcrypto >= 1.1.1"])
 PKG_CHECK_MODULES([DEPS], [$NG112_REQUIRES])
 
 AC_ARG_ENABLE([examples],
@@ -32,7 +32,7 @@ AS_IF([test "$enable_examples" != no],
      enable_examples=no])])
 AM_CONDITIONAL([EXAMPLES], [test "$enable_examples" = yes])
 
-PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes], [have_check=no])
+PKG_CHECK_MODULES([CHECK], [check >= 0.13 zlib], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
 WARNING_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla"

@@ -1,0 +1,22 @@
+/* The one user of OpenSSL. */
+#ifndef NGI_BASE_CRYPTO_H
+#define NGI_BASE_CRYPTO_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The first 128 bits of SHA-256: a name for content. */
+typedef struct ngi_digest {
+  uint8_t bytes[16];
+} ngi_digest;
+
+enum { NGI_DIGEST_TEXT_SIZE = 2 * sizeof(ngi_digest) + 1 };
+
+/* False if OpenSSL fails. */
+bool ngi_digest_of(const void *bytes, size_t len, ngi_digest *digest);
+
+/* For hash tables. */
+uint64_t ngi_digest_hash(const ngi_digest *digest);
+
+#endif

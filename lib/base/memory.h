@@ -1,0 +1,33 @@
+/* The host's allocator, and arrays that grow on it. */
+#ifndef NGI_BASE_MEMORY_H
+#define NGI_BASE_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define NGI_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define NGI_CONTAINER(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+#define NGI_PRINTF(string, first) __attribute__((format(printf, string, first)))
+
+typedef struct ngi_allocator {
+  void *(*reallocate)(void *user, void *memory, size_t len);
+  void (*release)(void *user, void *memory);
+  void *user;
+} ngi_allocator;
+
+ngi_allocator ngi_default_allocator(void);
+
+/* Zeroed. */
+void *ngi_alloc(const ngi_allocator *allocator, size_t count, size_t item_size);
+char *ngi_strdup(const ngi_allocator *allocator, const char *text);
+void ngi_release(const ngi_allocator *allocator, const void *memory);
+
+/* Makes room for `wanted` items in the array that `array` points to. Keeps it on failure. */
+bool ngi_reserve(const ngi_allocator *allocator, void *array, size_t *capacity, size_t wanted,
+                 size_t item_size);
+
+/* Copies a host's struct that starts with its size, zeroing what an older one lacks. False if the
+ * size is not set. A NULL `from` gives all defaults. */
+bool ngi_copy_sized(void *to, size_t size, const void *from);
+
+#endif

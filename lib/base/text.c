@@ -1,0 +1,154 @@
+#include "base/text.h"
+
+#include <string.h>
+
+ngi_slice ngi_slice_of(const char *text) {
+  return text ? (ngi_slice){text, strlen(text)} : (ngi_slice){"", 0};
+}
+
+ngi_slice ngi_slice_from(ngi_slice text, size_t start) {
+  return (ngi_slice){text.data + start, text.len - start};
+}
+
+ngi_slice ngi_trim(ngi_slice text) {
+  while (text.len && ngi_is_space(text.data[0]))
+    text = ngi_slice_from(text, 1);
+  while (text.len && ngi_is_space(text.data[text.len - 1]))
+    text.len--;
+  return text;
+}
+
+ngi_slice ngi_next_word(ngi_slice *text) {
+  *text = ngi_trim(*text);
+  ngi_slice word = {text->data, 0};
+  while (word.len < text->len && !ngi_is_space(word.data[word.len]))
+    word.len++;
+  *text = ngi_slice_from(*text, word.len);
+  return word;
+}
+
+bool ngi_slice_is(ngi_slice text, const char *word) {
+  return strlen(word) == text.len && memcmp(text.data, word, text.len) == 0;
+}
+
+bool ngi_starts_nocase(ngi_slice text, const char *prefix) {
+  for (size_t i = 0; prefix[i]; i++)
+    if (i == text.len || ngi_lower(text.data[i]) != ngi_lower(prefix[i]))
+      return false;
+  return true;
+}
+
+bool ngi_slice_is_nocase(ngi_slice text, const char *word) {
+  return ngi_starts_nocase(text, word) && strlen(word) == text.len;
+}
+
+bool ngi_equal_nocase(const char *a, const char *b) {
+  if (!a || !b)
+    return a == b;
+  for (; ngi_lower(*a) == ngi_lower(*b); a++, b++)
+    if (!*a)
+      return true;
+  return false;
+}
+
+void ngi_collapse(char *text) {
+  char *out = text;
+  for (const char *in = text; *in; in++)
+    if (!ngi_is_space(*in))
+      *out++ = *in;
+    else if (out > text && in[1] && !ngi_is_space(in[1]))
+      *out++ = ' ';
+  *out = '\0';
+}
+
+void ngi_lower_all(char *text) {
+  for (; *text; text++)
+    *text = ngi_lower(*text);
+}
+
+void ngi_make_printable(char *text) {
+  size_t len = strlen(text);
+  for (size_t at = 0, step; at < len; at += step) {
+    uint32_t c = 0;
+    step = ngi_utf8_next((ngi_slice){text + at, len - at}, &c);
+    if (!step) {
+      text[at] = '?';
+      step = 1;
+    } else if (c < 0x20 || (c >= 0x7F && c < 0xA0) || c == 0x2028 || c == 0x2029 || c == 0xFFFE ||
+               c == 0xFFFF) {
+      memset(text + at, ' ', step);
+    }
+  }
+  ngi_collapse(text);
+}
+
+size_t ngi_utf8_next(ngi_slice text, uint32_t *code_point) {
+  static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+  const unsigned char *bytes = (const unsigned char *)text.data;
+  if (!text.len)
+    return 0;
+  if (bytes[0] < 0x80) {
+    *code_point = bytes[0];
+    return 1;
+  }
+  size_t len = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
+  if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || len > text.len)
+    return 0;
+  uint32_t c = bytes[0] & (0x7FU >> len);
+  for (size_t i = 1; i < len; i++) {
+    if ((bytes[i] & 0xC0) != 0x80)
+      return 0;
+    c = c << 6 | (bytes[i] & 0x3F);
+  }
+  if (c < smallest[len] || c > 0x10FFFF || (c >= 0xD800 && c < 0xE000))
+    return 0;
+  *code_point = c;
+  return len;
+}
+
+/* Skips eight bytes at a time while they are ASCII. */
+static ngi_slice skip_ascii(ngi_slice text) {
+  for (uint64_t word; text.len >= sizeof word; text = ngi_slice_from(text, sizeof word)) {
+    memcpy(&word, text.data, sizeof word);
+    if (word & 0x8080808080808080U)
+      break;
+  }
+  return text;
+}
+
+bool ngi_is_utf8(ngi_slice text) {
+  for (text = skip_ascii(text); text.len;) {
+    uint32_t c;
+    size_t step = ngi_utf8_next(text, &c);
+    if (!step)
+      return false;
+    text = skip_ascii(ngi_slice_from(text, step));
+  }
+  return true;
+}
+
+bool ngi_is_clean_text(ngi_slice text) {
+  while (text.len) {
+    uint32_t c;
+    size_t step = ngi_utf8_next(text, &c);
+    if (!step || (c < 0x20 && !ngi_is_space((char)c)) || c == 0xFFFE || c == 0xFFFF)
+      return false;
+    text = ngi_slice_from(text, step);
+  }
+  return true;
+}
+
+int ngi_hex_value(char c) {
+  if (ngi_is_digit(c))
+    return c - '0';
+  return ngi_lower(c) >= 'a' && ngi_lower(c) <= 'f' ? ngi_lower(c) - 'a' + 10 : -1;
+}
+
+void ngi_hex(const uint8_t *bytes, size_t len, char *text) {
+  static const char digits[] = "0123456789abcdef";
+  for (size_t i = 0; i < len; i++) {
+    *text++ = digits[bytes[i] >> 4];
+    *text++ = digits[bytes[i] & 15];
+  }
+  *text = '\0';
+}

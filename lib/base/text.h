@@ -1,0 +1,72 @@
+/* Text, whatever the locale. */
+#ifndef NGI_BASE_TEXT_H
+#define NGI_BASE_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* A piece of a longer text, with no NUL of its own. */
+typedef struct ngi_slice {
+  const char *data;
+  size_t len;
+} ngi_slice;
+
+/* Arguments for "%.*s" that quote the start of a slice in a message. */
+#define NGI_QUOTE(slice) (int)((slice).len < 60 ? (slice).len : 60), (slice).data
+
+static inline bool ngi_is_space(char c) {
+  return c == ' ' || c == '\n' || c == '\t' || c == '\r';
+}
+
+static inline bool ngi_is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
+static inline char ngi_lower(char c) {
+  return (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
+}
+
+static inline char ngi_upper(char c) {
+  return (char)(c >= 'a' && c <= 'z' ? c - ('a' - 'A') : c);
+}
+
+static inline bool ngi_is_alpha(char c) {
+  return ngi_lower(c) >= 'a' && ngi_lower(c) <= 'z';
+}
+
+static inline bool ngi_is_alnum(char c) {
+  return ngi_is_alpha(c) || ngi_is_digit(c);
+}
+
+/* NULL gives an empty slice. */
+ngi_slice ngi_slice_of(const char *text);
+ngi_slice ngi_slice_from(ngi_slice text, size_t start);
+ngi_slice ngi_trim(ngi_slice text);
+/* Takes the next run of other than white space off the front; empty at the end. */
+ngi_slice ngi_next_word(ngi_slice *text);
+
+bool ngi_slice_is(ngi_slice text, const char *word);
+/* These ignore the case of ASCII letters. NULL equals only NULL. */
+bool ngi_slice_is_nocase(ngi_slice text, const char *word);
+bool ngi_starts_nocase(ngi_slice text, const char *prefix);
+bool ngi_equal_nocase(const char *a, const char *b);
+
+/* In place. Each run of white space becomes one space. */
+void ngi_collapse(char *text);
+void ngi_lower_all(char *text);
+/* In place. Leaves valid UTF-8 with no control character, line end or space at the end. */
+void ngi_make_printable(char *text);
+
+/* The length of the character that starts `text`, or 0 if that is not strict UTF-8. */
+size_t ngi_utf8_next(ngi_slice text, uint32_t *code_point);
+bool ngi_is_utf8(ngi_slice text);
+/* UTF-8 with only the characters that XML 1.0 can hold. */
+bool ngi_is_clean_text(ngi_slice text);
+
+/* -1 if `c` is no hexadecimal digit. */
+int ngi_hex_value(char c);
+/* Writes 2 * len digits and a NUL. */
+void ngi_hex(const uint8_t *bytes, size_t len, char *text);
+
+#endif

@@ -1,0 +1,331 @@
+/* The one user of libxml2. Its SAX2 events on a reused parser cost a third of its DOM. */
+#include "base/xml.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/parser.h>
+
+#include "base/buffer.h"
+#include "base/charset.h"
+
+enum {
+  CHUNK = 16384,
+  /* libxml2 compares all attributes of a tag with each other before we can count them. */
+  LONGEST_TAG = 65536,
+  MAX_DICTIONARY_NAMES = 1000,
+  MAX_DICTIONARY_BYTES = 65536,
+  MAX_KEPT_TEXT = 65536,
+  REMEMBERED_URIS = 16
+};
+
+#if LIBXML_VERSION >= 21200
+typedef const xmlError libxml_error;
+#else
+typedef xmlError libxml_error;
+#endif
+
+/* libxml2 keeps one copy of each URI, so its address tells it apart. */
+typedef struct remembered_uri {
+  const xmlChar *uri;
+  ngi_ns ns;
+  bool exact;
+} remembered_uri;
+
+typedef struct ngi_xml_parser {
+  xmlParserCtxtPtr libxml;
+  remembered_uri uris[REMEMBERED_URIS];
+  size_t uri_count;
+  ngi_buffer text; /* since the latest tag */
+
+  ngi_report *report;
+  ngi_arena *scratch;
+  ngi_xml *root, *open, *closed; /* closed: the latest child of `open` */
+  size_t depth, bindings_in_scope;
+  bool progressed;
+} parser;
+
+void ngi_xml_init(void) {
+  xmlInitParser();
+}
+
+static uint32_t current_line(const parser *p) {
+  return (uint32_t)xmlSAX2GetLineNumber(p->libxml);
+}
+
+static void stop(parser *p, int error, const char *why) {
+  ngi_report_failure(p->report, error, error == NG112_ERR_NOMEM ? 0 : current_line(p), "%s", why);
+  xmlStopParser(p->libxml);
+}
+
+static const remembered_uri *look_up(parser *p, const xmlChar *uri) {
+  for (size_t i = 0; i < p->uri_count && i < REMEMBERED_URIS; i++)
+    if (p->uris[i].uri == uri)
+      return &p->uris[i];
+  remembered_uri *entry = &p->uris[p->uri_count++ % REMEMBERED_URIS];
+  entry->uri = uri;
+  entry->ns = ngi_ns_find((const char *)uri, &entry->exact);
+  return entry;
+}
+
+static ngi_xml_name name_of(parser *p, const xmlChar *local, const xmlChar *prefix,
+                            const xmlChar *uri) {
+  return (ngi_xml_name){(const char *)local, (const char *)prefix, (const char *)uri,
+                        uri ? look_up(p, uri)->ns : NGI_NS_NONE};
+}
+
+static void flush_text(parser *p) {
+  p->progressed = true;
+  if (!p->text.len || !p->open)
+    return;
+  const char *copy = ngi_arena_copy(p->scratch, p->text.data, p->text.len);
+  if (copy)
+    *(p->closed ? &p->closed->tail : &p->open->text) = (ngi_slice){copy, p->text.len};
+  p->text.len = 0;
+}
+
+/* With entity substitution off, libxml2 leaves each ampersand as "&#38;". */
+static ngi_slice attribute_value(parser *p, const xmlChar *start, const xmlChar *end) {
+  char *copy = ngi_arena_copy(p->scratch, start, (size_t)(end - start));
+  if (!copy)
+    return ngi_slice_of(NULL);
+  size_t len = 0;
+  while (start < end) {
+    copy[len++] = (char)*start;
+    start += *start == '&' && end - start >= 5 && memcmp(start, "&#38;", 5) == 0 ? 5 : 1;
+  }
+  return (ngi_slice){copy, len};
+}
+
+static void read_attributes(parser *p, ngi_xml *element, size_t count, const xmlChar **given) {
+  ngi_xml_attribute *attributes = ngi_arena_array(p->scratch, count, sizeof *attributes);
+  if (!attributes)
+    return;
+  for (size_t i = 0; i < count; i++, given += 5)
+    attributes[i] = (ngi_xml_attribute){name_of(p, given[0], given[1], given[2]),
+                                        attribute_value(p, given[3], given[4])};
+  element->attributes = attributes;
+  element->attribute_count = (uint32_t)count;
+}
+
+static void read_bindings(parser *p, ngi_xml *element, size_t count, const xmlChar **given) {
+  ngi_xml_binding *bindings = ngi_arena_array(p->scratch, count, sizeof *bindings);
+  if (!bindings)
+    return;
+  for (size_t i = 0; i < count; i++, given += 2) {
+    bindings[i] = (ngi_xml_binding){(const char *)given[0], given[1] ? (const char *)given[1] : ""};
+    const remembered_uri *found = given[1] ? look_up(p, given[1]) : NULL;
+    if (found && !found->exact)
+      ngi_warn(p->report, element->line, "the namespace \"%.80s\" is read as %s", bindings[i].uri,
+               ngi_ns_uri(found->ns));
+  }
+  element->bindings = bindings;
+  element->binding_count = (uint32_t)count;
+  p->bindings_in_scope += count;
+}
+
+static void on_start(void *user, const xmlChar *local, const xmlChar *prefix, const xmlChar *uri,
+                     int binding_count, const xmlChar **bindings, int attribute_count,
+                     int defaulted_count, const xmlChar **attributes) {
+  (void)defaulted_count;
+  parser *p = user;
+  const ng112_context_settings *limits = &p->report->context->limits;
+  flush_text(p);
+  if (++p->depth > limits->max_depth) {
+    stop(p, NG112_ERR_LIMIT, "elements are nested deeper than the limit (max_depth)");
+    return;
+  }
+  if ((size_t)attribute_count > limits->max_attributes ||
+      p->bindings_in_scope + (size_t)binding_count > limits->max_attributes) {
+    stop(p, NG112_ERR_LIMIT, "more attributes or namespaces than the limit (max_attributes)");
+    return;
+  }
+  ngi_xml *element = ngi_arena_alloc(p->scratch, sizeof *element);
+  if (!element) {
+    stop(p, NG112_ERR_NOMEM, "out of memory");
+    return;
+  }
+  element->name = name_of(p, local, prefix, uri);
+  element->line = current_line(p);
+  element->text = element->tail = ngi_slice_of(NULL);
+  element->parent = p->open;
+  if (attribute_count)
+    read_attributes(p, element, (size_t)attribute_count, attributes);
+  if (binding_count)
+    read_bindings(p, element, (size_t)binding_count, bindings);
+  *(p->closed ? &p->closed->next : p->open ? &p->open->children : &p->root) = element;
+  p->open = element;
+  p->closed = NULL;
+}
+
+static void on_end(void *user, const xmlChar *local, const xmlChar *prefix, const xmlChar *uri) {
+  (void)local, (void)prefix, (void)uri;
+  parser *p = user;
+  if (p->report->error)
+    return;
+  flush_text(p);
+  p->depth--;
+  p->bindings_in_scope -= p->open->binding_count;
+  p->closed = p->open;
+  p->open = p->open->parent;
+}
+
+static void on_text(void *user, const xmlChar *text, int len) {
+  parser *p = user;
+  p->progressed = true;
+  ngi_buffer_add(&p->text, text, (size_t)len);
+}
+
+static void on_comment(void *user, const xmlChar *text) {
+  (void)text;
+  ((parser *)user)->progressed = true;
+}
+
+/* Entities can read files and multiply, and none of our formats has a use for them. */
+static void on_doctype(void *user, const xmlChar *name, const xmlChar *public_id,
+                       const xmlChar *system_id) {
+  (void)name, (void)public_id, (void)system_id;
+  stop(user, NG112_ERR_UNSUPPORTED, "a DOCTYPE is not allowed");
+}
+
+static void on_error(void *user, libxml_error *error) {
+  parser *p = user;
+  uint32_t line = error->line > 0 ? (uint32_t)error->line : 0;
+  if (error->level < XML_ERR_ERROR || error->code == XML_WAR_NS_URI)
+    return;
+  if (error->code == XML_ERR_NO_MEMORY)
+    ngi_report_failure(p->report, NG112_ERR_NOMEM, 0, "out of memory");
+  else if (error->code == XML_ERR_DOCUMENT_END && p->open)
+    ngi_report_failure(p->report, NG112_ERR_SYNTAX, line,
+                       "the XML is cut short: <%.60s> of line %lu is not closed",
+                       p->open->name.local, (unsigned long)p->open->line);
+  else if (error->code == XML_NS_ERR_UNDEFINED_NAMESPACE && error->str1)
+    ngi_report_failure(p->report, NG112_ERR_SYNTAX, line,
+                       "the namespace prefix \"%.60s\" is not declared", error->str1);
+  else
+    ngi_report_failure(p->report, NG112_ERR_SYNTAX, line, "the XML is not well-formed: %.200s",
+                       error->message ? error->message : "");
+}
+
+static void drop_libxml(parser *p) {
+  if (p->libxml)
+    xmlFreeParserCtxt(p->libxml);
+  p->libxml = NULL;
+  p->uri_count = 0;
+}
+
+void ngi_xml_parser_free(ng112_context *context) {
+  parser *p = context->xml_parser;
+  if (!p)
+    return;
+  drop_libxml(p);
+  ngi_buffer_release(&p->text);
+  ngi_release(&context->allocator, p);
+  context->xml_parser = NULL;
+}
+
+/* A parser is reused after a clean, small document only, so that what it holds stays bounded. */
+static bool is_reusable(const parser *p) {
+  return p->libxml && p->root && p->text.capacity <= MAX_KEPT_TEXT &&
+         xmlDictSize(p->libxml->dict) <= MAX_DICTIONARY_NAMES &&
+         xmlDictGetUsage(p->libxml->dict) <= MAX_DICTIONARY_BYTES;
+}
+
+static parser *prepare(ngi_report *report, ngi_arena *scratch) {
+  ng112_context *context = report->context;
+  if (!context->xml_parser) {
+    context->xml_parser = ngi_alloc(&context->allocator, 1, sizeof(parser));
+    if (!context->xml_parser)
+      return NULL;
+    context->xml_parser->text = ngi_buffer_empty(&context->allocator);
+  }
+  parser *p = context->xml_parser;
+  if (!is_reusable(p) || xmlCtxtResetPush(p->libxml, NULL, 0, NULL, NULL) != 0) {
+    xmlSAXHandler events = {.initialized = XML_SAX2_MAGIC,
+                            .startElementNs = on_start,
+                            .endElementNs = on_end,
+                            .characters = on_text,
+                            .ignorableWhitespace = on_text,
+                            .cdataBlock = on_text,
+                            .comment = on_comment,
+                            .internalSubset = on_doctype,
+                            .serror = on_error};
+    drop_libxml(p);
+    ngi_buffer_release(&p->text);
+    p->libxml = xmlCreatePushParserCtxt(&events, p, NULL, 0, NULL);
+    if (!p->libxml)
+      return NULL;
+    /* This also overrides the process-wide defaults, which the host may have changed. */
+    xmlCtxtUseOptions(p->libxml, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
+  }
+  p->report = report;
+  p->scratch = scratch;
+  p->root = p->open = p->closed = NULL;
+  p->text.len = p->depth = p->bindings_in_scope = 0;
+  return p;
+}
+
+/* Takes the XML declaration off, even after blank lines, and gives the encoding that it names. */
+static ngi_slice take_declaration(ngi_slice *text, uint32_t *lines_taken) {
+  ngi_slice encoding = ngi_slice_of(NULL), rest = ngi_trim(*text);
+  const char *end = memchr(rest.data, '>', rest.len);
+  if (!ngi_starts_nocase(rest, "<?xml") || !end || end[-1] != '?' || !ngi_is_space(rest.data[5]))
+    return encoding;
+  for (const char *at = rest.data; at < end; at++) {
+    if (*at != 'e' || !ngi_starts_nocase((ngi_slice){at, (size_t)(end - at)}, "encoding"))
+      continue;
+    while (at < end && *at != '"' && *at != '\'')
+      at++;
+    const char *closing = at < end ? memchr(at + 1, *at, (size_t)(end - at - 1)) : NULL;
+    if (closing)
+      encoding = (ngi_slice){at + 1, (size_t)(closing - at - 1)};
+    break;
+  }
+  for (const char *at = text->data; at < end; at++)
+    *lines_taken += *at == '\n';
+  *text = ngi_slice_from(*text, (size_t)(end + 1 - text->data));
+  return encoding;
+}
+
+static void feed(parser *p, ngi_slice text) {
+  size_t stalled = 0;
+  do {
+    size_t len = text.len < CHUNK ? text.len : CHUNK;
+    p->progressed = false;
+    int failed = xmlParseChunk(p->libxml, text.data, (int)len, len == text.len);
+    text = ngi_slice_from(text, len);
+    stalled = p->progressed ? 0 : stalled + len;
+    if (p->scratch->failed || p->text.failed)
+      stop(p, NG112_ERR_NOMEM, "out of memory");
+    else if (failed && failed != XML_WAR_NS_URI && !p->libxml->wellFormed)
+      stop(p, NG112_ERR_SYNTAX, "the XML is not well-formed");
+    else if (stalled > LONGEST_TAG)
+      stop(p, NG112_ERR_LIMIT, "a tag or comment is longer than 64 KiB");
+  } while (text.len && !p->report->error);
+}
+
+const ngi_xml *ngi_xml_parse(ngi_report *report, ngi_arena *scratch, ngi_slice bytes) {
+  if (!ngi_charset_open(report, scratch, &bytes))
+    return NULL;
+  uint32_t lines_taken = 0;
+  ngi_slice encoding = take_declaration(&bytes, &lines_taken);
+  if (!ngi_charset_to_utf8(report, scratch, encoding, &bytes))
+    return NULL;
+  /* Either would make libxml2 guess at an encoding of its own. */
+  if (!ngi_starts_nocase(ngi_trim(bytes), "<") || memchr(bytes.data, '\0', bytes.len)) {
+    ngi_report_failure(report, NG112_ERR_SYNTAX, 0, "this is not XML: %s",
+                       ngi_starts_nocase(ngi_trim(bytes), "<") ? "it holds a NUL byte"
+                                                               : "it does not start with a tag");
+    return NULL;
+  }
+  parser *p = prepare(report, scratch);
+  if (!p) {
+    (void)ngi_reject_nomem(report);
+    return NULL;
+  }
+  p->libxml->input->line += (int)lines_taken;
+  feed(p, bytes);
+  if (!p->root || p->open)
+    ngi_report_failure(report, NG112_ERR_SYNTAX, current_line(p), "the XML is cut short");
+  if (ngi_report_status(report))
+    p->root = NULL;
+  return p->root;
+}
