@@ -1,0 +1,117 @@
+/* A message of any format. A new format is one more row of `formats`. */
+#include <ng112/message.h>
+
+#include "codec/civic/civic.h"
+#include "codec/data/data.h"
+#include "codec/lost/lost.h"
+#include "codec/pidf/pidf.h"
+#include "codec/shape/shape.h"
+
+#define FORMAT(name, member, its_record) \
+  { name, NULL, NGI_CHOICE, NGI_AT(ng112_message, member), .record = &(its_record) }
+
+static const ngi_field formats[] = {
+    FORMAT("pidf", pidf, ngi_pidf_record),
+    FORMAT("lost", lost, ngi_lost_record),
+    FORMAT("dataBlock", data_block, ngi_data_block_record),
+    FORMAT("civic", civic, ngi_civic_record),
+    FORMAT("shape", shape, ngi_shape_record),
+};
+
+/* NULL unless there is exactly one. */
+static const ngi_field *format_of(const ng112_message *message) {
+  const ngi_field *found = NULL;
+  for (size_t i = 0; i < NGI_COUNT(formats); i++) {
+    if (formats[i].offset >= message->size || !ngi_field_is_set(&formats[i], message, 0))
+      continue;
+    if (found)
+      return NULL;
+    found = &formats[i];
+  }
+  return found;
+}
+
+#define NEEDS_ONE_FORMAT "a message needs exactly one member such as \"pidf\" or \"lost\""
+
+static bool finish(ngi_report *report, uint32_t line, void *object) {
+  return format_of(object) || ngi_reject(report, NG112_ERR_INVALID, line, NEEDS_ONE_FORMAT);
+}
+
+static void read_any(ngi_report *report, const ngi_xml *root, void *object) {
+  for (size_t i = 0; i < NGI_COUNT(formats); i++) {
+    int32_t variant = ngi_record_match(report, formats[i].record, root);
+    if (variant >= 0) {
+      ngi_field_add(report, &formats[i], object,
+                    ngi_record_read(report, formats[i].record, variant, root));
+      return;
+    }
+  }
+  ngi_report_failure(report, NG112_ERR_FORMAT, root->line,
+                     "the root is <%.60s> in the namespace \"%.100s\", which is no known message",
+                     root->name.local, root->name.uri ? root->name.uri : "");
+}
+
+static const ngi_record message_record = {
+    "the message",       .size = sizeof(ng112_message),
+    NGI_FIELDS(formats), .diagnostics_offset = offsetof(ng112_message, diagnostics),
+    .finish = finish,    .read = read_any};
+
+int ng112_message_decode(ng112_context *context, const void *bytes, size_t len,
+                         ng112_message **message) {
+  return ngi_document_decode(context, &message_record, bytes, len, message);
+}
+
+int ng112_message_encode(ng112_context *context, const ng112_message *message,
+                         ng112_bytes **bytes) {
+  if (!ngi_clear_output(bytes) || !context || !message || !message->size)
+    return ngi_fail_argument(context);
+  const ngi_field *format = format_of(message);
+  if (!format)
+    return ngi_fail(context, NG112_ERR_INVALID, NEEDS_ONE_FORMAT);
+  return ngi_document_encode(context, format->record,
+                             NGI_MEMBER(const void *, message, format->offset), bytes);
+}
+
+void ng112_message_free(ng112_message *message) {
+  ngi_owner_free(message);
+}
+
+int ng112_message_to_json(ng112_context *context, const ng112_message *message,
+                          ng112_json_style style, ng112_bytes **json) {
+  if (!ngi_clear_output(json) || !context)
+    return ngi_fail_argument(context);
+  ngi_scratch scratch;
+  ngi_report report = ngi_report_start(context, ngi_scratch_init(&scratch, &context->allocator));
+  const ng112_message *copy = ngi_record_copy(&report, &message_record, message);
+  ngi_buffer out = ngi_buffer_empty(&context->allocator);
+  ngi_json_writer writer;
+  if (copy && ngi_json_writer_start(&writer, &out, style == NG112_JSON_INDENTED)) {
+    ngi_record_write_json(&writer, &message_record, copy);
+    ngi_json_writer_release(&writer);
+    *json = ngi_buffer_finish(&out);
+  }
+  if (!*json)
+    (void)ngi_reject_nomem(&report);
+  int error = ngi_report_status(&report);
+  ngi_arena_clear(report.arena);
+  return error;
+}
+
+int ng112_message_from_json(ng112_context *context, const void *json, size_t len,
+                            ng112_message **message) {
+  if (!ngi_clear_output(message) || !context || (!json && len))
+    return ngi_fail_argument(context);
+  ng112_message *made = ngi_owner_new(&context->allocator, sizeof *made);
+  if (!made)
+    return ngi_fail_nomem(context);
+  ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
+  ngi_scratch scratch;
+  ngi_arena *tree = ngi_scratch_init(&scratch, &context->allocator);
+  const ngi_json *root = ngi_json_parse(&report, tree, (ngi_slice){len ? json : "", len});
+  if (root && root->kind != NGI_JSON_OBJECT)
+    ngi_report_failure(&report, NG112_ERR_FORMAT, root->line, "the JSON view is an object");
+  else if (root)
+    ngi_record_read_json(&report, &message_record, root, made);
+  ngi_arena_clear(tree);
+  return ngi_document_finish(&report, &message_record, made, message);
+}

@@ -1,0 +1,19 @@
+/* PIDF-LO. */
+#ifndef NGI_CODEC_PIDF_PIDF_H
+#define NGI_CODEC_PIDF_PIDF_H
+
+#include <ng112/pidf.h>
+
+#include "codec/record/record.h"
+
+extern const ngi_record ngi_pidf_record, ngi_location_record, ngi_confidence_record,
+    ngi_dynamic_record;
+
+/* For the files of this folder: components' ids, which XML wants present, well-formed and unique
+ * (ids.c). */
+bool ngi_pidf_read_id(ngi_report *report, const ngi_xml *element, void *component);
+void ngi_pidf_write_id(ngi_encoder *encoder, const void *component);
+bool ngi_pidf_check_ids(ngi_report *report, uint32_t line, void *pidf);
+const void *ngi_pidf_settle_ids(ngi_report *report, const void *pidf);
+
+#endif
