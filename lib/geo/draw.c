@@ -1,0 +1,135 @@
+/* Draws the shapes of RFC 5491 in metres on the ellipsoid. */
+#include "geo/figure.h"
+
+#include <math.h>
+
+#include "base/buffer.h"
+#include "base/number.h"
+#include "codec/shape/shape.h"
+#include "geo/geodesy.h"
+#include "geo/geos.h"
+
+enum {
+  STEPS_IN_A_TURN = 128, /* a chord then strays 0.03 % of the radius from its arc */
+  MAX_STEPS_IN_A_LINE = 64
+};
+
+/* A line this long strays under 10 cm from the straight one in degrees, at 50 degrees north. */
+#define STEP_METRES 2000.0
+/* A shape is given this much width, so that a line still overlaps the areas that it crosses. */
+#define THINNEST_METRES 0.01
+#define NARROWEST_DEGREES 0.001
+/* Under a quarter of a meridian, so that no shape holds both poles. */
+#define LARGEST_METRES 9e6
+
+typedef struct pen {
+  ngi_arena *arena;
+  ngi_figure *figure;
+  ngi_origin origin;
+  ngi_buffer points;
+} pen;
+
+static void add(pen *p, ng112_position position) {
+  ngi_point point = {position.lon, position.lat};
+  ngi_buffer_add(&p->points, &point, sizeof point);
+}
+
+static void end_ring(pen *p, bool is_hole) {
+  bool jumped = false;
+  p->arena->failed |= p->points.failed;
+  if (!p->arena->failed)
+    ngi_figure_add_unwrapped(p->arena, p->figure, (const ngi_point *)p->points.data,
+                             p->points.len / sizeof(ngi_point), is_hole, &jumped);
+  p->points.len = 0;
+}
+
+static int steps_in(double metres) {
+  return (int)fmin(metres / STEP_METRES + 1, MAX_STEPS_IN_A_LINE);
+}
+
+static void draw_ellipse(pen *p, double major, double minor, double orientation, bool is_hole) {
+  for (int i = 0; i < STEPS_IN_A_TURN; i++) {
+    double turn = -2 * NGI_PI * i / STEPS_IN_A_TURN;
+    double along = major * cos(turn), across = minor * sin(turn);
+    add(p, ngi_travel(&p->origin, orientation + atan2(across, along) / NGI_RADIANS_PER_DEGREE,
+                      sqrt(along * along + across * across)));
+  }
+  end_ring(p, is_hole);
+}
+
+/* An arc or a ray, without its end. */
+static void sweep(pen *p, double from_bearing, double to_bearing, double from_metres,
+                  double to_metres, int steps) {
+  for (int i = 0; i < steps; i++) {
+    double part = (double)i / steps;
+    add(p, ngi_travel(&p->origin, from_bearing + (to_bearing - from_bearing) * part,
+                      from_metres + (to_metres - from_metres) * part));
+  }
+}
+
+static void draw_arc_band(pen *p, const ng112_shape *shape) {
+  double inner = shape->inner_radius, outer = fmax(shape->outer_radius, inner + THINNEST_METRES);
+  double start = fmod(shape->start_angle, 360);
+  double end = start + fmax(shape->opening_angle, NARROWEST_DEGREES);
+  if (shape->opening_angle > 360 - NARROWEST_DEGREES) {
+    draw_ellipse(p, outer, outer, 0, false);
+    if (inner >= THINNEST_METRES)
+      draw_ellipse(p, inner, inner, 0, true);
+    return;
+  }
+  int arc_steps = (int)(shape->opening_angle / 360 * STEPS_IN_A_TURN) + 2;
+  sweep(p, end, start, outer, outer, arc_steps);
+  sweep(p, start, start, outer, inner, steps_in(outer - inner));
+  if (inner >= THINNEST_METRES)
+    sweep(p, start, end, inner, inner, arc_steps);
+  sweep(p, end, end, inner, outer, steps_in(outer - inner));
+  end_ring(p, false);
+}
+
+/* RFC 5491 section 5.1: an edge is the straight line in space between its ends. */
+static void draw_ring(pen *p, const ng112_position *vertices, size_t count, bool is_hole) {
+  ngi_vector from = ngi_vector_of(vertices[0]);
+  for (size_t i = 1; i < count; i++) {
+    ngi_vector to = ngi_vector_of(vertices[i]), d = {to.x - from.x, to.y - from.y, to.z - from.z};
+    int steps = steps_in(sqrt(d.x * d.x + d.y * d.y + d.z * d.z));
+    add(p, vertices[i - 1]);
+    for (int step = 1; step < steps; step++) {
+      double part = (double)step / steps;
+      add(p, ngi_position_of(
+                 (ngi_vector){from.x + d.x * part, from.y + d.y * part, from.z + d.z * part}));
+    }
+    from = to;
+  }
+  end_ring(p, is_hole);
+}
+
+bool ngi_figure_draw(ngi_report *report, const ng112_shape *shape, ngi_figure *figure) {
+  double reach = fmax(shape->radius, fmax(shape->semi_major_axis, shape->outer_radius));
+  if (reach > LARGEST_METRES)
+    return ngi_reject(report, NG112_ERR_LIMIT, 0, "the shape reaches further than 9,000 km");
+  pen p = {report->arena, figure, ngi_origin_at((ng112_position){shape->lat, shape->lon}),
+           ngi_buffer_empty(&report->context->allocator)};
+  if (ngi_shape_has_ring(shape)) {
+    draw_ring(&p, shape->vertices, shape->vertex_count, false);
+    for (size_t i = 0; i < shape->hole_count; i++)
+      draw_ring(&p, shape->holes[i]->vertices, shape->holes[i]->vertex_count, true);
+  } else if (reach < THINNEST_METRES) {
+    return true;
+  } else if (shape->type == NG112_SHAPE_ARC_BAND) {
+    draw_arc_band(&p, shape);
+  } else {
+    double minor = fmax(fmax(shape->radius, shape->semi_minor_axis), THINNEST_METRES);
+    draw_ellipse(&p, reach, minor, fmod(shape->orientation, 360), false);
+  }
+  ngi_buffer_release(&p.points);
+  return !ngi_report_status(report);
+}
+
+bool ngi_figure_of_shape(ngi_report *report, const ng112_shape *shape, ngi_figure *figure) {
+  *figure = (ngi_figure){0};
+  if (!ngi_figure_draw(report, shape, figure))
+    return false;
+  /* Only a polygon can cross itself. */
+  return (!ngi_shape_has_ring(shape) && ngi_figure_is_on_the_map(figure)) ||
+         ngi_geos_mend(report, figure, NULL);
+}

@@ -1,0 +1,189 @@
+/* From a GeoJSON feature's properties to an area. */
+#include "geo/builder.h"
+
+#include "codec/civic/civic.h"
+
+typedef struct filling {
+  ngi_report *report;
+  const ngi_json *properties;
+  ngi_buffer text;
+} filling;
+
+static const ngi_json *member(const ngi_json *object, const char *key) {
+  return ngi_json_member(object, ngi_slice_of(key));
+}
+
+/* Empty for what is missing, null, an object or an array. */
+static ngi_slice text_of(const ngi_json *value) {
+  if (!value)
+    return ngi_slice_of(NULL);
+  /* Spreadsheets and Shapefiles turn the code 75056 into 75056.0. */
+  ngi_slice text = ngi_trim(value->text);
+  const char *point = value->kind == NGI_JSON_NUMBER ? strchr(text.data, '.') : NULL;
+  if (point && !point[1 + strspn(point + 1, "0")])
+    text.len = (size_t)(point - text.data);
+  return text;
+}
+
+static bool check_text(filling *f, ngi_slice name, ngi_slice text) {
+  if (!ngi_is_utf8(text))
+    return ngi_reject(f->report, NG112_ERR_INVALID, 0,
+                      "the property \"%.*s\" is not UTF-8. If the file is in Windows-1252 or "
+                      "Latin-1, convert it: iconv -f WINDOWS-1252 -t UTF-8",
+                      NGI_QUOTE(name));
+  return ngi_is_clean_text(text) ||
+         ngi_reject(f->report, NG112_ERR_INVALID, 0,
+                    "the property \"%.*s\" holds a control character", NGI_QUOTE(name));
+}
+
+static bool lacks(filling *f, ngi_slice name, const char *what, const char *cure) {
+  if (ngi_json_member(f->properties, name))
+    return ngi_reject(f->report, NG112_ERR_INVALID, 0,
+                      "the property \"%.*s\" for the %s has no text or number; fill it in",
+                      NGI_QUOTE(name), what);
+  f->text.len = 0;
+  for (const ngi_json *other = f->properties ? f->properties->children : NULL; other;
+       other = other->next) {
+    ngi_buffer_add_text(&f->text, f->text.len ? ", " : "");
+    ngi_buffer_add(&f->text, other->key.data, other->key.len);
+  }
+  return ngi_reject(f->report, NG112_ERR_INVALID, 0,
+                    "it has no property \"%.*s\" for the %s. Add it, or %s. It has: %.120s",
+                    NGI_QUOTE(name), what, cure, f->text.len ? ngi_buffer_text(&f->text) : "none");
+}
+
+/* A value may be a whole URI, or all after its scheme. Elsewhere it is escaped, so that it stays in
+ * the part where the template puts it; after the host's start it may bring a port. */
+static void add_to_uri(ngi_buffer *uri, ngi_slice value, bool is_last) {
+  const char *so_far = ngi_buffer_text(uri), *colon = strchr(so_far, ':');
+  bool is_whole = is_last && (!*so_far || (colon && !colon[1]));
+  bool in_host = strchr(so_far, '@') || strstr(so_far, "://");
+  for (size_t i = 0; i < value.len; i++) {
+    char c = value.data[i], escape[4] = "%";
+    if (is_whole || ngi_is_alnum(c) || strchr("-._~+", c) || (c == ':' && in_host)) {
+      ngi_buffer_add_char(uri, c);
+      continue;
+    }
+    ngi_hex((const uint8_t *)&c, 1, escape + 1);
+    for (size_t j = 0; j < 3; j++)
+      ngi_buffer_add_char(uri, ngi_upper(escape[j]));
+  }
+}
+
+static const char *expand(filling *f, const char *template, const char *what, bool is_uri) {
+  f->text.len = 0;
+  for (const char *open; (open = strchr(template, '{'));) {
+    ngi_slice name = {open + 1, strcspn(open + 1, "}")};
+    ngi_slice value = text_of(ngi_json_member(f->properties, name));
+    if (value.len ? !check_text(f, name, value) : !lacks(f, name, what, "change the template"))
+      return NULL;
+    ngi_buffer_add(&f->text, template, (size_t)(open - template));
+    template = name.data + name.len + 1;
+    if (is_uri)
+      add_to_uri(&f->text, value, !*template);
+    else
+      ngi_buffer_add(&f->text, value.data, value.len);
+  }
+  ngi_buffer_add_text(&f->text, template);
+  f->report->arena->failed |= f->text.failed;
+  return ngi_arena_strdup(f->report->arena, ngi_buffer_text(&f->text));
+}
+
+static const char *plain(filling *f, const ngi_json *value) {
+  ngi_slice text = text_of(value);
+  return value && text.len && check_text(f, value->key, text)
+             ? ngi_arena_text(f->report->arena, text.data, text.len)
+             : NULL;
+}
+
+static const char *fill(filling *f, const char *template, const char *property, const char *what) {
+  return template ? expand(f, template, what, false) : plain(f, member(f->properties, property));
+}
+
+/* The property "uri" may be a list. */
+static void fill_uris(filling *f, const ng112_area *templates, ng112_area *area) {
+  ngi_arena *arena = f->report->arena;
+  const ngi_json *given = member(f->properties, "uri");
+  const ngi_json *listed = given && given->kind == NGI_JSON_ARRAY ? given->children : NULL;
+  area->uri =
+      templates->uri ? expand(f, templates->uri, "URI", true) : plain(f, listed ? listed : given);
+  if (!area->uri && !templates->uri)
+    lacks(f, ngi_slice_of("uri"), "URI", "give a URI template such as sip:psap-{code}@example.org");
+  while (!templates->uri && listed && (listed = listed->next))
+    ngi_arena_append(arena, &area->extra_uris, &area->extra_uri_count, plain(f, listed));
+  for (size_t i = 0; i < templates->extra_uri_count; i++)
+    ngi_arena_append(arena, &area->extra_uris, &area->extra_uri_count,
+                     expand(f, templates->extra_uris[i], "URI", true));
+}
+
+static void fill_civic(filling *f, const ng112_civic *templates, ng112_area *area) {
+  const ngi_json *given = member(f->properties, "civic");
+  if (!templates && (!given || given->kind == NGI_JSON_NULL))
+    return;
+  ng112_civic *civic = ngi_arena_sized(f->report->arena, sizeof *civic);
+  if (!(area->civic = civic))
+    return;
+  if (templates) {
+    civic->lang = templates->lang;
+    for (size_t i = 0; i < NGI_CIVIC_ELEMENTS; i++)
+      if (ngi_civic_at(templates, i))
+        ng112_civic_set(civic, ng112_civic_name(i),
+                        expand(f, ngi_civic_at(templates, i), "address", false));
+  } else if (given->kind != NGI_JSON_OBJECT) {
+    ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
+                       "the property \"civic\" must be an object such as {\"country\": \"FR\"}");
+  } else {
+    for (const ngi_json *element = given->children; element; element = element->next)
+      if (ng112_civic_set(civic, element->key.data, plain(f, element)))
+        ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
+                           "\"%.*s\" in \"civic\" is not a name of RFC 5139, such as A1 or PC",
+                           NGI_QUOTE(element->key));
+  }
+}
+
+bool ngi_feature_has_civic(const ng112_area *templates, const ngi_json *feature) {
+  const ngi_json *given = member(member(feature, "properties"), "civic");
+  return templates->civic || (given && given->kind != NGI_JSON_NULL);
+}
+
+bool ngi_feature_area(ngi_report *report, const ng112_area *templates, const ngi_json *feature,
+                      ng112_area *area) {
+  filling f = {report, member(feature, "properties"),
+               ngi_buffer_empty(&report->context->allocator)};
+  *area = (ng112_area){.size = sizeof *area};
+  fill_uris(&f, templates, area);
+  area->service = fill(&f, templates->service, "service", "service");
+  area->id = fill(&f, templates->id, "id", "id");
+  if (!area->id)
+    area->id = plain(&f, member(feature, "id"));
+  area->display_name = fill(&f, templates->display_name, "displayName", "display name");
+  area->lang = fill(&f, templates->lang, "lang", "language");
+  area->service_number = fill(&f, templates->service_number, "serviceNumber", "service number");
+  fill_civic(&f, templates->civic, area);
+  ngi_buffer_release(&f.text);
+  return !ngi_report_status(report);
+}
+
+static bool check_template(ngi_report *report, const char *template) {
+  for (const char *at = template; at && (at = strpbrk(at, "{}")); at++) {
+    size_t len = strcspn(at + 1, "{}");
+    if (*at != '{' || !len || at[len + 1] != '}')
+      return ngi_reject(report, NG112_ERR_INVALID, 0,
+                        "the template \"%.100s\" has a brace that is not part of a {property}",
+                        template);
+    at += len + 1;
+  }
+  return true;
+}
+
+bool ngi_templates_check(ngi_report *report, const ng112_area *templates) {
+  const char *texts[] = {templates->uri,          templates->service, templates->id,
+                         templates->display_name, templates->lang,    templates->service_number};
+  for (size_t i = 0; i < NGI_COUNT(texts); i++)
+    check_template(report, texts[i]);
+  for (size_t i = 0; i < templates->extra_uri_count; i++)
+    check_template(report, templates->extra_uris[i]);
+  for (size_t i = 0; templates->civic && i < NGI_CIVIC_ELEMENTS; i++)
+    check_template(report, ngi_civic_at(templates->civic, i));
+  return !ngi_report_status(report);
+}

@@ -1,0 +1,151 @@
+#include "geo/figure.h"
+
+#include <math.h>
+#include <string.h>
+
+ngi_box ngi_box_union(const ngi_box *a, const ngi_box *b) {
+  return (ngi_box){a->west < b->west ? a->west : b->west, a->south < b->south ? a->south : b->south,
+                   a->east > b->east ? a->east : b->east,
+                   a->north > b->north ? a->north : b->north};
+}
+
+bool ngi_figure_add(ngi_arena *arena, ngi_figure *figure, ngi_point *points, size_t count,
+                    bool is_hole) {
+  ngi_ring *ring = ngi_arena_alloc(arena, sizeof *ring);
+  if (!ring)
+    return false;
+  ngi_box box = {points[0].x, points[0].y, points[0].x, points[0].y};
+  double twice_area = 0;
+  for (size_t i = 1; i < count; i++) {
+    box = ngi_box_union(&box, &(ngi_box){points[i].x, points[i].y, points[i].x, points[i].y});
+    twice_area +=
+        (points[i - 1].x - points[i].x) * (points[i - 1].y + points[i].y - 2 * points[0].y);
+  }
+  for (size_t i = 0, j = count - 1; (twice_area < 0) != is_hole && i < j; i++, j--) {
+    ngi_point swapped = points[i];
+    points[i] = points[j];
+    points[j] = swapped;
+  }
+  *ring = (ngi_ring){points, (uint32_t)count, is_hole, box};
+  figure->box = figure->ring_count ? ngi_box_union(&figure->box, &box) : box;
+  return ngi_arena_append(arena, &figure->rings, &figure->ring_count, ring);
+}
+
+/* From 180 to -180 is an edge of a map of the whole world, unless the ring just passes through. */
+static bool spans_the_map(const ngi_point *open_ring, size_t count, size_t from) {
+  double before = open_ring[(from + count - 1) % count].x, start = open_ring[from].x;
+  double end = open_ring[(from + 1) % count].x, after = open_ring[(from + 2) % count].x;
+  return fabs(start) == 180 && end == -start && (fabs(before) == 180 || fabs(after) == 180);
+}
+
+bool ngi_figure_add_unwrapped(ngi_arena *arena, ngi_figure *figure, const ngi_point *points,
+                              size_t count, bool is_hole, bool *jumped) {
+  if (count > 1 && points[0].x == points[count - 1].x && points[0].y == points[count - 1].y)
+    count--;
+  ngi_point *ring = ngi_arena_array(arena, count + 4, sizeof *ring);
+  if (!ring)
+    return false;
+  double shift = 0, latitudes = 0;
+  ring[0] = points[0];
+  for (size_t i = 1; i <= count; i++) {
+    ngi_point point = points[i < count ? i : 0];
+    double step = point.x - points[i - 1].x;
+    if (fabs(step) > 180 && !spans_the_map(points, count, i - 1)) {
+      shift -= 360 * round(step / 360);
+      *jumped = true;
+    }
+    ring[i] = (ngi_point){point.x + shift, point.y};
+    latitudes += fabs(ring[i].x - ring[i - 1].x) * (ring[i].y + ring[i - 1].y);
+  }
+  size_t total = count + 1;
+  if (shift != 0) {
+    double pole = latitudes < 0 ? -90 : 90;
+    ring[total++] = (ngi_point){ring[count].x, pole};
+    ring[total++] = (ngi_point){ring[0].x, pole};
+    ring[total++] = ring[0];
+  }
+  return ngi_figure_add(arena, figure, ring, total, is_hole);
+}
+
+bool ngi_figure_copy(ngi_arena *arena, const ngi_figure *figure, ngi_figure *copy) {
+  *copy = (ngi_figure){.box = figure->box};
+  for (size_t i = 0; i < figure->ring_count; i++) {
+    ngi_ring *ring = ngi_arena_copy(arena, figure->rings[i], sizeof *ring);
+    if (!ring ||
+        !(ring->points = ngi_arena_copy(arena, ring->points, ring->count * sizeof *ring->points)) ||
+        !ngi_arena_append(arena, &copy->rings, &copy->ring_count, ring))
+      return false;
+  }
+  return true;
+}
+
+static bool is_on_edge(ngi_point a, ngi_point b, ngi_point point, double cross) {
+  return fabs(cross) <= NGI_BORDER_WIDTH * (fabs(b.x - a.x) + fabs(b.y - a.y)) &&
+         point.x >= fmin(a.x, b.x) - NGI_BORDER_WIDTH &&
+         point.x <= fmax(a.x, b.x) + NGI_BORDER_WIDTH;
+}
+
+/* Counts the edges that a ray to the east crosses. */
+bool ngi_figure_covers(const ngi_figure *figure, ngi_point point) {
+  const ngi_box near = {point.x - NGI_BORDER_WIDTH, point.y - NGI_BORDER_WIDTH,
+                        point.x + NGI_BORDER_WIDTH, point.y + NGI_BORDER_WIDTH};
+  bool inside = false;
+  for (size_t r = 0; r < figure->ring_count; r++) {
+    const ngi_ring *ring = figure->rings[r];
+    if (!ngi_boxes_meet(&ring->box, &near))
+      continue;
+    for (size_t i = 1; i < ring->count; i++) {
+      ngi_point a = ring->points[i - 1], b = ring->points[i];
+      if ((a.y < near.south && b.y < near.south) || (a.y > near.north && b.y > near.north))
+        continue;
+      double cross = (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x);
+      if (is_on_edge(a, b, point, cross))
+        return true;
+      if ((a.y > point.y) != (b.y > point.y) && (cross > 0) == (b.y > a.y))
+        inside = !inside;
+    }
+  }
+  return inside;
+}
+
+static size_t pieces_of(ngi_point a, ngi_point b, double longest_edge) {
+  return longest_edge == 0 ? 1 : (size_t)(hypot(b.x - a.x, b.y - a.y) / longest_edge) + 1;
+}
+
+static const ng112_position *positions_of(ngi_arena *arena, const ngi_ring *ring,
+                                          double longest_edge, size_t *count) {
+  *count = 1;
+  for (size_t i = 1; i < ring->count; i++)
+    *count += pieces_of(ring->points[i - 1], ring->points[i], longest_edge);
+  ng112_position *positions = ngi_arena_array(arena, *count, sizeof *positions), *out = positions;
+  if (!positions)
+    return NULL;
+  for (size_t i = 1; i < ring->count; i++) {
+    ngi_point a = ring->points[i - 1], b = ring->points[i];
+    for (size_t piece = 0, pieces = pieces_of(a, b, longest_edge); piece < pieces; piece++) {
+      double part = (double)piece / (double)pieces;
+      *out++ = (ng112_position){a.y + (b.y - a.y) * part, a.x + (b.x - a.x) * part};
+    }
+  }
+  *out = positions[0];
+  return positions;
+}
+
+bool ngi_figure_to_shapes(ngi_arena *arena, const ngi_figure *figure, double longest_edge,
+                          const ng112_shape *const **shapes, size_t *count) {
+  ng112_shape *polygon = NULL;
+  for (size_t i = 0; i < figure->ring_count && !arena->failed; i++) {
+    ng112_ring ring = {.size = sizeof ring};
+    ring.vertices = positions_of(arena, figure->rings[i], longest_edge, &ring.vertex_count);
+    if (figure->rings[i]->is_hole && polygon) {
+      ngi_arena_append(arena, &polygon->holes, &polygon->hole_count,
+                       ngi_arena_copy(arena, &ring, sizeof ring));
+    } else if ((polygon = ngi_arena_sized(arena, sizeof *polygon))) {
+      polygon->type = NG112_SHAPE_POLYGON;
+      polygon->vertices = ring.vertices;
+      polygon->vertex_count = ring.vertex_count;
+      ngi_arena_append(arena, shapes, count, polygon);
+    }
+  }
+  return !arena->failed;
+}

@@ -1,0 +1,73 @@
+/* Ground as rings in the plane of longitude (x) and latitude (y), with straight edges. */
+#ifndef NGI_GEO_FIGURE_H
+#define NGI_GEO_FIGURE_H
+
+#include <ng112/shape.h>
+
+#include "base/report.h"
+
+typedef struct ngi_point {
+  double x, y;
+} ngi_point;
+
+typedef struct ngi_box {
+  double west, south, east, north;
+} ngi_box;
+
+/* Closed. A shell runs anticlockwise and a hole clockwise, so the ground is on the left. */
+typedef struct ngi_ring {
+  const ngi_point *points;
+  uint32_t count;
+  bool is_hole;
+  ngi_box box;
+} ngi_ring;
+
+/* Each shell is followed by its holes. Start it zeroed. */
+typedef struct ngi_figure {
+  const ngi_ring *const *rings;
+  size_t ring_count;
+  ngi_box box;
+} ngi_figure;
+
+static inline bool ngi_boxes_meet(const ngi_box *a, const ngi_box *b) {
+  return a->west <= b->east && b->west <= a->east && a->south <= b->north && b->south <= a->north;
+}
+
+static inline bool ngi_figure_is_on_the_map(const ngi_figure *figure) {
+  return figure->box.west >= -180 && figure->box.east <= 180;
+}
+
+ngi_box ngi_box_union(const ngi_box *a, const ngi_box *b);
+
+/* figure.c */
+
+/* Adds a closed ring, which it turns if need be and keeps without a copy. */
+bool ngi_figure_add(ngi_arena *arena, ngi_figure *figure, ngi_point *points, size_t count,
+                    bool is_hole);
+
+/* Adds a copy of a ring of any kind. It is closed. An edge over 180 degrees long goes the short way
+ * round, so x may pass 180, and `jumped` is set. A ring round a pole is closed over that pole. */
+bool ngi_figure_add_unwrapped(ngi_arena *arena, ngi_figure *figure, const ngi_point *points,
+                              size_t count, bool is_hole, bool *jumped);
+
+bool ngi_figure_copy(ngi_arena *arena, const ngi_figure *figure, ngi_figure *copy);
+
+/* The border counts, to about a tenth of a millimetre. */
+#define NGI_BORDER_WIDTH 1e-9
+bool ngi_figure_covers(const ngi_figure *figure, ngi_point point);
+
+/* As Polygons in `arena`. `longest_edge`, in degrees, splits longer ones; 0 splits none. */
+bool ngi_figure_to_shapes(ngi_arena *arena, const ngi_figure *figure, double longest_edge,
+                          const ng112_shape *const **shapes, size_t *count);
+
+/* draw.c */
+
+/* Adds the rings of a checked shape to `figure`, unmended. A shape with no area adds none. */
+bool ngi_figure_draw(ngi_report *report, const ng112_shape *shape, ngi_figure *figure);
+/* Draws and mends. No rings are left if the shape is to be taken as the point of its centroid. */
+bool ngi_figure_of_shape(ngi_report *report, const ng112_shape *shape, ngi_figure *figure);
+
+/* centroid.c */
+ng112_position ngi_shape_centroid(const ng112_shape *shape);
+
+#endif

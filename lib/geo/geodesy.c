@@ -1,0 +1,71 @@
+#include "geo/geodesy.h"
+
+#include <math.h>
+
+#include "base/number.h"
+
+#define RAD NGI_RADIANS_PER_DEGREE
+#define MAJOR 6378137.0
+#define FLATTENING (1 / 298.257223563)
+#define MINOR (MAJOR * (1 - FLATTENING))
+#define E2 (FLATTENING * (2 - FLATTENING))
+#define SECOND_E2 (E2 / (1 - E2))
+
+ngi_origin ngi_origin_at(ng112_position position) {
+  double y = (1 - FLATTENING) * sin(position.lat * RAD), x = cos(position.lat * RAD);
+  double length = sqrt(x * x + y * y);
+  return (ngi_origin){position.lon, y / length, x / length};
+}
+
+/* Vincenty's direct method (1975), whose letters these are. */
+ng112_position ngi_travel(const ngi_origin *origin, double bearing, double metres) {
+  double sin_b = sin(bearing * RAD), cos_b = cos(bearing * RAD);
+  double sin_u = origin->sin_u, cos_u = origin->cos_u;
+  double sigma_1 = atan2(sin_u, cos_u * cos_b);
+  double sin_alpha = cos_u * sin_b, cos2_alpha = 1 - sin_alpha * sin_alpha;
+  double u2 = cos2_alpha * SECOND_E2;
+  double a = 1 + u2 / 16384 * (4096 + u2 * (-768 + u2 * (320 - 175 * u2)));
+  double b = u2 / 1024 * (256 + u2 * (-128 + u2 * (74 - 47 * u2)));
+
+  double first = metres / (MINOR * a), sigma = first, sin_s, cos_s, cos_2m;
+  for (int round = 0;; round++) {
+    sin_s = sin(sigma);
+    cos_s = cos(sigma);
+    cos_2m = cos(2 * sigma_1 + sigma);
+    double inner = cos_s * (2 * cos_2m * cos_2m - 1) -
+                   b / 6 * cos_2m * (4 * sin_s * sin_s - 3) * (4 * cos_2m * cos_2m - 3);
+    double next = first + b * sin_s * (cos_2m + b / 4 * inner);
+    if (fabs(next - sigma) < 1e-11 || round == 10)
+      break;
+    sigma = next;
+  }
+  double across = sin_u * sin_s - cos_u * cos_s * cos_b;
+  double lat = atan2(sin_u * cos_s + cos_u * sin_s * cos_b,
+                     (1 - FLATTENING) * sqrt(sin_alpha * sin_alpha + across * across));
+  double lambda = atan2(sin_s * sin_b, cos_u * cos_s - sin_u * sin_s * cos_b);
+  double c = FLATTENING / 16 * cos2_alpha * (4 + FLATTENING * (4 - 3 * cos2_alpha));
+  double lon = lambda - (1 - c) * FLATTENING * sin_alpha *
+                            (sigma + c * sin_s * (cos_2m + c * cos_s * (2 * cos_2m * cos_2m - 1)));
+  return (ng112_position){lat / RAD, origin->lon + lon / RAD};
+}
+
+ngi_vector ngi_vector_of(ng112_position position) {
+  double sin_lat = sin(position.lat * RAD), cos_lat = cos(position.lat * RAD);
+  double normal = MAJOR / sqrt(1 - E2 * sin_lat * sin_lat);
+  return (ngi_vector){normal * cos_lat * cos(position.lon * RAD),
+                      normal * cos_lat * sin(position.lon * RAD), normal * (1 - E2) * sin_lat};
+}
+
+/* Bowring's formula (1976). */
+ng112_position ngi_position_of(ngi_vector vector) {
+  double from_axis = hypot(vector.x, vector.y);
+  double u = atan2(vector.z * MAJOR, from_axis * MINOR), sin_u = sin(u), cos_u = cos(u);
+  double lat = atan2(vector.z + SECOND_E2 * MINOR * sin_u * sin_u * sin_u,
+                     fmax(0, from_axis - E2 * MAJOR * cos_u * cos_u * cos_u));
+  return (ng112_position){lat / RAD, atan2(vector.y, vector.x) / RAD};
+}
+
+double ngi_ground_scale(double lat) {
+  double sin_lat = sin(lat * RAD), w2 = 1 - E2 * sin_lat * sin_lat;
+  return MAJOR * MAJOR * (1 - E2) / (w2 * w2);
+}

@@ -1,0 +1,173 @@
+/* A figure is the strips under its top edges less the strips under its bottom edges. So the overlap
+ * of two is a signed sum, over pairs of edges, of the strip under both. That needs no topology, and
+ * so has no special cases where edges touch or coincide. */
+#include "geo/overlap.h"
+
+#include <math.h>
+
+#include "base/number.h"
+#include "geo/geodesy.h"
+
+#define RAD NGI_RADIANS_PER_DEGREE
+
+typedef struct ngi_chain {
+  const ngi_point *points; /* from west to east, no two at the same x */
+  size_t count;
+  int sign; /* 1 for a top of the figure, -1 for a bottom */
+  ngi_box box;
+} ngi_chain;
+
+/* Ground shrinks with the cosine of the latitude, taken here to its second order round `lat`. */
+typedef struct gauge {
+  double lat, cosine, sine;
+} gauge;
+
+static gauge gauge_between(double south, double north) {
+  double lat = (south + north) / 2;
+  return (gauge){lat, cos(lat * RAD), sin(lat * RAD)};
+}
+
+static double in_square_metres(const gauge *g, double strips) {
+  return strips * RAD * ngi_ground_scale(g->lat);
+}
+
+/* The ground between the gauge's latitude and a line from y0 to y1. */
+static double strip(const gauge *g, double width, double y0, double y1) {
+  double a = (y0 - g->lat) * RAD, b = (y1 - g->lat) * RAD, squares = a * a + b * b;
+  return width * (g->cosine * (a + b) * (0.5 - squares * (1.0 / 24)) -
+                  g->sine * (squares + a * b) * (1.0 / 6));
+}
+
+static double strip_under_both(const gauge *g, double width, double a0, double a1, double b0,
+                               double b1) {
+  double gap0 = a0 - b0, gap1 = a1 - b1;
+  double low0 = gap0 < 0 ? a0 : b0, low1 = gap1 < 0 ? a1 : b1;
+  if ((gap0 < 0) == (gap1 < 0))
+    return strip(g, width, low0, low1);
+  double part = gap0 / (gap0 - gap1), crossing = a0 + (a1 - a0) * part;
+  return strip(g, width * part, low0, crossing) + strip(g, width * (1 - part), crossing, low1);
+}
+
+static double y_at(ngi_point west, ngi_point east, double x) {
+  return west.y + (east.y - west.y) * ((x - west.x) / (east.x - west.x));
+}
+
+/* The chain's first point that lies east of x. */
+static const ngi_point *first_east_of(const ngi_chain *chain, double x) {
+  size_t low = 1, high = chain->count - 1;
+  while (low < high) {
+    size_t middle = (low + high) / 2;
+    if (chain->points[middle].x > x)
+      high = middle;
+    else
+      low = middle + 1;
+  }
+  return &chain->points[low];
+}
+
+static double under_edge_and_chain(const gauge *g, ngi_point west, ngi_point east,
+                                   const ngi_chain *chain) {
+  double x = west.x > chain->box.west ? west.x : chain->box.west;
+  double end = east.x < chain->box.east ? east.x : chain->box.east;
+  double edge_y = y_at(west, east, x), sum = 0;
+  if (west.y <= chain->box.south && east.y <= chain->box.south)
+    return strip(g, end - x, edge_y, y_at(west, east, end));
+  const ngi_point *next = first_east_of(chain, x);
+  for (double chain_y = y_at(next[-1], *next, x); x < end; next++) {
+    double to = next->x < end ? next->x : end;
+    double edge_to = y_at(west, east, to), chain_to = y_at(next[-1], *next, to);
+    sum += strip_under_both(g, to - x, edge_y, edge_to, chain_y, chain_to);
+    x = to;
+    edge_y = edge_to;
+    chain_y = chain_to;
+  }
+  return sum;
+}
+
+static bool passes_by(const ngi_chain *chain, const ngi_box *box) {
+  return chain->box.east <= box->west || chain->box.west >= box->east ||
+         chain->box.north <= box->south;
+}
+
+static double figure_under_chain(const gauge *g, const ngi_figure *figure, const ngi_chain *chain) {
+  double sum = 0;
+  for (size_t r = 0; r < figure->ring_count; r++) {
+    const ngi_ring *ring = figure->rings[r];
+    if (passes_by(chain, &ring->box))
+      continue;
+    for (size_t i = 1; i < ring->count; i++) {
+      ngi_point a = ring->points[i - 1], b = ring->points[i];
+      if (a.x > b.x && a.x > chain->box.west && b.x < chain->box.east)
+        sum += under_edge_and_chain(g, b, a, chain);
+      else if (a.x < b.x && b.x > chain->box.west && a.x < chain->box.east)
+        sum -= under_edge_and_chain(g, a, b, chain);
+    }
+  }
+  return sum;
+}
+
+static double whole_figure(const gauge *g, const ngi_figure *figure) {
+  double sum = 0;
+  for (size_t r = 0; r < figure->ring_count; r++) {
+    const ngi_point *points = figure->rings[r]->points;
+    for (size_t i = 1; i < figure->rings[r]->count; i++)
+      sum += strip(g, points[i - 1].x - points[i].x, points[i - 1].y, points[i].y);
+  }
+  return sum;
+}
+
+double ngi_figure_ground(const ngi_figure *figure) {
+  gauge g = gauge_between(figure->box.south, figure->box.north);
+  return in_square_metres(&g, whole_figure(&g, figure));
+}
+
+double ngi_overlap(const ngi_figure *figure, const ngi_probe *probe) {
+  const ngi_box *box = &figure->box;
+  gauge g = gauge_between(fmax(box->south, probe->box.south), fmin(box->north, probe->box.north));
+  double sum = 0;
+  int over_it_all = 0;
+  for (size_t i = 0; i < probe->chain_count; i++) {
+    const ngi_chain *chain = probe->chains[i];
+    if (chain->box.south >= box->north && chain->box.west <= box->west &&
+        chain->box.east >= box->east)
+      over_it_all += chain->sign;
+    else if (!passes_by(chain, box))
+      sum += chain->sign * figure_under_chain(&g, figure, chain);
+  }
+  if (over_it_all)
+    sum += over_it_all * whole_figure(&g, figure);
+  return in_square_metres(&g, sum);
+}
+
+static int direction(const ngi_point *edge) {
+  return (edge[1].x < edge[0].x) - (edge[1].x > edge[0].x);
+}
+
+static bool add_chain(ngi_arena *arena, ngi_probe *probe, const ngi_point *points, size_t count) {
+  ngi_chain *chain = ngi_arena_alloc(arena, sizeof *chain);
+  ngi_point *eastwards = ngi_arena_array(arena, count, sizeof *eastwards);
+  if (!chain || !eastwards)
+    return false;
+  *chain = (ngi_chain){
+      eastwards, count, direction(points), {points[0].x, points[0].y, points[0].x, points[0].y}};
+  for (size_t i = 0; i < count; i++) {
+    ngi_point point = eastwards[i] = points[chain->sign > 0 ? count - 1 - i : i];
+    chain->box = ngi_box_union(&chain->box, &(ngi_box){point.x, point.y, point.x, point.y});
+  }
+  return ngi_arena_append(arena, &probe->chains, &probe->chain_count, chain);
+}
+
+bool ngi_probe_make(ngi_arena *arena, const ngi_figure *figure, ngi_probe *probe) {
+  *probe = (ngi_probe){.box = figure->box};
+  for (size_t r = 0; r < figure->ring_count; r++) {
+    const ngi_ring *ring = figure->rings[r];
+    for (size_t start = 0, end; start + 1 < ring->count; start = end) {
+      int sign = direction(&ring->points[start]);
+      for (end = start + 1; end + 1 < ring->count && direction(&ring->points[end]) == sign;)
+        end++;
+      if (sign && !add_chain(arena, probe, &ring->points[start], end - start + 1))
+        return false;
+    }
+  }
+  return true;
+}
