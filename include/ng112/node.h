@@ -21,7 +21,8 @@ typedef int64_t ng112_ticks;
 typedef struct ng112_node_callbacks {
   size_t size;
 
-  /* Required. Ticks drive timers; a step backwards counts as no time. UTC goes into messages. */
+  /* Required, and they call nothing of the library's. Ticks drive timers; a step backwards counts
+   * as no time. UTC goes into messages. */
   ng112_ticks (*get_ticks)(void *user);
   ng112_time (*get_utc)(void *user);
 
@@ -38,7 +39,7 @@ typedef struct ng112_node_callbacks {
   void (*http_cancel)(void *user, uint64_t id);
 
   /* Optional: the URL of a server that the network named and that is not among the peers, or NULL
-   * to refuse it. Must not block. The text is copied at once. */
+   * to refuse it. It neither blocks nor calls the library. The text is copied at once. */
   const char *(*resolve_peer)(void *user, const char *name);
 } ng112_node_callbacks;
 

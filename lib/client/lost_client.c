@@ -1,0 +1,234 @@
+#include <ng112/lost_client.h>
+
+#include "base/datetime.h"
+#include "client/lost_cache.h"
+#include "client/lost_query.h"
+#include "codec/service.h"
+#include "codec/shape/shape.h"
+
+struct ng112_lost_client {
+  ngi_role role;
+  ng112_node *node;
+  ng112_lost_client_settings settings;
+  ngi_table open;
+  uint64_t latest_id;
+  ngi_lost_cache cache;
+};
+
+/* Lies in the arena of its request. */
+typedef struct open_query {
+  ngi_entry entry;
+  ng112_lost_client *client;
+  ngi_lost_query query;
+  bool may_cache;
+  ngi_digest question;
+  ng112_lost *cached; /* the answer, waiting for `delivery` */
+  ngi_timer delivery;
+} open_query;
+
+static void free_query(open_query *open) {
+  ngi_timer_stop(&open->client->node->timers, &open->delivery);
+  ngi_exchange_cancel(&open->query.exchange);
+  ng112_lost_free(open->cached);
+  ng112_lost_free(open->query.request);
+}
+
+static void cancel(ng112_lost_client *client, ngi_entry *entry) {
+  ngi_table_remove(&client->open, entry);
+  free_query(NGI_CONTAINER(entry, open_query, entry));
+}
+
+static void free_client(ngi_role *role) {
+  ng112_lost_client *client = NGI_CONTAINER(role, ng112_lost_client, role);
+  for (ngi_entry *entry = client->open.oldest, *next; entry; entry = next) {
+    next = entry->newer;
+    cancel(client, entry);
+  }
+  ngi_table_release(&client->open);
+  ngi_lost_cache_release(&client->cache);
+  ngi_release(&client->node->context->allocator, client);
+}
+
+int ng112_lost_client_attach(ng112_node *node, const ng112_lost_client_settings *settings,
+                             ng112_lost_client **client) {
+  ng112_lost_client_settings own;
+  if (!ngi_clear_output(client) || !node || !ngi_copy_sized(&own, sizeof own, settings))
+    return ngi_fail_argument(node ? node->context : NULL);
+  if (!own.on_result || !node->callbacks.http_send)
+    return ngi_fail(node->context, NG112_ERR_ARGUMENT,
+                    "a LoST client needs on_result, and its node http_send");
+  if (!own.timeout_ms)
+    own.timeout_ms = 3000;
+  own.max_redirects = !own.max_redirects ? 5 : own.max_redirects < 0 ? 0 : own.max_redirects;
+  own.cache_size = !own.cache_size ? 4 << 20 : own.cache_size < 0 ? 0 : own.cache_size;
+
+  ng112_lost_client *made = ngi_alloc(&node->context->allocator, 1, sizeof *made);
+  if (!made)
+    return ngi_fail_nomem(node->context);
+  made->node = node;
+  made->settings = own;
+  made->cache.limit = (uint64_t)own.cache_size < SIZE_MAX ? (size_t)own.cache_size : SIZE_MAX;
+  ngi_table_init(&made->open, &node->context->allocator);
+  ngi_table_init(&made->cache.table, &node->context->allocator);
+  ngi_node_add_role(node, &made->role, free_client);
+  *client = made;
+  return 0;
+}
+
+/* When the first of its mappings ends; 0 if one must not be kept. */
+static ng112_time expiry_of(const ng112_lost *response) {
+  ng112_time earliest = INT64_MAX;
+  for (size_t i = 0; i < response->mapping_count; i++) {
+    const ng112_lost_mapping *mapping = response->mappings[i];
+    if (mapping->caching != NG112_LOST_NO_EXPIRATION && mapping->expires < earliest)
+      earliest = mapping->expires;
+  }
+  return earliest;
+}
+
+static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
+  open_query *open = NGI_CONTAINER(query, open_query, query);
+  ng112_lost_client *client = open->client;
+  ng112_time now = ngi_node_utc(client->node);
+  ng112_lost_result result = {.size = sizeof result,
+                              .id = open->entry.key,
+                              .error = outcome->error,
+                              .redirects = query->redirects,
+                              .reason = outcome->reason,
+                              .url = query->url,
+                              .response = outcome->response,
+                              .from_cache = open->cached != NULL};
+  if (!outcome->error) {
+    result.mapping = ngi_lost_best_mapping(outcome->response, now);
+    result.expired = result.mapping && ngi_lost_has_expired(result.mapping, now);
+    ng112_time expires = expiry_of(outcome->response);
+    if (open->may_cache && !open->cached && expires > now)
+      ngi_lost_cache_put(&client->cache, client->node, &open->question, query->url, outcome->body,
+                         expires);
+  }
+  ngi_table_remove(&client->open, &open->entry);
+  if (!client->node->closing)
+    client->settings.on_result(client->settings.user, &result);
+  free_query(open);
+}
+
+static void deliver_cached(ngi_timer *timer) {
+  open_query *open = NGI_CONTAINER(timer, open_query, delivery);
+  on_done(&open->query, &(ngi_lost_outcome){.response = open->cached});
+}
+
+/* The question is the request's bytes and the server asked. */
+static bool find_cached(open_query *open, const ngi_buffer *body) {
+  ng112_lost_client *client = open->client;
+  ngi_digest parts[2];
+  open->may_cache = client->cache.limit && open->query.request->type == NG112_LOST_FIND_SERVICE &&
+                    ngi_digest_of(body->data, body->len, &parts[0]) &&
+                    ngi_digest_of(open->query.url, strlen(open->query.url), &parts[1]) &&
+                    ngi_digest_of(parts, sizeof parts, &open->question);
+  const ngi_cached_answer *answer =
+      open->may_cache ? ngi_lost_cache_get(&client->cache, client->node, &open->question) : NULL;
+  const char *url =
+      answer ? ngi_arena_strdup(ngi_owner_arena(open->query.request), answer->url) : NULL;
+  if (!url || ng112_lost_decode(client->node->context, answer->body, answer->len, &open->cached))
+    return false;
+  open->query.url = url;
+  return true;
+}
+
+static int open_query_for(ng112_lost_client *client, const ng112_lost *given, open_query **open) {
+  ng112_context *context = client->node->context;
+  ng112_lost *request = ngi_owner_new(&context->allocator, sizeof *request);
+  if (!request)
+    return ngi_fail_nomem(context);
+  ngi_report report = ngi_report_start(context, ngi_owner_arena(request));
+  const ng112_lost *copy = ngi_record_copy(&report, &ngi_lost_record, given);
+  if (copy && copy->type > NG112_LOST_GET_SERVICE_BOUNDARY)
+    ngi_report_failure(&report, NG112_ERR_INVALID, 0, "<%s> is not a request",
+                       ng112_lost_type_name(copy->type));
+  *open = ngi_arena_alloc(report.arena, sizeof **open);
+  int error = ngi_report_status(&report);
+  if (error || !copy || !*open) {
+    ng112_lost_free(request);
+    return error ? error : NG112_ERR_NOMEM;
+  }
+  *request = *copy;
+  (*open)->client = client;
+  (*open)->query = (ngi_lost_query){.node = client->node,
+                                    .request = request,
+                                    .deadline = ngi_node_now(client->node) +
+                                                client->settings.timeout_ms * NGI_MILLISECOND,
+                                    .max_redirects = (uint32_t)client->settings.max_redirects,
+                                    .done = on_done};
+  return 0;
+}
+
+static int start_query(ng112_lost_client *client, const char *url, const ng112_lost *request,
+                       uint64_t *id) {
+  ng112_node *node = client->node;
+  open_query *open;
+  int error = ngi_check_url(node->context, url);
+  if (error || (error = open_query_for(client, request, &open)))
+    return error;
+  ngi_buffer body = ngi_buffer_empty(&node->context->allocator);
+  error = ngi_lost_query_prepare(&open->query, url, &body);
+  if (error) {
+    free_query(open);
+    return error;
+  }
+  ngi_table_add(&client->open, &open->entry, ++client->latest_id);
+  if (id)
+    *id = client->latest_id;
+  if (find_cached(open, &body)) {
+    ngi_buffer_release(&body);
+    ngi_timer_start(&node->timers, &open->delivery, ngi_node_now(node), deliver_cached);
+  } else {
+    ngi_lost_query_send(&open->query, &body);
+  }
+  return 0;
+}
+
+int ng112_lost_client_query(ng112_lost_client *client, const char *url, const ng112_lost *request,
+                            uint64_t *id) {
+  if (id)
+    *id = 0;
+  if (!client || !url)
+    return ngi_fail_argument(client ? client->node->context : NULL);
+  ng112_node *node = client->node;
+  ngi_node_enter(node);
+  return ngi_node_leave(node, start_query(client, url, request, id));
+}
+
+int ng112_lost_client_find(ng112_lost_client *client, const char *url, const char *service,
+                           const ng112_location *location, uint64_t *id) {
+  ng112_location given;
+  ng112_shape shape;
+  if (id)
+    *id = 0;
+  if (!client || !location || !ngi_copy_sized(&given, sizeof given, location) ||
+      !ngi_copy_sized(&shape, sizeof shape, given.shape))
+    return ngi_fail_argument(client ? client->node->context : NULL);
+  shape = ngi_shape_flatten(&shape);
+  ng112_lost_location place = {.size = sizeof place,
+                               .id = "location-1",
+                               .shape = given.shape ? &shape : NULL,
+                               .civic = given.shape ? NULL : given.civic};
+  ng112_lost request = {.size = sizeof request,
+                        .type = NG112_LOST_FIND_SERVICE,
+                        .recursive = 1,
+                        .locations = (const ng112_lost_location *const[]){&place},
+                        .location_count = 1,
+                        .service = service ? service : NGI_SERVICE_SOS};
+  return ng112_lost_client_query(client, url, &request, id);
+}
+
+int ng112_lost_client_cancel(ng112_lost_client *client, uint64_t id) {
+  if (!client)
+    return NG112_ERR_ARGUMENT;
+  ng112_node *node = client->node;
+  ngi_entry *entry = ngi_table_find(&client->open, id);
+  if (!entry)
+    return ngi_fail(node->context, NG112_ERR_NOT_FOUND, "no open query has this id");
+  ngi_node_enter(node);
+  cancel(client, entry);
+  return ngi_node_leave(node, 0);
+}

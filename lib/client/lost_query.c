@@ -1,0 +1,145 @@
+#include "client/lost_query.h"
+
+static bool has_usable_uris(const ng112_lost_mapping *mapping) {
+  for (size_t i = 0; i < mapping->uri_count; i++)
+    if (!ngi_absolute_uri_syntax.is_valid(mapping->uris[i]))
+      return false;
+  return mapping->uri_count > 0;
+}
+
+const ng112_lost_mapping *ngi_lost_best_mapping(const ng112_lost *response, ng112_time now) {
+  const ng112_lost_mapping *stale = NULL;
+  for (size_t i = 0; i < response->mapping_count; i++) {
+    const ng112_lost_mapping *mapping = response->mappings[i];
+    if (!has_usable_uris(mapping))
+      continue;
+    if (!ngi_lost_has_expired(mapping, now))
+      return mapping;
+    if (!stale)
+      stale = mapping;
+  }
+  return stale;
+}
+
+static bool is_server_name(const char *name) {
+  return name && ngi_server_name_syntax.is_valid(name);
+}
+
+static int check_answer(ng112_context *context, const ng112_lost *request,
+                        const ng112_lost *response) {
+  if (response->type == NG112_LOST_REDIRECT)
+    return is_server_name(response->target)
+               ? 0
+               : ngi_fail(context, NG112_ERR_PEER, "the redirect names no server");
+  if (response->type == NG112_LOST_ERRORS)
+    return 0;
+  if ((int)response->type - (int)request->type !=
+      NG112_LOST_FIND_SERVICE_RESPONSE - NG112_LOST_FIND_SERVICE)
+    return ngi_fail(context, NG112_ERR_PEER, "<%s> does not answer <%s>",
+                    ng112_lost_type_name(response->type), ng112_lost_type_name(request->type));
+  if (response->type == NG112_LOST_FIND_SERVICE_RESPONSE && !ngi_lost_best_mapping(response, 0))
+    return ngi_fail(context, NG112_ERR_PEER, "the answer has no mapping with a usable URI");
+  return 0;
+}
+
+static int read_answer(ngi_lost_query *query, const ng112_http_response *http,
+                       ng112_lost **response) {
+  ng112_context *context = query->node->context;
+  if (http->status / 100 != 2)
+    return ngi_fail(context, NG112_ERR_PEER, "the answer is HTTP %ld", (long)http->status);
+  int error = ng112_lost_decode(context, http->body, http->body_len, response);
+  if (error)
+    return error == NG112_ERR_NOMEM
+               ? error
+               : ngi_fail(context, NG112_ERR_PEER, "the answer is not LoST: %s", context->error);
+  error = check_answer(context, query->request, *response);
+  if (error) {
+    ng112_lost_free(*response);
+    *response = NULL;
+  }
+  return error;
+}
+
+static int refusal(ng112_context *context, const ng112_lost *errors) {
+  const ng112_lost_problem *first = errors->problem_count ? errors->problems[0] : NULL;
+  return ngi_fail(context, NG112_ERR_REFUSED, "%s%s%s",
+                  first ? ng112_lost_problem_name(first->type) : "an error with no known name",
+                  first && first->message ? ": " : "",
+                  first && first->message ? first->message : "");
+}
+
+static int prepare_redirect(ngi_lost_query *query, const ng112_lost *redirect, ngi_buffer *body) {
+  ng112_context *context = query->node->context;
+  ng112_lost *request = query->request;
+  const char *target = redirect->target;
+  if (ngi_equal_nocase(target, redirect->source) || ngi_lost_has_visited(request, target))
+    return ngi_fail(context, NG112_ERR_LOOP, "redirected to %.100s, which was asked before",
+                    target);
+  if (query->redirects == query->max_redirects)
+    return ngi_fail(context, NG112_ERR_LOOP, "more than %lu redirects (max_redirects)",
+                    (unsigned long)query->max_redirects);
+  const char *url = ngi_node_peer_url(query->node, target);
+  if (!url)
+    return ngi_fail(context, NG112_ERR_POLICY, "redirected to %.100s, which is not a known peer",
+                    target);
+  /* RFC 5222 section 6: an iterating client lists the servers that it has asked. */
+  if (request->type != NG112_LOST_GET_SERVICE_BOUNDARY && is_server_name(redirect->source) &&
+      !ngi_lost_has_visited(request, redirect->source) &&
+      !ngi_lost_add_via(ngi_owner_arena(request), request, redirect->source))
+    return ngi_fail_nomem(context);
+  query->redirects++;
+  return ngi_lost_query_prepare(query, url, body);
+}
+
+static void on_exchange_done(ngi_exchange *exchange, int error, const char *reason,
+                             const ng112_http_response *http) {
+  ngi_lost_query *query = NGI_CONTAINER(exchange, ngi_lost_query, exchange);
+  ng112_context *context = query->node->context;
+  ng112_lost *response = NULL;
+  error = error ? ngi_fail(context, error, "%s", reason) : read_answer(query, http, &response);
+  if (response && response->type == NG112_LOST_ERRORS)
+    error = refusal(context, response);
+  if (response && response->type == NG112_LOST_REDIRECT) {
+    ngi_buffer body = ngi_buffer_empty(&context->allocator);
+    error = prepare_redirect(query, response, &body);
+    if (!error) {
+      ng112_lost_free(response);
+      ngi_lost_query_send(query, &body);
+      return;
+    }
+  }
+  /* The host may use the context again from inside `done`. */
+  char why[NGI_MESSAGE_SIZE];
+  memcpy(why, context->error, sizeof why);
+  ngi_lost_outcome outcome = {error, error ? why : NULL, http ? http->status : 0, response,
+                              response ? (ngi_slice){http->body, http->body_len}
+                                       : ngi_slice_of(NULL)};
+  query->done(query, &outcome);
+  ng112_lost_free(response);
+}
+
+int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *body) {
+  ng112_context *context = query->node->context;
+  const char *copy = ngi_arena_strdup(ngi_owner_arena(query->request), url);
+  if (!copy)
+    return ngi_fail_nomem(context);
+  query->url = copy;
+  int error = ngi_document_write(context, &ngi_lost_record, query->request, body);
+  if (error)
+    ngi_buffer_release(body);
+  return error;
+}
+
+void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *body) {
+  static const ng112_header headers[] = {{"Content-Type", NGI_LOST_MEDIA_TYPE},
+                                         {"Accept", NGI_LOST_MEDIA_TYPE},
+                                         {"Cache-Control", "no-cache"}};
+  ng112_http_request request = {.method = "POST",
+                                .target = query->url,
+                                .headers = headers,
+                                .header_count = NGI_COUNT(headers),
+                                .body = body->data,
+                                .body_len = body->len};
+  ngi_exchange_start(query->node, &query->exchange, request, query->deadline, on_exchange_done);
+  ngi_buffer_release(body);
+}

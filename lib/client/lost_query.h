@@ -1,0 +1,44 @@
+/* One LoST question, followed through its redirects. */
+#ifndef NGI_CLIENT_LOST_QUERY_H
+#define NGI_CLIENT_LOST_QUERY_H
+
+#include "codec/lost/lost.h"
+#include "node/http.h"
+
+typedef struct ngi_lost_query ngi_lost_query;
+
+/* Borrowed until `done` returns. */
+typedef struct ngi_lost_outcome {
+  int error; /* as in ng112_lost_result */
+  const char *reason;
+  int http_status;            /* 0 if nothing came */
+  const ng112_lost *response; /* NULL unless a LoST answer to this question came */
+  ngi_slice body;
+} ngi_lost_outcome;
+
+/* The owner fills in the first five members and zeroes the rest. */
+struct ngi_lost_query {
+  ng112_node *node;
+  ng112_lost *request; /* from ngi_owner_new(); the owner frees it. Redirects add to its path. */
+  ng112_ticks deadline;
+  uint32_t max_redirects;
+  void (*done)(ngi_lost_query *query, const ngi_lost_outcome *outcome);
+
+  const char *url; /* of the server asked last; lies with the request */
+  uint32_t redirects;
+  ngi_exchange exchange; /* cancelling this cancels the query */
+};
+
+/* Writes the request for `url` into `body`. */
+int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *body);
+/* Releases `body`. As with ngi_exchange_start(), the query must not be touched after this. */
+void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *body);
+
+/* The first mapping with usable URIs, one that has not expired at `now` if there is one. */
+const ng112_lost_mapping *ngi_lost_best_mapping(const ng112_lost *response, ng112_time now);
+
+static inline bool ngi_lost_has_expired(const ng112_lost_mapping *mapping, ng112_time now) {
+  return mapping->caching == NG112_LOST_UNTIL_EXPIRES && mapping->expires <= now;
+}
+
+#endif

@@ -1,0 +1,131 @@
+#include "node/node.h"
+
+#include "base/datetime.h"
+#include "codec/record/syntax.h"
+
+#define NEVER INT64_MAX
+
+int ng112_node_new(ng112_context *context, const ng112_node_settings *settings,
+                   const ng112_node_callbacks *callbacks, void *user, ng112_node **node) {
+  ng112_node given = {.context = context, .user = user, .host_ticks = -1, .announced_due = NEVER};
+  if (!ngi_clear_output(node) || !context ||
+      !ngi_copy_sized(&given.settings, sizeof given.settings, settings) ||
+      !ngi_copy_sized(&given.callbacks, sizeof given.callbacks, callbacks))
+    return ngi_fail_argument(context);
+  if (!given.callbacks.get_ticks || !given.callbacks.get_utc)
+    return ngi_fail(context, NG112_ERR_ARGUMENT, "a node needs get_ticks and get_utc");
+  const char *name = given.settings.name ? given.settings.name : "";
+  if (!ngi_server_name_syntax.is_valid(name))
+    return ngi_fail(context, NG112_ERR_INVALID, "the node's name \"%.80s\" is not %s", name,
+                    ngi_server_name_syntax.what);
+  if (!given.settings.max_http_pending)
+    given.settings.max_http_pending = 10000;
+
+  ng112_node *made = ngi_alloc(&context->allocator, 1, sizeof *made);
+  if (!made || !(given.settings.name = ngi_strdup(&context->allocator, name))) {
+    ngi_release(&context->allocator, made);
+    return ngi_fail_nomem(context);
+  }
+  *made = given;
+  ngi_table_init(&made->deferred, &context->allocator);
+  ngi_table_init(&made->exchanges, &context->allocator);
+  *node = made;
+  return 0;
+}
+
+static void destroy(ng112_node *node) {
+  for (ngi_role *role = node->roles, *next; role; role = next) {
+    next = role->next;
+    role->free(role);
+  }
+  ngi_node_free_peers(node);
+  ngi_table_release(&node->deferred);
+  ngi_table_release(&node->exchanges);
+  ngi_release(&node->context->allocator, node->settings.name);
+  ngi_release(&node->context->allocator, node);
+}
+
+void ng112_node_free(ng112_node *node) {
+  if (!node)
+    return;
+  node->closing = true;
+  if (!node->depth)
+    destroy(node);
+}
+
+void ngi_node_add_role(ng112_node *node, ngi_role *role, void (*free)(ngi_role *role)) {
+  *role = (ngi_role){free, node->roles};
+  node->roles = role;
+}
+
+ng112_ticks ngi_node_now(ng112_node *node) {
+  if (node->closing)
+    return node->now;
+  ng112_ticks ticks = node->callbacks.get_ticks(node->user);
+  /* A step is cut to ten years, so that no clock can make a sum overflow soon. */
+  const ng112_ticks longest = NGI_SECOND * 86400 * 3653;
+  if (node->host_ticks >= 0 && ticks > node->host_ticks && node->now < NEVER / 2)
+    node->now += ticks - node->host_ticks < longest ? ticks - node->host_ticks : longest;
+  node->host_ticks = ticks < 0 ? 0 : ticks;
+  return node->now;
+}
+
+ng112_time ngi_node_utc(ng112_node *node) {
+  ng112_time time = node->closing ? 0 : node->callbacks.get_utc(node->user);
+  return time && ngi_time_in_range(time) ? time : 1;
+}
+
+static ng112_ticks next_due(const ng112_node *node) {
+  return node->timers.first ? node->timers.first->due : NEVER;
+}
+
+int64_t ng112_node_timeout(ng112_node *node) {
+  if (!node || next_due(node) == NEVER)
+    return -1;
+  ng112_ticks left = next_due(node) - ngi_node_now(node);
+  return left > 0 ? (left + NGI_MILLISECOND - 1) / NGI_MILLISECOND : 0;
+}
+
+void ngi_node_enter(ng112_node *node) {
+  node->depth++;
+}
+
+int ngi_node_enter_input(ng112_node *node) {
+  if (!node)
+    return NG112_ERR_ARGUMENT;
+  if (node->depth)
+    return ngi_fail(node->context, NG112_ERR_REENTRY,
+                    "a callback fed or ticked its node; do that after the callback has returned");
+  ngi_node_enter(node);
+  return 0;
+}
+
+int ngi_node_leave(ng112_node *node, int result) {
+  /* A loop, since set_timeout may itself start a query. */
+  while (node->depth == 1 && !node->closing && node->callbacks.set_timeout &&
+         node->announced_due != next_due(node)) {
+    node->announced_due = next_due(node);
+    node->callbacks.set_timeout(node->user, ng112_node_timeout(node));
+  }
+  if (!--node->depth && node->closing)
+    destroy(node);
+  return result;
+}
+
+int ng112_node_tick(ng112_node *node) {
+  int error = ngi_node_enter_input(node);
+  if (error)
+    return error;
+  ng112_ticks now = ngi_node_now(node);
+  /* Timers that start during this tick wait for the next, or a host that asks again from each
+   * callback would never get its loop back. */
+  uint64_t latest = node->timers.started;
+  for (ngi_timer *timer; !node->closing && (timer = node->timers.first) && timer->due <= now &&
+                         timer->order <= latest;) {
+    ngi_timer_stop(&node->timers, timer);
+    timer->fire(timer);
+  }
+  /* The host's one-shot timer is spent, even if it came early. */
+  node->announced_due = node->timers.first ? -1 : node->announced_due;
+  return ngi_node_leave(node, 0);
+}

@@ -1,0 +1,53 @@
+/* The node as roles see it. */
+#ifndef NGI_NODE_NODE_H
+#define NGI_NODE_NODE_H
+
+#include <ng112/node.h>
+
+#include "base/context.h"
+#include "base/table.h"
+#include "node/timers.h"
+
+/* Lives inside the role. `free` releases all that the role has open, without a callback. */
+typedef struct ngi_role {
+  void (*free)(struct ngi_role *role);
+  struct ngi_role *next;
+} ngi_role;
+
+struct ng112_node {
+  ng112_context *context;
+  ng112_node_callbacks callbacks;
+  void *user;
+  ng112_node_settings settings;
+
+  unsigned depth; /* of the host's calls into the node and its roles */
+  bool closing;   /* the host has freed it: it makes no more callbacks */
+  ng112_ticks now, host_ticks, announced_due;
+  ngi_timers timers;
+
+  ngi_role *roles;
+  struct ngi_peer *peers;
+  struct ngi_route *routes;
+  ngi_table deferred, exchanges; /* incoming and outgoing HTTP requests, by id */
+  uint64_t latest_exchange;
+};
+
+/* Every public function that may start a timer or make a callback stands between these two. After
+ * ngi_node_leave() the node may be gone; it passes `result` through. */
+void ngi_node_enter(ng112_node *node);
+int ngi_node_leave(ng112_node *node, int result);
+/* Enters for input from the host, which a callback may not give. */
+int ngi_node_enter_input(ng112_node *node);
+
+/* Never steps back. */
+ng112_ticks ngi_node_now(ng112_node *node);
+ng112_time ngi_node_utc(ng112_node *node);
+
+void ngi_node_add_role(ng112_node *node, ngi_role *role, void (*free)(ngi_role *role));
+
+/* The URL for a server that the network named, or NULL if the policy refuses it. Copy it at once.
+ */
+const char *ngi_node_peer_url(ng112_node *node, const char *name);
+void ngi_node_free_peers(ng112_node *node);
+
+#endif

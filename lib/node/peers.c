@@ -1,0 +1,53 @@
+/* The servers that the network may send a node to. */
+#include "node/http.h"
+
+#include <string.h>
+
+typedef struct ngi_peer {
+  struct ngi_peer *next;
+  const char *url;
+  char name[]; /* and the URL after it */
+} ngi_peer;
+
+static ngi_peer **find(ng112_node *node, const char *name) {
+  ngi_peer **link = &node->peers;
+  while (*link && !ngi_equal_nocase((*link)->name, name))
+    link = &(*link)->next;
+  return link;
+}
+
+int ng112_node_add_peer(ng112_node *node, const char *name, const char *url) {
+  if (!node || !name || !url)
+    return ngi_fail_argument(node ? node->context : NULL);
+  int error = ngi_check_url(node->context, url);
+  if (error)
+    return error;
+  size_t name_size = strlen(name) + 1, url_size = strlen(url) + 1;
+  ngi_peer *peer = ngi_alloc(&node->context->allocator, 1, sizeof *peer + name_size + url_size);
+  if (!peer)
+    return ngi_fail_nomem(node->context);
+  memcpy(peer->name, name, name_size);
+  peer->url = memcpy(peer->name + name_size, url, url_size);
+  ngi_peer **link = find(node, name);
+  peer->next = *link ? (*link)->next : NULL;
+  ngi_release(&node->context->allocator, *link);
+  *link = peer;
+  return 0;
+}
+
+const char *ngi_node_peer_url(ng112_node *node, const char *name) {
+  const ngi_peer *peer = *find(node, name);
+  if (peer)
+    return peer->url;
+  const char *url = node->callbacks.resolve_peer && !node->closing
+                        ? node->callbacks.resolve_peer(node->user, name)
+                        : NULL;
+  return url && !ngi_check_url(NULL, url) ? url : NULL;
+}
+
+void ngi_node_free_peers(ng112_node *node) {
+  for (ngi_peer *peer = node->peers, *next; peer; peer = next) {
+    next = peer->next;
+    ngi_release(&node->context->allocator, peer);
+  }
+}
