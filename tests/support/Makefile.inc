@@ -1,0 +1,14 @@
+if HAVE_CHECK
+TEST_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/lib -I$(top_srcdir)/tests -D_XOPEN_SOURCE=700 \
+	$(DEPS_CFLAGS) $(CHECK_CFLAGS)
+TEST_LDADD = tests/libsupport.la lib/libcore.la $(CHECK_LIBS)
+
+check_LTLIBRARIES += tests/libsupport.la
+tests_libsupport_la_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_libsupport_la_LIBTOOLFLAGS = --tag=disable-shared
+tests_libsupport_la_SOURCES = \
+	tests/support/allocator.c tests/support/allocator.h \
+	tests/support/main.c \
+	tests/support/test.c tests/support/test.h \
+	tests/support/xml.c tests/support/xml.h
+endif

@@ -1,0 +1,12 @@
+# A Check program for each folder of lib/.
+UNIT_TESTS =
+if HAVE_CHECK
+include tests/unit/base/Makefile.inc
+include tests/unit/codec/Makefile.inc
+include tests/unit/geo/Makefile.inc
+include tests/unit/node/Makefile.inc
+include tests/unit/client/Makefile.inc
+include tests/unit/role/Makefile.inc
+endif
+check_PROGRAMS += $(UNIT_TESTS)
+TESTS += $(UNIT_TESTS)
