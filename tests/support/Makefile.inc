@@ -9,6 +9,7 @@ tests_libsupport_la_LIBTOOLFLAGS = --tag=disable-shared
 tests_libsupport_la_SOURCES = \
 	tests/support/allocator.c tests/support/allocator.h \
 	tests/support/main.c \
+	tests/support/routing_cases.c tests/support/routing_cases.h \
 	tests/support/test.c tests/support/test.h \
 	tests/support/xml.c tests/support/xml.h
 endif
