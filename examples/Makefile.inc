@@ -29,6 +29,12 @@ examples_libhost_la_SOURCES = \
 
 # For every program. -static takes libng112.a, so that the file in the build folder is the program
 # itself and not libtool's wrapper script.
-EXAMPLE_LDFLAGS = -static -pthread
+EXAMPLE_LINK_FLAGS = -static -pthread
 EXAMPLE_LDADD = examples/libhost.la examples/libcommon.la lib/libng112.la $(EXAMPLES_LIBS)
+
+bin_PROGRAMS += examples/ng112-ecrf
+examples_ng112_ecrf_SOURCES = examples/ecrf/main.c
+examples_ng112_ecrf_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_ng112_ecrf_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_ng112_ecrf_LDADD = $(EXAMPLE_LDADD)
 endif
