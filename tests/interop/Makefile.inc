@@ -1,0 +1,4 @@
+EXTRA_DIST += tests/interop/kamailio_lost.sh tests/interop/kamailio_lost.cfg
+if EXAMPLES
+TESTS += tests/interop/kamailio_lost.sh
+endif
