@@ -15,5 +15,8 @@ EXTRA_DIST = README.md NEWS bootstrap docs
 
 include lib/Makefile.inc
 include examples/Makefile.inc
+if EXAMPLES
+include examples/tool/Makefile.inc
+endif
 include man/Makefile.inc
 include tests/Makefile.inc

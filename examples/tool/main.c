@@ -1,0 +1,233 @@
+/* ng112: reads, writes, checks and routes emergency-call messages. */
+#include "tool/tool.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/log.h"
+
+static const char help[] =
+    "usage: ng112 COMMAND [OPTION...] [FILE]\n"
+    "\n"
+    "FILE, or standard input, is PIDF-LO, LoST, an RFC 7852 block, a bare address or\n"
+    "shape, or the JSON view of one. Exit status: 0 done, 1 bad input, 2 usage.\n"
+    "\n"
+    "  decode [--compact]          print the message's JSON view\n"
+    "  encode                      print the message in its wire format\n"
+    "  check [--strict] [FILE...]  list what is wrong; --strict fails on warnings too\n"
+    "  locate [--compact]          print its locations as GeoJSON\n"
+    "  route                       print the URI that serves its location, and why\n"
+    "\n"
+    "Options of route, which needs --boundaries or --ecrf:\n"
+    "  --service URN               the service to look for; default urn:service:sos\n"
+    "  --boundaries FILE           look it up in this GeoJSON, gzipped or not; repeatable\n"
+    "  --svg FILE                  with --boundaries: draw the shape over the areas\n"
+    "  --ecrf URL                  ask this LoST server\n"
+    "\n"
+    "With --boundaries ({x} in a template is the feature's property x; an option that\n"
+    "is left out is taken from the property in brackets):\n"
+    "  --uri TEMPLATE              where calls go [uri], as in 'sip:psap-{code}@example.org'\n"
+    "  --display-name TEMPLATE     the name for people [displayName]\n"
+    "  --area-service TEMPLATE     what the areas offer [service]; default urn:service:sos\n"
+    "  --civic NAME=TEMPLATE       an element of the addresses served [civic]; repeatable\n"
+    "  --id, --lang, --service-number TEMPLATE  as for ng112-ecrf\n"
+    "\n";
+
+enum {
+  OPTION_HELP = OPTIONS_OF_PROGRAM,
+  OPTION_VERSION,
+  OPTION_COMPACT,
+  OPTION_STRICT,
+  OPTION_SVG,
+  OPTION_ECRF,
+  OPTION_AREA_SERVICE
+};
+
+#define EVERYWHERE \
+  FLAG_OPTION("help", OPTION_HELP), FLAG_OPTION("version", OPTION_VERSION), { \
+    0 \
+  }
+
+static const struct option plain_options[] = {EVERYWHERE};
+static const struct option json_options[] = {FLAG_OPTION("compact", OPTION_COMPACT), EVERYWHERE};
+static const struct option check_options[] = {FLAG_OPTION("strict", OPTION_STRICT), EVERYWHERE};
+static const struct option route_options[] = {BOUNDARY_LONG_OPTIONS,
+                                              HOST_CLIENT_LONG_OPTIONS,
+                                              VALUE_OPTION("area-service", OPTION_AREA_SERVICE),
+                                              VALUE_OPTION("svg", OPTION_SVG),
+                                              VALUE_OPTION("ecrf", OPTION_ECRF),
+                                              EVERYWHERE};
+
+static int print_bytes(tool *t, const input *in, int error, ng112_bytes *bytes) {
+  if (error) {
+    log_line("%s: %s", in->name, ng112_context_error(t->context));
+    return EXIT_FAILURE;
+  }
+  fwrite(bytes->data, 1, bytes->len, stdout);
+  if (t->compact)
+    putchar('\n');
+  ng112_bytes_free(bytes);
+  return EXIT_SUCCESS;
+}
+
+static int run_decode(tool *t, const input *in) {
+  ng112_bytes *json;
+  int error = ng112_message_to_json(t->context, in->message,
+                                    t->compact ? NG112_JSON_COMPACT : NG112_JSON_INDENTED, &json);
+  return print_bytes(t, in, error, json);
+}
+
+static int run_encode(tool *t, const input *in) {
+  ng112_bytes *bytes;
+  int error = ng112_message_encode(t->context, in->message, &bytes);
+  return print_bytes(t, in, error, bytes);
+}
+
+static const char *kind_of(const ng112_message *message) {
+  if (message->lost)
+    return ng112_lost_type_name(message->lost->type);
+  return message->pidf         ? "PIDF-LO"
+         : message->data_block ? "RFC 7852 block"
+         : message->civic      ? "civic address"
+                               : "shape";
+}
+
+static const char *plural(size_t count) {
+  return count == 1 ? "" : "s";
+}
+
+static int run_check(tool *t, const input *in) {
+  write_escaped(stdout, in->name);
+  printf(": %s, %zu location%s, %zu error%s, %zu warning%s\n", kind_of(in->message),
+         in->place_count, plural(in->place_count), in->error_count, plural(in->error_count),
+         in->warning_count, plural(in->warning_count));
+  fflush(stdout);
+  return in->error_count || (t->strict && in->warning_count) ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+typedef struct command {
+  const char *name;
+  const struct option *options;
+  int (*run)(tool *t, const input *in);
+} command;
+
+static const command commands[] = {{"decode", json_options, run_decode},
+                                   {"encode", plain_options, run_encode},
+                                   {"check", check_options, run_check},
+                                   {"locate", json_options, run_locate},
+                                   {"route", route_options, run_route}};
+
+static option_result take_option(tool *t, int code, const char *value) {
+  switch (code) {
+  case OPTION_COMPACT:
+    t->compact = true;
+    return OPTION_TAKEN;
+  case OPTION_STRICT:
+    t->strict = true;
+    return OPTION_TAKEN;
+  case OPTION_SVG:
+    return option_set_once(&t->svg, "svg", value);
+  case OPTION_ECRF:
+    return option_set_once(&t->ecrf, "ecrf", value);
+  /* As a template it would pass every area off as the service asked for. */
+  case OPTION_SERVICE:
+    return option_set_once(&t->service, "service", value);
+  case OPTION_AREA_SERVICE:
+    return option_set_once(&t->boundaries.service, "area-service", value);
+  default:
+    break;
+  }
+  option_result result = boundary_options_take(&t->boundaries, code, value);
+  return result == OPTION_NOT_MINE ? host_options_take(&t->host, code, value) : result;
+}
+
+static bool check_route_options(tool *t) {
+  if (!t->ecrf == !t->boundaries.files.count)
+    return log_failure("route needs either --boundaries FILE or --ecrf URL");
+  if (t->ecrf && t->svg)
+    return log_failure("--svg needs --boundaries");
+  return !t->ecrf ||
+         (host_options_check(&t->host) && host_options_check_url(&t->host, "ecrf", t->ecrf));
+}
+
+static int usage_error(void) {
+  log_line("try ng112 --help");
+  return EXIT_USAGE;
+}
+
+/* KEEP_GOING, or the exit status. */
+static int parse_options(tool *t, const struct option *table, int argc, char **argv) {
+  opterr = 0;
+  for (int code; (code = getopt_long(argc, argv, ":", table, NULL)) != -1;) {
+    if (code == OPTION_HELP || code == OPTION_VERSION) {
+      if (code == OPTION_HELP)
+        printf("%s%s", help, host_client_options_help);
+      else
+        printf("ng112 %s\n", ng112_version());
+      return EXIT_SUCCESS;
+    }
+    if (code == ':')
+      log_line("%s needs a value", argv[optind - 1]);
+    else if (code == '?' && optopt > 0 && optopt < OPTIONS_OF_PROGRAM)
+      log_line("there is no option -%c here", optopt);
+    else if (code == '?')
+      log_line("there is no option %s here", argv[optind - 1]);
+    if (code == ':' || code == '?' || take_option(t, code, optarg) != OPTION_TAKEN)
+      return usage_error();
+  }
+  return KEEP_GOING;
+}
+
+static int run_on(tool *t, const command *chosen, const char *path) {
+  input in;
+  int status = input_read(t->context, path, &in) ? chosen->run(t, &in) : EXIT_FAILURE;
+  input_clear(&in);
+  return status;
+}
+
+static int run(tool *t, int argc, char **argv) {
+  const command *chosen = NULL;
+  for (size_t i = 0; argc > 1 && i < sizeof commands / sizeof *commands; i++)
+    if (strcmp(argv[1], commands[i].name) == 0)
+      chosen = &commands[i];
+  if (!chosen) {
+    int status =
+        argc > 1 && argv[1][0] == '-' ? parse_options(t, plain_options, 2, argv) : KEEP_GOING;
+    if (status != KEEP_GOING)
+      return status;
+    log_line("give a command first: decode, encode, check, locate or route");
+    return usage_error();
+  }
+  int status = parse_options(t, chosen->options, --argc, ++argv);
+  if (status != KEEP_GOING)
+    return status;
+  if (argc - optind > 1 && chosen->run != run_check) {
+    log_line("%s takes one file", chosen->name);
+    return usage_error();
+  }
+  if (chosen->run == run_route && !check_route_options(t))
+    return usage_error();
+  if (ng112_context_new(NULL, &t->context)) {
+    log_line("out of memory");
+    return EXIT_FAILURE;
+  }
+  status = optind == argc ? run_on(t, chosen, "-") : EXIT_SUCCESS;
+  for (int i = optind; i < argc; i++)
+    status |= run_on(t, chosen, argv[i]);
+  return status;
+}
+
+int main(int argc, char **argv) {
+  log_set_program("ng112");
+  tool t = {.host = {.role = "client"}};
+  int status = run(&t, argc, argv);
+  ng112_context_free(t.context);
+  boundary_options_clear(&t.boundaries);
+  host_options_clear(&t.host);
+  if (fflush(stdout) != 0 || ferror(stdout)) {
+    log_line("cannot write the output: %s", strerror(errno));
+    return EXIT_FAILURE;
+  }
+  return status;
+}

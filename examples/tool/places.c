@@ -1,0 +1,108 @@
+/* The shapes and addresses in a message of any format. */
+#include "tool/tool.h"
+
+#include <stdlib.h>
+
+#include "common/log.h"
+
+/* Only counts while `in` has no array yet. */
+static void add(input *in, place found) {
+  if (!found.shape && !found.civic)
+    return;
+  if (in->places)
+    in->places[in->place_count] = found;
+  in->place_count++;
+}
+
+static void add_civics(input *in, const ng112_location *location, ng112_time time) {
+  add(in, (place){.civic = location->civic, .location = location, .time = time});
+  for (size_t i = 0; i < location->extra_civic_count; i++)
+    add(in, (place){.civic = location->extra_civics[i], .location = location, .time = time});
+}
+
+static void add_location(input *in, const ng112_location *location, ng112_time time) {
+  if (location->civic_first)
+    add_civics(in, location, time);
+  add(in, (place){.shape = location->shape, .location = location, .time = time});
+  for (size_t i = 0; i < location->extra_shape_count; i++)
+    add(in, (place){.shape = location->extra_shapes[i], .location = location, .time = time});
+  if (!location->civic_first)
+    add_civics(in, location, time);
+}
+
+static void add_boundaries(input *in, const ng112_lost_boundary *const *boundaries, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    for (size_t j = 0; j < boundaries[i]->shape_count; j++)
+      add(in, (place){.shape = boundaries[i]->shapes[j], .is_boundary = true});
+    for (size_t j = 0; j < boundaries[i]->civic_count; j++)
+      add(in, (place){.civic = boundaries[i]->civics[j], .is_boundary = true});
+  }
+}
+
+static void add_lost(input *in, const ng112_lost *lost) {
+  for (size_t i = 0; i < lost->location_count; i++) {
+    add(in, (place){.shape = lost->locations[i]->shape});
+    add(in, (place){.civic = lost->locations[i]->civic});
+  }
+  for (size_t i = 0; i < lost->mapping_count; i++)
+    add_boundaries(in, lost->mappings[i]->boundaries, lost->mappings[i]->boundary_count);
+  add_boundaries(in, lost->boundaries, lost->boundary_count);
+}
+
+static void add_all(input *in) {
+  const ng112_message *message = in->message;
+  in->place_count = 0;
+  for (size_t i = 0; message->pidf && i < message->pidf->component_count; i++) {
+    const ng112_component *component = message->pidf->components[i];
+    for (size_t j = 0; j < component->location_count; j++)
+      add_location(in, component->locations[j], component->timestamp);
+  }
+  if (message->lost)
+    add_lost(in, message->lost);
+  add(in, (place){.shape = message->shape, .civic = message->civic});
+}
+
+bool find_places(input *in) {
+  add_all(in);
+  in->places = calloc(in->place_count + 1, sizeof *in->places);
+  if (!in->places)
+    return log_failure("out of memory");
+  add_all(in);
+  return true;
+}
+
+bool choose_location(const input *in, ng112_location *location) {
+  const ng112_location *chosen = ng112_pidf_choose(in->message->pidf, NULL);
+  const place *first = &in->places[0];
+  if (!in->place_count || first->is_boundary)
+    return false;
+  *location = chosen ? *chosen
+                     : (ng112_location){
+                           .size = sizeof *location, .shape = first->shape, .civic = first->civic};
+  return true;
+}
+
+size_t list_measures(const ng112_shape *shape, measure measures[MAX_MEASURES]) {
+  ng112_shape_type type = shape->type;
+  size_t count = 0;
+  if (shape->has_altitude)
+    measures[count++] = (measure){"altitude", "m", shape->altitude};
+  if (type == NG112_SHAPE_CIRCLE || type == NG112_SHAPE_SPHERE)
+    measures[count++] = (measure){"radius", "m", shape->radius};
+  if (type == NG112_SHAPE_ELLIPSE || type == NG112_SHAPE_ELLIPSOID) {
+    measures[count++] = (measure){"semiMajorAxis", "m", shape->semi_major_axis};
+    measures[count++] = (measure){"semiMinorAxis", "m", shape->semi_minor_axis};
+    if (type == NG112_SHAPE_ELLIPSOID)
+      measures[count++] = (measure){"verticalAxis", "m", shape->vertical_axis};
+    measures[count++] = (measure){"orientation", "degrees", shape->orientation};
+  }
+  if (type == NG112_SHAPE_ARC_BAND) {
+    measures[count++] = (measure){"innerRadius", "m", shape->inner_radius};
+    measures[count++] = (measure){"outerRadius", "m", shape->outer_radius};
+    measures[count++] = (measure){"startAngle", "degrees", shape->start_angle};
+    measures[count++] = (measure){"openingAngle", "degrees", shape->opening_angle};
+  }
+  if (type == NG112_SHAPE_PRISM)
+    measures[count++] = (measure){"height", "m", shape->height};
+  return count;
+}

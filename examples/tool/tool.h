@@ -1,0 +1,74 @@
+/* The parts of the ng112 tool. A function that fails has logged why. */
+#ifndef EXAMPLES_TOOL_TOOL_H
+#define EXAMPLES_TOOL_TOOL_H
+
+#include <stdio.h>
+
+#include <ng112/ng112.h>
+
+#include "common/boundary_options.h"
+#include "host/options.h"
+
+typedef struct tool {
+  ng112_context *context;
+  bool compact, strict;
+  const char *service, *svg, *ecrf;
+  boundary_options boundaries;
+  host_options host;
+} tool;
+
+/* One shape or address of a message. */
+typedef struct place {
+  const ng112_shape *shape;
+  const ng112_civic *civic;
+  const ng112_location *location; /* what a PIDF-LO says of it, or NULL */
+  ng112_time time;
+  bool is_boundary; /* of a service, and not a caller's */
+} place;
+
+typedef struct input {
+  const char *name; /* for messages */
+  ng112_message *message;
+  place *places; /* the usable ones, in the message's order */
+  size_t place_count;
+  size_t error_count, warning_count;
+} input;
+
+/* input.c: reads a message or its JSON view from `path` ("-": standard input), and logs its
+ * diagnostics. */
+bool input_read(ng112_context *context, const char *path, input *in);
+void input_clear(input *in);
+
+/* places.c */
+bool find_places(input *in);
+/* The location to route on, which points into the message. False if there is none. */
+bool choose_location(const input *in, ng112_location *location);
+
+typedef struct measure {
+  const char *name, *unit; /* the name is the RFC's */
+  double value;
+} measure;
+
+enum { MAX_MEASURES = 5 };
+
+/* The shape's own values besides its position. Returns how many. */
+size_t list_measures(const ng112_shape *shape, measure measures[MAX_MEASURES]);
+
+/* The commands. Each returns the exit status. */
+int run_locate(tool *t, const input *in);
+int run_route(tool *t, const input *in);
+
+/* explain.c */
+void print_location(ng112_context *context, const ng112_location *location, bool by_civic);
+void print_field(const char *name, const char *text);
+/* Its display name, or else its URI. */
+const char *area_label(const ng112_area *area);
+
+/* ask.c: the same as route, by asking --ecrf */
+int ask_ecrf(tool *t, const input *in, const ng112_location *location);
+
+/* svg.c: `shape` is NULL for an address, and `match` where no area was found */
+bool write_svg(tool *t, const ng112_boundaries *set, const ng112_shape *shape,
+               const ng112_match *match);
+
+#endif
