@@ -37,4 +37,15 @@ examples_ng112_ecrf_SOURCES = examples/ecrf/main.c
 examples_ng112_ecrf_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_ecrf_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_ecrf_LDADD = $(EXAMPLE_LDADD)
+
+# Variables of the make command reach the script through the environment.
+demo: $(bin_PROGRAMS)
+	@bash $(top_srcdir)/examples/demo/demo.sh $(top_builddir)/examples
+else
+demo:
+	@echo "The demo needs the programs: configure with --enable-examples." >&2; exit 1
 endif
+.PHONY: demo
+
+EXTRA_DIST += examples/demo/demo.sh examples/demo/areas.geojson examples/demo/address.xml \
+	examples/demo/caller.xml examples/demo/point.xml examples/demo/sector.xml

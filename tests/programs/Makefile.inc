@@ -1,4 +1,6 @@
 PROGRAM_TESTS = \
+	tests/programs/demo.sh \
+	tests/programs/demo_communes.sh \
 	tests/programs/ecrf_communes.sh \
 	tests/programs/ecrf_connections.sh \
 	tests/programs/ecrf_drain.sh \
