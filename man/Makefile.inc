@@ -1,0 +1,70 @@
+dist_man_MANS = man/libng112.7
+
+if EXAMPLES
+dist_man_MANS += man/ng112-ecrf.1
+endif
+
+dist_man_MANS += \
+	man/ng112_boundaries_builder_new.3 \
+	man/ng112_boundaries_find.3 \
+	man/ng112_boundaries_from_geojson.3 \
+	man/ng112_civic_get.3 \
+	man/ng112_context_new.3 \
+	man/ng112_data_block_decode.3 \
+	man/ng112_ecrf_attach.3 \
+	man/ng112_lost_client_attach.3 \
+	man/ng112_lost_decode.3 \
+	man/ng112_message_decode.3 \
+	man/ng112_node_http_request.3 \
+	man/ng112_node_new.3 \
+	man/ng112_pidf_decode.3 \
+	man/ng112_pidf_encode.3 \
+	man/ng112_shape_centroid.3 \
+	man/ng112_strerror.3 \
+	man/ng112_time_format.3
+
+# One line each, which leads to one of the pages above.
+dist_man_MANS += \
+	man/ng112_boundaries_builder_add.3 \
+	man/ng112_boundaries_builder_begin_geojson.3 \
+	man/ng112_boundaries_builder_end_geojson.3 \
+	man/ng112_boundaries_builder_feed.3 \
+	man/ng112_boundaries_builder_finish.3 \
+	man/ng112_boundaries_builder_free.3 \
+	man/ng112_boundaries_free.3 \
+	man/ng112_boundaries_get_info.3 \
+	man/ng112_boundaries_outline.3 \
+	man/ng112_bytes_free.3 \
+	man/ng112_civic_name.3 \
+	man/ng112_civic_set.3 \
+	man/ng112_context_error.3 \
+	man/ng112_context_free.3 \
+	man/ng112_data_block_encode.3 \
+	man/ng112_data_block_free.3 \
+	man/ng112_ecrf_set_boundaries.3 \
+	man/ng112_lost_client_cancel.3 \
+	man/ng112_lost_client_find.3 \
+	man/ng112_lost_client_query.3 \
+	man/ng112_lost_encode.3 \
+	man/ng112_lost_free.3 \
+	man/ng112_lost_problem_name.3 \
+	man/ng112_lost_type_name.3 \
+	man/ng112_match_free.3 \
+	man/ng112_message_encode.3 \
+	man/ng112_message_free.3 \
+	man/ng112_message_from_json.3 \
+	man/ng112_message_to_json.3 \
+	man/ng112_node_add_peer.3 \
+	man/ng112_node_free.3 \
+	man/ng112_node_http_abandon.3 \
+	man/ng112_node_http_failure.3 \
+	man/ng112_node_http_response.3 \
+	man/ng112_node_tick.3 \
+	man/ng112_node_timeout.3 \
+	man/ng112_outline_free.3 \
+	man/ng112_pidf_choose.3 \
+	man/ng112_pidf_free.3 \
+	man/ng112_shape_outline.3 \
+	man/ng112_shape_type_name.3 \
+	man/ng112_vcard_get.3 \
+	man/ng112_version.3
