@@ -55,7 +55,8 @@ check_contains "a circle whose centre is in no area" "$west" "$(invite "$(circle
 check_contains "an address" "$east" "$(invite "$(address east)")"
 check_contains "a service that falls back to sos" "$west" \
   "$(invite "$(point 2.5)" urn:service:sos.police)"
-check_contains "a point outside all areas" 'SIP/2.0 404 LoST 500 notFound' "$(invite "$(point 9.5)")"
+check_contains "a point outside all areas" 'SIP/2.0 404 LoST 500 notFound' \
+  "$(invite "$(point 9.5)")"
 [ "$failed" -eq 0 ] || cat kamailio.log
 stop_servers kamailio ecrf
 finish

@@ -8,7 +8,8 @@ mkdir scratch
 
 # demo NAME STATUS TEXT [VARIABLE=VALUE...]
 demo() {
-  output=$(env TMPDIR="$PWD/scratch" "${@:4}" bash "${script:-$NG112_SRCDIR/examples/demo/demo.sh}" \
+  output=$(env TMPDIR="$PWD/scratch" "${@:4}" \
+    bash "${script:-$NG112_SRCDIR/examples/demo/demo.sh}" \
     "$NG112_BUILDDIR/examples" 2>&1)
   check_equal "$1: exit $2" "$2" $?
   check_contains "$1: says so" "$3" "$output"

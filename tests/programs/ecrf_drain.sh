@@ -32,7 +32,8 @@ check_equal "a new connection is refused" 7 $?
 check "an idle connection is closed" gets_closed "$idle"
 check "a silent connection is closed" gets_closed "$silent"
 printf '\r\n' >&"$halfway"
-check_contains "a request under way is answered; /health says 503" ' 503 ' "$(read_to_end "$halfway")"
+check_contains "a request under way is answered; /health says 503" ' 503 ' \
+  "$(read_to_end "$halfway")"
 kill -CONT "${pid[parent]}"
 wait $asker
 check_equal "the open recursive request is answered" sip:parent@example.org "$(gist <answer)"

@@ -33,7 +33,8 @@ check "each sample follows the one TYPE line of its metric" awk '
   !/^[a-z0-9_]+([{][a-z]+="[A-Za-z0-9]+"[}])? [0-9]+$/ { exit 1 }
   { sub(/[{ ].*/, ""); if ($0 != name) exit 1 }' page
 for line in 'ng112_ecrf_areas 1' 'ng112_ecrf_answers_total{response="findServiceResponse"} 1' \
-  'ng112_ecrf_answers_total{response="errors"} 1' 'ng112_ecrf_problems_total{problem="notFound"} 1' \
+  'ng112_ecrf_answers_total{response="errors"} 1' \
+  'ng112_ecrf_problems_total{problem="notFound"} 1' \
   'ng112_http_responses_total{code="200"} 4' 'ng112_http_responses_total{code="405"} 2' \
   '# TYPE ng112_ecrf_areas gauge' '# TYPE ng112_ecrf_answers_total counter'; do
   check "metrics: $line" grep -qxF "$line" page

@@ -71,7 +71,8 @@ check_equal "elsewhere is not found" notFound "$(route defaults 9.5)"
 check_equal "the default name holds the port" "ecrf-${port[defaults]}.localdomain" \
   "$(xpath //@@mapping/@source <<<"$answer")"
 check_equal "--mapping-lifetime 0" NO-CACHE "$(xpath //@@mapping/@expires <<<"$answer")"
-refuses 1 'Address already in use' --plain --boundaries west.json --http "127.0.0.1:${port[defaults]}"
+refuses 1 'Address already in use' --plain --boundaries west.json \
+  --http "127.0.0.1:${port[defaults]}"
 
 start_ecrf templates --plain --boundaries west.json --name ecrf.example \
   --service urn:service:sos.fire --uri 'sip:fire-{code}@example.org' \

@@ -88,7 +88,8 @@ for path in health metrics; do
   check_equal "it has no /$path" 404 "$(status_of "${url[open]}/$path")"
 done
 check_equal "it has no other route of the node's" 404 "$(status_of "${url[open]}/private")"
-check_equal "the first listener still demands a certificate" 000 "$(status_of "${url[two]}/private")"
+check_equal "the first listener still demands a certificate" 000 \
+  "$(status_of "${url[two]}/private")"
 check_equal "and has that route" 405 "$(status_of "${curl_as_client[@]}" "${url[two]}/private")"
 stop_servers two
 finish

@@ -9,7 +9,7 @@ need_commands xmllint
 ecrf=$NG112_BUILDDIR/examples/ng112-ecrf
 [ -x "$ecrf" ] || skip "ng112-ecrf is not built"
 
-# square NAME WEST: an area from 48 to 49 degrees north and one degree wide, for sip:NAME@example.org.
+# square NAME WEST: an area from 48 to 49 degrees north, one degree wide, for sip:NAME@example.org.
 square() {
   local west=$2 east=$(($2 + 1))
   cat <<END
