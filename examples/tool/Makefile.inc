@@ -1,6 +1,6 @@
 bin_PROGRAMS += examples/ng112
 examples_ng112_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
-examples_ng112_LDFLAGS = $(EXAMPLE_LDFLAGS)
+examples_ng112_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_LDADD = $(EXAMPLE_LDADD) $(LIBM)
 examples_ng112_SOURCES = \
 	examples/tool/ask.c \

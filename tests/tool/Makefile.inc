@@ -1,0 +1,10 @@
+TOOL_TESTS = \
+	tests/tool/commands.sh \
+	tests/tool/locate.sh \
+	tests/tool/route.sh \
+	tests/tool/route_ecrf.sh \
+	tests/tool/samples.sh
+EXTRA_DIST += $(TOOL_TESTS) tests/tool/support.sh
+if EXAMPLES
+TESTS += $(TOOL_TESTS)
+endif
