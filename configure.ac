@@ -17,8 +17,7 @@ LT_LIB_M
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 
-AC_SUBST([NG112_REQUIRES], ["libxml-2.0 >= 2.9 yajl >= 2.1 geos >= 3.11 libcrypto >= 1.1.1"])
-PKG_CHECK_MODULES([DEPS], [$NG112_REQUIRES])
+PKG_CHECK_MODULES([DEPS], [libxml-2.0 >= 2.9 yajl >= 2.1 geos >= 3.11 libcrypto >= 1.1.1])
 
 AC_ARG_ENABLE([examples],
   [AS_HELP_STRING([--disable-examples],
