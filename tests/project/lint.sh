@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# `make lint`. The arguments are the compiler's flags.
+set -u
+cd "${NG112_SRCDIR:?}" || exit 1
+status=0
+jobs=$(getconf _NPROCESSORS_ONLN)
+
+files() {
+  find include lib examples tests man -type f \( "$@" \) -print0
+}
+
+echo clang-format
+files -name '*.[ch]' | xargs -0 clang-format --dry-run --Werror || status=1
+
+echo clang-tidy
+# shellcheck disable=SC2016
+files -name '*.c' | xargs -0 -P "$jobs" -I {} bash -c \
+  'output=$(clang-tidy --quiet "$0" -- "$@" 2>&1) || { echo "$output"; exit 1; }' {} "$@" || status=1
+
+echo shellcheck
+files -name '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/run || status=1
+
+echo mandoc
+# An alias is one .so line, which mandoc would call fragile.
+(cd man && grep -L "^\.so " ./*.[137] | xargs mandoc -Tlint -Wwarning) || status=1
+
+exit "$status"
