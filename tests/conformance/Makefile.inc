@@ -1,0 +1,27 @@
+EXTRA_DIST += tests/conformance/ids.sh
+
+.PHONY: conformance
+if HAVE_CHECK
+check_PROGRAMS += tests/test_conformance
+TESTS += tests/test_conformance tests/conformance/ids.sh
+tests_test_conformance_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_conformance_LDADD = $(TEST_LDADD)
+# The elements stand in the order of the report.
+tests_test_conformance_SOURCES = \
+	tests/conformance/conformance.h \
+	tests/conformance/runner.c \
+	tests/conformance/lis.c \
+	tests/conformance/esrp.c \
+	tests/conformance/ecrf.c \
+	tests/conformance/psap.c \
+	tests/conformance/bcf.c \
+	tests/conformance/handset.c \
+	tests/conformance/pemea.c \
+	tests/conformance/ue.c
+
+conformance: all tests/test_conformance$(EXEEXT)
+	@$(TEST_ENV) tests/test_conformance$(EXEEXT) --report
+else
+conformance:
+	@echo "The conformance tests need Check and zlib. Install them and configure again." >&2; exit 1
+endif

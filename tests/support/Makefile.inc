@@ -8,7 +8,9 @@ tests_libsupport_la_CPPFLAGS = $(TEST_CPPFLAGS)
 tests_libsupport_la_LIBTOOLFLAGS = --tag=disable-shared
 tests_libsupport_la_SOURCES = \
 	tests/support/allocator.c tests/support/allocator.h \
+	tests/support/lost_wire.c tests/support/lost_wire.h \
 	tests/support/main.c \
+	tests/support/network.c tests/support/network.h \
 	tests/support/routing_cases.c tests/support/routing_cases.h \
 	tests/support/test.c tests/support/test.h \
 	tests/support/xml.c tests/support/xml.h

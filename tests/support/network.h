@@ -1,0 +1,82 @@
+/* A simulated host for any number of nodes: virtual time, and HTTP between them by URL. It uses
+ * the public API alone, ticks a node only when set_timeout asked for it, and fails the test when a
+ * node breaks its contract.
+ *
+ * A URL leads to the node whose name is its host. Where there is none, the test plays the peer:
+ * network_take() gives it the request, which it answers, fails or leaves open. */
+#ifndef TESTS_SUPPORT_NETWORK_H
+#define TESTS_SUPPORT_NETWORK_H
+
+#include "support/test.h"
+
+/* As TEST and its kin, on a network that is cleared afterwards. */
+#define NETWORK_ENTRY(name, rounds, needs_shared) \
+  static void name##_steps(int _i); \
+  TEST_ENTRY(name, rounds, needs_shared) { \
+    name##_steps(_i); \
+    network_clear(); \
+  } \
+  static void name##_steps(__attribute__((unused)) int _i)
+#define NETWORK_TEST(name) NETWORK_ENTRY(name, 1, false)
+#define NETWORK_TEST_EACH(name, rows) NETWORK_ENTRY(name, COUNT(rows), false)
+#define SHARED_NETWORK_TEST(name) NETWORK_ENTRY(name, 1, true)
+
+/* A node with its host. It is kept until the test ends. */
+typedef struct site {
+  const char *name;
+  ng112_node *node;    /* NULL once removed */
+  int64_t timeout_ms;  /* what is left of the latest set_timeout; -1 for never */
+  bool cannot_send;    /* http_send fails */
+  const char *any_url; /* what resolve_peer gives */
+  /* Called first in set_timeout, http_respond, http_send and http_cancel, with that name. */
+  void (*on_callback)(struct site *site, const char *callback);
+  struct site *next;
+} site;
+
+/* An HTTP request and what became of it. Texts are kept; headers are lines of "Name: value\n". */
+typedef struct transfer {
+  site *from, *to;      /* NULL where the test plays that side */
+  uint64_t id;          /* by which `from` knows it */
+  uint64_t incoming_id; /* by which `to` knows it */
+  const char *method, *url, *headers, *body;
+  uint32_t timeout_ms;
+  int status; /* 0 until it is answered */
+  const char *answer_headers, *answer, *failure;
+  bool cancelled; /* by the sender */
+  enum { TRANSFER_SENT, TRANSFER_OPEN, TRANSFER_TAKEN, TRANSFER_ANSWERED, TRANSFER_ENDED } stage;
+  struct transfer *next;
+} transfer;
+
+/* 2030-01-01T00:00:00Z */
+#define NETWORK_START (INT64_C(1893456000) * 1000000)
+
+/* A test may step either clock by writing to it. */
+extern struct network {
+  ng112_ticks ticks;
+  ng112_time utc;
+  size_t requests; /* that nodes have sent */
+} network;
+
+site *network_add(const char *name);
+/* The same with a context and settings of the test's own. Gives ng112_node_new()'s result. */
+int network_add_with(ng112_context *own, const ng112_node_settings *settings, site **added);
+/* Frees the node, also from inside a callback. Later requests to it fail. */
+void network_remove(site *gone);
+/* Removes every node and sets the clocks back. */
+void network_clear(void);
+
+/* Delivers messages and runs due timers until nothing moves. No time passes. All the functions
+ * below do this too. */
+void network_run(void);
+void network_wait(int64_t ms);
+
+/* The test as a client. */
+transfer *network_send(const char *method, const char *url, const char *body);
+void network_hang_up(transfer *sent);
+
+/* The test as a server. Takes the oldest open request for `url`; there must be one. */
+transfer *network_take(const char *url);
+void network_answer(transfer *taken, int status, const char *body);
+void network_fail(transfer *taken, const char *reason);
+
+#endif
