@@ -1,4 +1,4 @@
-EXTRA_DIST += tests/conformance/ids.sh
+EXTRA_DIST += tests/conformance/ids.sh tests/conformance/TP_ECRF_TLS_BI_01.sh
 
 .PHONY: conformance
 if HAVE_CHECK
