@@ -25,7 +25,7 @@ AC_ARG_ENABLE([examples],
   [], [enable_examples=auto])
 AS_IF([test "$enable_examples" != no],
   [PKG_CHECK_MODULES([EXAMPLES],
-    [libevent >= 2.1 libevent_openssl libevent_pthreads libcurl openssl zlib yajl],
+    [libevent >= 2.1 libevent_openssl libevent_pthreads libcurl >= 7.85 openssl zlib yajl],
     [enable_examples=yes],
     [AS_IF([test "$enable_examples" = yes], [AC_MSG_ERROR([$EXAMPLES_PKG_ERRORS])])
      enable_examples=no])])
