@@ -43,7 +43,9 @@ typedef enum ng112_error {
   NG112_ERR_REFUSED = -16,   /* the peer answered with an error of its protocol */
   NG112_ERR_POLICY = -17,    /* the network named a server that is not a configured peer */
   NG112_ERR_LOOP = -18,      /* redirects lead in a circle, or are too many */
-  NG112_ERR_INTERNAL = -19   /* a library that libng112 uses failed */
+  NG112_ERR_INTERNAL = -19,  /* a library that libng112 uses failed */
+  NG112_ERR_SIGNATURE = -20, /* an HMAC is missing or wrong */
+  NG112_ERR_CONFLICT = -21   /* a stored value has changed meanwhile */
 } ng112_error;
 
 /* A few fixed words for an ng112_error. Never NULL. */

@@ -2,8 +2,10 @@
 #ifndef NG112_MESSAGE_H
 #define NG112_MESSAGE_H
 
+#include <ng112/aml.h>
 #include <ng112/base.h>
 #include <ng112/data_block.h>
+#include <ng112/held.h>
 #include <ng112/lost.h>
 #include <ng112/pidf.h>
 
@@ -12,7 +14,7 @@ extern "C" {
 #endif
 
 /* Exactly one of the format members is set. The JSON view is an object with that one member:
- * {"pidf": {...}}, {"lost": {...}}, {"dataBlock": {...}}, {"civic": {...}} or {"shape": {...}}. */
+ * {"pidf": {...}}, {"dataBlock": {...}} and so on. */
 typedef struct ng112_message {
   size_t size;
   const ng112_diagnostic *const *diagnostics; /* all of them; those of the member stay empty */
@@ -22,6 +24,9 @@ typedef struct ng112_message {
   const ng112_data_block *data_block;
   const ng112_civic *civic; /* a bare <civicAddress> */
   const ng112_shape *shape; /* a bare shape element */
+  const ng112_held *held;
+  const ng112_device *device; /* a bare <device> of RFC 6155 */
+  const ng112_aml *aml;
 } ng112_message;
 
 /* Finds out the format from the bytes. */

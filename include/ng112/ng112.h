@@ -2,12 +2,18 @@
 #ifndef NG112_NG112_H
 #define NG112_NG112_H
 
+#include <ng112/aml.h>
 #include <ng112/base.h>
 #include <ng112/boundaries.h>
 #include <ng112/civic.h>
 #include <ng112/data_block.h>
 #include <ng112/ecrf.h>
+#include <ng112/handset.h>
+#include <ng112/held.h>
+#include <ng112/held_client.h>
 #include <ng112/http.h>
+#include <ng112/identity.h>
+#include <ng112/lis.h>
 #include <ng112/location.h>
 #include <ng112/lost.h>
 #include <ng112/lost_client.h>
@@ -15,6 +21,8 @@
 #include <ng112/node.h>
 #include <ng112/pidf.h>
 #include <ng112/shape.h>
+#include <ng112/sms.h>
+#include <ng112/store.h>
 #include <ng112/vcard.h>
 
 #endif

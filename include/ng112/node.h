@@ -8,6 +8,7 @@
 
 #include <ng112/base.h>
 #include <ng112/http.h>
+#include <ng112/sms.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -41,6 +42,17 @@ typedef struct ng112_node_callbacks {
   /* Optional: the URL of a server that the network named and that is not among the peers, or NULL
    * to refuse it. It neither blocks nor calls the library. The text is copied at once. */
   const char *(*resolve_peer)(void *user, const char *name);
+  /* Optional: nonzero lets the node fetch a URL from the network that is at none of its peers. It
+   * neither blocks nor calls the library. */
+  int (*allow_url)(void *user, const char *url);
+
+  /* For roles that make secrets: unpredictable bytes. Nonzero: there are none. It calls nothing of
+   * the library's. */
+  int (*get_random)(void *user, void *bytes, size_t len);
+
+  /* For handsets: send this SMS, and report its end with ng112_node_sms_sent(). Nonzero: it could
+   * not be started. */
+  int (*sms_send)(void *user, uint64_t id, const ng112_sms *sms);
 } ng112_node_callbacks;
 
 typedef struct ng112_node_settings {
@@ -56,7 +68,8 @@ NG112_API int ng112_node_new(ng112_context *context, const ng112_node_settings *
 /* Frees the node and its roles. No callback is made: the host drops what is still open. */
 NG112_API void ng112_node_free(ng112_node *node);
 
-/* Lets the node follow a redirect to the server `name`, at `url`. A known name gets the new URL. */
+/* Lets the node follow a LoST redirect to the server `name`, at `url`, and fetch any URL with the
+ * same scheme, host and port. A known name gets the new URL. */
 NG112_API int ng112_node_add_peer(ng112_node *node, const char *name, const char *url);
 
 /* Milliseconds until ng112_node_tick() is due, as poll() wants them: -1 for never. */
@@ -78,6 +91,13 @@ NG112_API int ng112_node_http_abandon(ng112_node *node, uint64_t id);
 NG112_API int ng112_node_http_response(ng112_node *node, uint64_t id,
                                        const ng112_http_response *response);
 NG112_API int ng112_node_http_failure(ng112_node *node, uint64_t id, const char *reason);
+
+/* An SMS arrived. It fails if no role takes SMS, or with the reason why the role cannot use it. */
+NG112_API int ng112_node_sms_receive(ng112_node *node, const ng112_sms *sms);
+
+/* The end of the outgoing SMS `id`: `failure` is NULL if the network took it, and otherwise says
+ * why not. NG112_ERR_NOT_FOUND, which is harmless, if the node no longer waits for it. */
+NG112_API int ng112_node_sms_sent(ng112_node *node, uint64_t id, const char *failure);
 
 #ifdef __cplusplus
 }

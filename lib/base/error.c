@@ -24,6 +24,8 @@ const char *ng112_strerror(int error) {
       [-NG112_ERR_POLICY] = "not a configured peer",
       [-NG112_ERR_LOOP] = "loop",
       [-NG112_ERR_INTERNAL] = "internal failure",
+      [-NG112_ERR_SIGNATURE] = "missing or wrong signature",
+      [-NG112_ERR_CONFLICT] = "changed meanwhile",
   };
   return error <= 0 && error > -(int)NGI_COUNT(texts) ? texts[-error] : "unknown error";
 }
