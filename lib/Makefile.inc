@@ -1,11 +1,17 @@
 pkgincludedir = $(includedir)/ng112
 pkginclude_HEADERS = \
+	include/ng112/aml.h \
 	include/ng112/base.h \
 	include/ng112/boundaries.h \
 	include/ng112/civic.h \
 	include/ng112/data_block.h \
 	include/ng112/ecrf.h \
+	include/ng112/handset.h \
+	include/ng112/held.h \
+	include/ng112/held_client.h \
 	include/ng112/http.h \
+	include/ng112/identity.h \
+	include/ng112/lis.h \
 	include/ng112/location.h \
 	include/ng112/lost.h \
 	include/ng112/lost_client.h \
@@ -14,6 +20,8 @@ pkginclude_HEADERS = \
 	include/ng112/node.h \
 	include/ng112/pidf.h \
 	include/ng112/shape.h \
+	include/ng112/sms.h \
+	include/ng112/store.h \
 	include/ng112/vcard.h
 
 # Unit tests link this one, to reach what the installed library hides.
@@ -71,6 +79,9 @@ lib_libcore_la_SOURCES = \
 	lib/codec/data/block.c \
 	lib/codec/data/data.h \
 	lib/codec/data/vcard.c \
+	lib/codec/identity/identity.h \
+	lib/codec/identity/identity_key.c \
+	lib/codec/identity/phone_number.c \
 	lib/codec/lost/lost.c \
 	lib/codec/lost/lost.h \
 	lib/codec/lost/mapping.c \
@@ -126,8 +137,9 @@ lib_libcore_la_SOURCES = \
 	lib/geo/rtree.h \
 	lib/geo/set.c \
 	lib/geo/set.h \
+	lib/node/exchange.c \
 	lib/node/http.h \
-	lib/node/http_client.c \
+	lib/node/http_header.c \
 	lib/node/http_server.c \
 	lib/node/node.c \
 	lib/node/node.h \

@@ -17,3 +17,47 @@ uint64_t ngi_digest_hash(const ngi_digest *digest) {
   memcpy(&hash, digest->bytes, sizeof hash);
   return hash;
 }
+
+static uint64_t little_endian(const uint8_t *bytes, size_t len) {
+  uint64_t word = 0;
+  while (len)
+    word = word << 8 | bytes[--len];
+  return word;
+}
+
+static uint64_t rotate(uint64_t word, unsigned bits) {
+  return word << bits | word >> (64 - bits);
+}
+
+static void mix(uint64_t *a, uint64_t *b, unsigned bits) {
+  *a += *b;
+  *b = rotate(*b, bits) ^ *a;
+}
+
+static void sip_rounds(uint64_t v[4], int count) {
+  while (count--) {
+    mix(&v[0], &v[1], 13);
+    mix(&v[2], &v[3], 16);
+    v[0] = rotate(v[0], 32);
+    mix(&v[2], &v[1], 17);
+    mix(&v[0], &v[3], 21);
+    v[2] = rotate(v[2], 32);
+  }
+}
+
+uint64_t ngi_keyed_hash(const ngi_digest *secret, const void *bytes, size_t len) {
+  uint64_t k0 = little_endian(secret->bytes, 8), k1 = little_endian(secret->bytes + 8, 8);
+  uint64_t v[4] = {k0 ^ UINT64_C(0x736f6d6570736575), k1 ^ UINT64_C(0x646f72616e646f6d),
+                   k0 ^ UINT64_C(0x6c7967656e657261), k1 ^ UINT64_C(0x7465646279746573)};
+  for (size_t at = 0; at <= len; at += 8) {
+    bool is_last = len - at < 8;
+    uint64_t word = little_endian((const uint8_t *)bytes + at, is_last ? len - at : 8) |
+                    (is_last ? (uint64_t)len << 56 : 0);
+    v[3] ^= word;
+    sip_rounds(v, 2);
+    v[0] ^= word;
+  }
+  v[2] ^= 0xFF;
+  sip_rounds(v, 4);
+  return v[0] ^ v[1] ^ v[2] ^ v[3];
+}

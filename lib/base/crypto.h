@@ -16,6 +16,10 @@ enum { NGI_DIGEST_TEXT_SIZE = 2 * sizeof(ngi_digest) + 1 };
 /* False if OpenSSL fails. */
 bool ngi_digest_of(const void *bytes, size_t len, ngi_digest *digest);
 
+/* SipHash-2-4, for hash tables whose keys come from peers. OpenSSL's needs an allocated
+ * context and can fail, which a table lookup must not. */
+uint64_t ngi_keyed_hash(const ngi_digest *secret, const void *bytes, size_t len);
+
 /* For hash tables. */
 uint64_t ngi_digest_hash(const ngi_digest *digest);
 

@@ -60,3 +60,10 @@ ngi_entry *ngi_table_find(ngi_table *table, uint64_t key) {
     entry = entry->same_bucket;
   return entry;
 }
+
+ngi_entry *ngi_table_find_next(const ngi_entry *entry) {
+  ngi_entry *next = entry->same_bucket;
+  while (next && next->key != entry->key)
+    next = next->same_bucket;
+  return next;
+}

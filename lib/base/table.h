@@ -28,5 +28,7 @@ void ngi_table_release(ngi_table *table);
 void ngi_table_add(ngi_table *table, ngi_entry *entry, uint64_t key);
 void ngi_table_remove(ngi_table *table, ngi_entry *entry);
 ngi_entry *ngi_table_find(ngi_table *table, uint64_t key);
+/* A further entry with the same key, or NULL. */
+ngi_entry *ngi_table_find_next(const ngi_entry *entry);
 
 #endif

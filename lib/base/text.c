@@ -144,6 +144,19 @@ int ngi_hex_value(char c) {
   return ngi_lower(c) >= 'a' && ngi_lower(c) <= 'f' ? ngi_lower(c) - 'a' + 10 : -1;
 }
 
+ngi_slice ngi_percent_decode(ngi_slice text, char *out) {
+  size_t len = 0;
+  for (size_t i = 0; i < text.len; i++) {
+    int high = text.data[i] == '%' && i + 2 < text.len ? ngi_hex_value(text.data[i + 1]) : -1;
+    int low = high < 0 ? -1 : ngi_hex_value(text.data[i + 2]);
+    bool is_escape = low >= 0 && (high || low);
+    out[len++] = (char)(is_escape ? high * 16 + low : text.data[i]);
+    i += is_escape ? 2 : 0;
+  }
+  out[len] = '\0';
+  return (ngi_slice){out, len};
+}
+
 void ngi_hex(const uint8_t *bytes, size_t len, char *text) {
   static const char digits[] = "0123456789abcdef";
   for (size_t i = 0; i < len; i++) {

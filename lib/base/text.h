@@ -66,6 +66,9 @@ bool ngi_is_clean_text(ngi_slice text);
 
 /* -1 if `c` is no hexadecimal digit. */
 int ngi_hex_value(char c);
+/* Undoes %XX into `out`, which needs text.len + 1 bytes and may be the text itself. A % that starts
+ * no escape, and %00, stay as they are. */
+ngi_slice ngi_percent_decode(ngi_slice text, char *out);
 /* Writes 2 * len digits and a NUL. */
 void ngi_hex(const uint8_t *bytes, size_t len, char *text);
 

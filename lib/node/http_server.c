@@ -4,10 +4,23 @@
 
 static ngi_route *find_route(const ng112_node *node, const char *target) {
   ngi_slice path = {target, strcspn(target, "?")};
-  ngi_route *route = node->routes;
-  while (route && !ngi_slice_is(path, route->path))
-    route = route->next;
-  return route;
+  ngi_route *above = NULL;
+  for (ngi_route *route = node->routes; route; route = route->next) {
+    size_t len = strlen(route->path);
+    if (ngi_slice_is(path, route->path))
+      return route;
+    if (route->takes_below && strncmp(target, route->path, len) == 0 && target[len] == '/')
+      above = route;
+  }
+  return above;
+}
+
+void ngi_node_remove_route(ng112_node *node, const ngi_route *route) {
+  ngi_route **link = &node->routes;
+  while (*link && *link != route)
+    link = &(*link)->next;
+  if (*link)
+    *link = route->next;
 }
 
 int ngi_node_add_route(ng112_node *node, ngi_route *route) {

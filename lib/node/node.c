@@ -75,6 +75,11 @@ ng112_time ngi_node_utc(ng112_node *node) {
   return time && ngi_time_in_range(time) ? time : 1;
 }
 
+bool ngi_node_random(ng112_node *node, void *bytes, size_t len) {
+  return !node->closing && node->callbacks.get_random &&
+         node->callbacks.get_random(node->user, bytes, len) == 0;
+}
+
 static ng112_ticks next_due(const ng112_node *node) {
   return node->timers.first ? node->timers.first->due : NEVER;
 }
@@ -128,4 +133,14 @@ int ng112_node_tick(ng112_node *node) {
   /* The host's one-shot timer is spent, even if it came early. */
   node->announced_due = node->timers.first ? -1 : node->announced_due;
   return ngi_node_leave(node, 0);
+}
+
+int ng112_node_sms_receive(ng112_node *node, const ng112_sms *sms) {
+  ng112_sms copy;
+  if (!node || !sms || !ngi_copy_sized(&copy, sizeof copy, sms) || (!copy.body && copy.body_len))
+    return ngi_fail_argument(node ? node->context : NULL);
+  if (!node->sms_taker)
+    return ngi_fail(node->context, NG112_ERR_ARGUMENT, "no role of this node takes SMS");
+  int error = ngi_node_enter_input(node);
+  return error ? error : ngi_node_leave(node, node->sms_taker->take(node->sms_taker, &copy));
 }

@@ -14,6 +14,11 @@ typedef struct ngi_role {
   struct ngi_role *next;
 } ngi_role;
 
+/* Lives inside the one role that takes incoming SMS. */
+typedef struct ngi_sms_taker {
+  int (*take)(struct ngi_sms_taker *taker, const ng112_sms *sms);
+} ngi_sms_taker;
+
 struct ng112_node {
   ng112_context *context;
   ng112_node_callbacks callbacks;
@@ -28,6 +33,7 @@ struct ng112_node {
   ngi_role *roles;
   struct ngi_peer *peers;
   struct ngi_route *routes;
+  ngi_sms_taker *sms_taker;
   ngi_table deferred, exchanges; /* incoming and outgoing HTTP requests, by id */
   uint64_t latest_exchange;
 };
@@ -43,11 +49,16 @@ int ngi_node_enter_input(ng112_node *node);
 ng112_ticks ngi_node_now(ng112_node *node);
 ng112_time ngi_node_utc(ng112_node *node);
 
+/* False if the host has none to give. */
+bool ngi_node_random(ng112_node *node, void *bytes, size_t len);
+
 void ngi_node_add_role(ng112_node *node, ngi_role *role, void (*free)(ngi_role *role));
 
 /* The URL for a server that the network named, or NULL if the policy refuses it. Copy it at once.
  */
 const char *ngi_node_peer_url(ng112_node *node, const char *name);
+/* The policy for a URL from the network: 0, NG112_ERR_INVALID or NG112_ERR_POLICY. */
+int ngi_node_check_fetch(ng112_node *node, const char *url);
 void ngi_node_free_peers(ng112_node *node);
 
 #endif

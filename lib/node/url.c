@@ -26,3 +26,36 @@ int ngi_check_url(ng112_context *context, const char *url) {
             : ngi_fail(context, NG112_ERR_INVALID, "\"%.*s\" is not an http or https URL",
                        NGI_QUOTE(text));
 }
+
+/* Empty for the scheme's default. */
+static ngi_slice port_of(const char *url) {
+  ngi_slice host = ngi_url_host(url);
+  const char *after = host.data + host.len;
+  ngi_slice port = {after, strcspn(after, "/?#")};
+  bool is_secure = ngi_starts_nocase(ngi_slice_of(url), "https");
+  return ngi_slice_is(port, is_secure ? ":443" : ":80") ? ngi_slice_of(NULL) : port;
+}
+
+static bool slices_match(ngi_slice a, ngi_slice b) {
+  for (size_t i = 0; a.len == b.len && i < a.len; i++)
+    if (ngi_lower(a.data[i]) != ngi_lower(b.data[i]))
+      return false;
+  return a.len == b.len;
+}
+
+bool ngi_url_is_at(const char *url, const char *peer_url) {
+  size_t scheme_len = strcspn(url, ":");
+  return slices_match((ngi_slice){url, scheme_len},
+                      (ngi_slice){peer_url, strcspn(peer_url, ":")}) &&
+         ngi_url_host(url).data == url + scheme_len + strlen("://") &&
+         slices_match(ngi_url_host(url), ngi_url_host(peer_url)) &&
+         slices_match(port_of(url), port_of(peer_url));
+}
+
+ngi_slice ngi_url_parameter(const char *target, const char *name) {
+  size_t len = strlen(name);
+  for (const char *at = strchr(target, '?'); at; at = strchr(at + 1, '&'))
+    if (ngi_starts_nocase(ngi_slice_of(at + 1), name) && at[1 + len] == '=')
+      return (ngi_slice){at + 2 + len, strcspn(at + 2 + len, "&")};
+  return (ngi_slice){NULL, 0};
+}
