@@ -7,6 +7,8 @@
 
 /* url.c */
 
+/* Only a name that LoST can carry passes. `whose` is for the message. */
+int ngi_check_server_name(ng112_context *context, const char *whose, const char *name);
 /* Only http and https URLs with a host pass. */
 int ngi_check_url(ng112_context *context, const char *url);
 /* Without user and port. Empty if there is none. */

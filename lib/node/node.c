@@ -1,7 +1,7 @@
 #include "node/node.h"
 
 #include "base/datetime.h"
-#include "codec/record/syntax.h"
+#include "node/http.h"
 
 #define NEVER INT64_MAX
 
@@ -14,10 +14,10 @@ int ng112_node_new(ng112_context *context, const ng112_node_settings *settings,
     return ngi_fail_argument(context);
   if (!given.callbacks.get_ticks || !given.callbacks.get_utc)
     return ngi_fail(context, NG112_ERR_ARGUMENT, "a node needs get_ticks and get_utc");
-  const char *name = given.settings.name ? given.settings.name : "";
-  if (!ngi_server_name_syntax.is_valid(name))
-    return ngi_fail(context, NG112_ERR_INVALID, "the node's name \"%.80s\" is not %s", name,
-                    ngi_server_name_syntax.what);
+  const char *name = given.settings.name;
+  int error = ngi_check_server_name(context, "node", name);
+  if (error)
+    return error;
   if (!given.settings.max_http_pending)
     given.settings.max_http_pending = 10000;
 

@@ -19,8 +19,8 @@ static ngi_peer **find(ng112_node *node, const char *name) {
 int ng112_node_add_peer(ng112_node *node, const char *name, const char *url) {
   if (!node || !name || !url)
     return ngi_fail_argument(node ? node->context : NULL);
-  int error = ngi_check_url(node->context, url);
-  if (error)
+  int error = ngi_check_server_name(node->context, "peer", name);
+  if (error || (error = ngi_check_url(node->context, url)))
     return error;
   size_t name_size = strlen(name) + 1, url_size = strlen(url) + 1;
   ngi_peer *peer = ngi_alloc(&node->context->allocator, 1, sizeof *peer + name_size + url_size);
