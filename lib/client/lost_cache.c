@@ -19,16 +19,16 @@ void ngi_lost_cache_put(ngi_lost_cache *cache, ng112_node *node, const ngi_diges
   ngi_entry *older = ngi_table_find(&cache->table, ngi_digest_hash(question));
   if (older)
     drop(cache, older);
+  ng112_time utc = ngi_node_utc(node);
   ngi_cached_answer *answer =
-      size > cache->limit ? NULL : ngi_alloc(cache->table.allocator, 1, size);
+      expires <= utc || size > cache->limit ? NULL : ngi_alloc(cache->table.allocator, 1, size);
   if (!answer)
     return;
   while (cache->used > cache->limit - size)
     drop(cache, cache->table.oldest);
   answer->question = *question;
   answer->expires = expires;
-  answer->ends =
-      expires == INT64_MAX ? INT64_MAX : ngi_node_now(node) + (expires - ngi_node_utc(node));
+  answer->ends = expires == INT64_MAX ? INT64_MAX : ngi_node_now(node) + (expires - utc);
   answer->len = body.len;
   memcpy(answer->body, body.data, body.len);
   answer->url = memcpy(answer->body + body.len, url, strlen(url) + 1);

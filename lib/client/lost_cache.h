@@ -22,7 +22,8 @@ typedef struct ngi_cached_answer {
   char body[]; /* and the URL after it */
 } ngi_cached_answer;
 
-/* Best effort. `expires` is INT64_MAX for never. The oldest answers make room. */
+/* Best effort. `expires` is INT64_MAX for never. The oldest answers make room. An earlier answer to
+ * the question ends, even if this one is not kept. */
 void ngi_lost_cache_put(ngi_lost_cache *cache, ng112_node *node, const ngi_digest *question,
                         const char *url, ngi_slice body, ng112_time expires);
 /* Valid until the cache is next used. */

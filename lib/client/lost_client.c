@@ -75,12 +75,14 @@ int ng112_lost_client_attach(ng112_node *node, const ng112_lost_client_settings 
   return 0;
 }
 
-/* When the first of its mappings ends; 0 if one must not be kept. */
+/* When the first of its mappings ends; long ago if one must not be kept. */
 static ng112_time expiry_of(const ng112_lost *response) {
   ng112_time earliest = INT64_MAX;
   for (size_t i = 0; i < response->mapping_count; i++) {
     const ng112_lost_mapping *mapping = response->mappings[i];
-    if (mapping->caching != NG112_LOST_NO_EXPIRATION && mapping->expires < earliest)
+    if (mapping->caching == NG112_LOST_NO_CACHE)
+      return INT64_MIN;
+    if (mapping->caching == NG112_LOST_UNTIL_EXPIRES && mapping->expires < earliest)
       earliest = mapping->expires;
   }
   return earliest;
@@ -101,10 +103,9 @@ static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
   if (!outcome->error) {
     result.mapping = ngi_lost_best_mapping(outcome->response, now);
     result.expired = result.mapping && ngi_lost_has_expired(result.mapping, now);
-    ng112_time expires = expiry_of(outcome->response);
-    if (open->may_cache && !open->cached && expires > now)
+    if (open->may_cache && !open->cached)
       ngi_lost_cache_put(&client->cache, client->node, &open->question, query->url, outcome->body,
-                         expires);
+                         expiry_of(outcome->response));
   }
   ngi_table_remove(&client->open, &open->entry);
   if (!client->node->closing)
@@ -118,18 +119,16 @@ static void deliver_cached(ngi_timer *timer) {
 }
 
 /* The question is the request's bytes and the server asked. */
-static bool find_cached(open_query *open, const ngi_buffer *body) {
+static bool find_cached(open_query *open, const ngi_buffer *wire) {
   ng112_lost_client *client = open->client;
-  ngi_digest parts[2];
   open->may_cache = client->cache.limit && open->query.request->type == NG112_LOST_FIND_SERVICE &&
-                    ngi_digest_of(body->data, body->len, &parts[0]) &&
-                    ngi_digest_of(open->query.url, strlen(open->query.url), &parts[1]) &&
-                    ngi_digest_of(parts, sizeof parts, &open->question);
+                    ngi_digest_of(wire->data, wire->len, &open->question);
   const ngi_cached_answer *answer =
       open->may_cache ? ngi_lost_cache_get(&client->cache, client->node, &open->question) : NULL;
   const char *url =
       answer ? ngi_arena_strdup(ngi_owner_arena(open->query.request), answer->url) : NULL;
-  if (!url || ng112_lost_decode(client->node->context, answer->body, answer->len, &open->cached))
+  if (!url || ngi_lost_decode_answer(client->node->context, (ngi_slice){answer->body, answer->len},
+                                     &open->cached))
     return false;
   open->query.url = url;
   return true;
@@ -169,8 +168,8 @@ static int start_query(ng112_lost_client *client, const char *url, const ng112_l
   int error = ngi_check_url(node->context, url);
   if (error || (error = open_query_for(client, request, &open)))
     return error;
-  ngi_buffer body = ngi_buffer_empty(&node->context->allocator);
-  error = ngi_lost_query_prepare(&open->query, url, &body);
+  ngi_buffer wire = ngi_buffer_empty(&node->context->allocator);
+  error = ngi_lost_query_prepare(&open->query, url, &wire);
   if (error) {
     free_query(open);
     return error;
@@ -178,11 +177,11 @@ static int start_query(ng112_lost_client *client, const char *url, const ng112_l
   ngi_table_add(&client->open, &open->entry, ++client->latest_id);
   if (id)
     *id = client->latest_id;
-  if (find_cached(open, &body)) {
-    ngi_buffer_release(&body);
+  if (find_cached(open, &wire)) {
+    ngi_buffer_release(&wire);
     ngi_timer_start(&node->timers, &open->delivery, ngi_node_now(node), deliver_cached);
   } else {
-    ngi_lost_query_send(&open->query, &body);
+    ngi_lost_query_send(&open->query, &wire);
   }
   return 0;
 }
@@ -204,9 +203,11 @@ int ng112_lost_client_find(ng112_lost_client *client, const char *url, const cha
   ng112_shape shape;
   if (id)
     *id = 0;
-  if (!client || !location || !ngi_copy_sized(&given, sizeof given, location) ||
+  if (!client || !ngi_copy_sized(&given, sizeof given, location) ||
       !ngi_copy_sized(&shape, sizeof shape, given.shape))
     return ngi_fail_argument(client ? client->node->context : NULL);
+  if (!given.shape && !given.civic)
+    return ngi_fail(client->node->context, NG112_ERR_INVALID, "there is no usable location");
   shape = ngi_shape_flatten(&shape);
   ng112_lost_location place = {.size = sizeof place,
                                .id = "location-1",

@@ -1,17 +1,27 @@
 #include "client/lost_query.h"
 
-static bool has_usable_uris(const ng112_lost_mapping *mapping) {
+/* The mapping is the library's own. */
+static void drop_faulty_uris(ng112_lost_mapping *mapping) {
+  const char **uris = (const char **)mapping->uris;
+  size_t count = 0;
   for (size_t i = 0; i < mapping->uri_count; i++)
-    if (!ngi_absolute_uri_syntax.is_valid(mapping->uris[i]))
-      return false;
-  return mapping->uri_count > 0;
+    if (ngi_absolute_uri_syntax.is_valid(uris[i]))
+      uris[count++] = uris[i];
+  mapping->uri_count = count;
+}
+
+int ngi_lost_decode_answer(ng112_context *context, ngi_slice body, ng112_lost **response) {
+  int error = ng112_lost_decode(context, body.data, body.len, response);
+  for (size_t i = 0; !error && i < (*response)->mapping_count; i++)
+    drop_faulty_uris((ng112_lost_mapping *)(*response)->mappings[i]);
+  return error;
 }
 
 const ng112_lost_mapping *ngi_lost_best_mapping(const ng112_lost *response, ng112_time now) {
   const ng112_lost_mapping *stale = NULL;
   for (size_t i = 0; i < response->mapping_count; i++) {
     const ng112_lost_mapping *mapping = response->mappings[i];
-    if (!has_usable_uris(mapping))
+    if (!mapping->uri_count)
       continue;
     if (!ngi_lost_has_expired(mapping, now))
       return mapping;
@@ -47,7 +57,7 @@ static int read_answer(ngi_lost_query *query, const ng112_http_response *http,
   ng112_context *context = query->node->context;
   if (http->status / 100 != 2)
     return ngi_fail(context, NG112_ERR_PEER, "the answer is HTTP %ld", (long)http->status);
-  int error = ng112_lost_decode(context, http->body, http->body_len, response);
+  int error = ngi_lost_decode_answer(context, (ngi_slice){http->body, http->body_len}, response);
   if (error)
     return error == NG112_ERR_NOMEM
                ? error
@@ -68,7 +78,7 @@ static int refusal(ng112_context *context, const ng112_lost *errors) {
                   first && first->message ? first->message : "");
 }
 
-static int prepare_redirect(ngi_lost_query *query, const ng112_lost *redirect, ngi_buffer *body) {
+static int prepare_redirect(ngi_lost_query *query, const ng112_lost *redirect, ngi_buffer *wire) {
   ng112_context *context = query->node->context;
   ng112_lost *request = query->request;
   const char *target = redirect->target;
@@ -88,7 +98,7 @@ static int prepare_redirect(ngi_lost_query *query, const ng112_lost *redirect, n
       !ngi_lost_add_via(ngi_owner_arena(request), request, redirect->source))
     return ngi_fail_nomem(context);
   query->redirects++;
-  return ngi_lost_query_prepare(query, url, body);
+  return ngi_lost_query_prepare(query, url, wire);
 }
 
 static void on_exchange_done(ngi_exchange *exchange, int error, const char *reason,
@@ -100,11 +110,11 @@ static void on_exchange_done(ngi_exchange *exchange, int error, const char *reas
   if (response && response->type == NG112_LOST_ERRORS)
     error = refusal(context, response);
   if (response && response->type == NG112_LOST_REDIRECT) {
-    ngi_buffer body = ngi_buffer_empty(&context->allocator);
-    error = prepare_redirect(query, response, &body);
+    ngi_buffer wire = ngi_buffer_empty(&context->allocator);
+    error = prepare_redirect(query, response, &wire);
     if (!error) {
       ng112_lost_free(response);
-      ngi_lost_query_send(query, &body);
+      ngi_lost_query_send(query, &wire);
       return;
     }
   }
@@ -118,28 +128,33 @@ static void on_exchange_done(ngi_exchange *exchange, int error, const char *reas
   ng112_lost_free(response);
 }
 
-int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *body) {
+int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *wire) {
   ng112_context *context = query->node->context;
   const char *copy = ngi_arena_strdup(ngi_owner_arena(query->request), url);
   if (!copy)
     return ngi_fail_nomem(context);
   query->url = copy;
-  int error = ngi_document_write(context, &ngi_lost_record, query->request, body);
+  int error = ngi_document_write(context, &ngi_lost_record, query->request, wire);
+  ngi_buffer_add_char(wire, '\0');
+  ngi_buffer_add(wire, url, strlen(url) + 1);
+  if (!error && wire->failed)
+    error = ngi_fail_nomem(context);
   if (error)
-    ngi_buffer_release(body);
+    ngi_buffer_release(wire);
   return error;
 }
 
-void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *body) {
+void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *wire) {
   static const ng112_header headers[] = {{"Content-Type", NGI_LOST_MEDIA_TYPE},
                                          {"Accept", NGI_LOST_MEDIA_TYPE},
                                          {"Cache-Control", "no-cache"}};
+  size_t body_len = strlen(wire->data);
   ng112_http_request request = {.method = "POST",
-                                .target = query->url,
+                                .target = wire->data + body_len + 1,
                                 .headers = headers,
                                 .header_count = NGI_COUNT(headers),
-                                .body = body->data,
-                                .body_len = body->len};
+                                .body = wire->data,
+                                .body_len = body_len};
   ngi_exchange_start(query->node, &query->exchange, request, query->deadline, on_exchange_done);
-  ngi_buffer_release(body);
+  ngi_buffer_release(wire);
 }

@@ -29,12 +29,16 @@ struct ngi_lost_query {
   ngi_exchange exchange; /* cancelling this cancels the query */
 };
 
-/* Writes the request for `url` into `body`. */
-int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *body);
-/* Releases `body`. As with ngi_exchange_start(), the query must not be touched after this. */
-void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *body);
+/* Writes the request's body, a NUL and `url` into `wire`. The URL is there so that it outlives a
+ * query that the host cancels while it is being sent. */
+int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *wire);
+/* Releases `wire`. As with ngi_exchange_start(), the query must not be touched after this. */
+void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *wire);
 
-/* The first mapping with usable URIs, one that has not expired at `now` if there is one. */
+/* As ng112_lost_decode(), but leaves out each URI that a call could not be sent to. */
+int ngi_lost_decode_answer(ng112_context *context, ngi_slice body, ng112_lost **response);
+
+/* The first mapping with a URI, one that has not expired at `now` if there is one. */
 const ng112_lost_mapping *ngi_lost_best_mapping(const ng112_lost *response, ng112_time now);
 
 static inline bool ngi_lost_has_expired(const ng112_lost_mapping *mapping, ng112_time now) {
