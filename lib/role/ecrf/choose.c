@@ -17,14 +17,28 @@ static size_t vertex_count(const ng112_shape *shape) {
   return count;
 }
 
+static bool is_word(const char *text) {
+  while (ngi_is_name_char(*text))
+    text++;
+  return !*text;
+}
+
 /* Clients built on the schema from before erratum 4174 need the list. */
 static void refuse_profiles(ngi_ecrf_reply *reply) {
-  const ng112_lost *request = reply->request;
   ngi_ecrf_fail(reply, NG112_LOST_LOCATION_PROFILE_UNRECOGNIZED,
                 "this server knows the profiles geodetic-2d and civic");
-  const char *first = request->locations[0]->profile;
-  if (reply->response.problem_count && first && ngi_name_syntax.is_valid(first))
-    ((ng112_lost_problem *)reply->response.problems[0])->unsupported_profiles = first;
+  ngi_buffer names = ngi_buffer_empty(&reply->report.context->allocator);
+  for (size_t i = 0; i < reply->request->location_count; i++) {
+    const char *profile = reply->request->locations[i]->profile;
+    if (profile && is_word(profile)) {
+      ngi_buffer_add_text(&names, names.len ? " " : "");
+      ngi_buffer_add_text(&names, profile);
+    }
+  }
+  if (reply->response.problem_count && names.len && !names.failed)
+    ((ng112_lost_problem *)reply->response.problems[0])->unsupported_profiles =
+        ngi_arena_text(reply->report.arena, names.data, names.len);
+  ngi_buffer_release(&names);
 }
 
 const ng112_lost_location *ngi_ecrf_choose_location(ngi_ecrf_reply *reply) {
@@ -37,7 +51,7 @@ const ng112_lost_location *ngi_ecrf_choose_location(ngi_ecrf_reply *reply) {
       continue;
     if ((location->shape || (location->civic && !location->error)) &&
         vertex_count(location->shape) <= limit)
-      return location;
+      return reply->location = location;
     if (!faulty)
       faulty = location;
   }

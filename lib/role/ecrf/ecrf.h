@@ -28,6 +28,7 @@ typedef struct ngi_ecrf_reply {
   ng112_boundaries *set;     /* held, since a callback may swap the ECRF's */
   ngi_report report;
   ng112_lost response;
+  const ng112_lost_location *location; /* of the request, once one is chosen */
   const ngi_area *area;
   bool recursed;
   bool for_parent; /* the response is to be sent only if the parent cannot be asked */

@@ -116,7 +116,10 @@ static void give_match(ngi_ecrf_reply *reply, const ng112_lost_location *locatio
   add_boundary(reply, mapping, match->by_civic);
   if (match->by_civic && reply->request->validate_location)
     add_validation(reply, location->civic);
-  if (match->substituted || !reply->request->service)
+  /* RFC 5222 section 5.4 has the URN copied, and a client may compare its bytes. */
+  if (!match->substituted && reply->request->service)
+    mapping->service = reply->request->service;
+  else
     ngi_ecrf_warn(reply, NG112_LOST_SERVICE_SUBSTITUTION,
                   match->substituted ? "the service is not offered here; a more general one is"
                                      : "the request names no service");

@@ -10,6 +10,7 @@ enum { MAX_REDIRECTS = 5 };
 typedef struct recursion {
   ngi_entry entry;
   ng112_ecrf *ecrf;
+  const ng112_lost_location *location;
   ngi_deferred deferred;
   ngi_lost_query query;
 } recursion;
@@ -90,14 +91,15 @@ static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
   ng112_lost_free(query->request);
 }
 
-/* The request is the library's own. A location that lost its shape cannot be written. */
-static void drop_empty_locations(ng112_lost *request) {
-  const ng112_lost_location **locations = (const ng112_lost_location **)request->locations;
-  size_t count = 0;
-  for (size_t i = 0; i < request->location_count; i++)
-    if (locations[i]->shape || locations[i]->civic || locations[i]->extension_count)
-      locations[count++] = locations[i];
-  request->location_count = count;
+/* The parent may know profiles that this server does not, so it gets all the locations, unless a
+ * faulty one among them cannot be written. */
+static bool write_request(recursion *r, ngi_buffer *wire) {
+  const char *url = r->ecrf->settings.parent_url;
+  if (!ngi_lost_query_prepare(&r->query, url, wire))
+    return true;
+  r->query.request->locations = &r->location;
+  r->query.request->location_count = 1;
+  return !ngi_lost_query_prepare(&r->query, url, wire);
 }
 
 bool ngi_ecrf_recurse(ngi_ecrf_reply *reply, ng112_lost *request) {
@@ -106,20 +108,20 @@ bool ngi_ecrf_recurse(ngi_ecrf_reply *reply, ng112_lost *request) {
   recursion *r = ngi_arena_alloc(ngi_owner_arena(request), sizeof *r);
   if (!r || !ngi_lost_add_via(ngi_owner_arena(request), request, node->settings.name))
     return false;
-  drop_empty_locations(request);
   r->ecrf = ecrf;
+  r->location = reply->location;
   r->query = (ngi_lost_query){.node = node,
                               .request = request,
                               .deadline = ngi_node_now(node) +
                                           ecrf->settings.parent_timeout_ms * NGI_MILLISECOND,
                               .max_redirects = MAX_REDIRECTS,
                               .done = on_done};
-  ngi_buffer body = ngi_buffer_empty(&node->context->allocator);
-  if (ngi_lost_query_prepare(&r->query, ecrf->settings.parent_url, &body))
+  ngi_buffer wire = ngi_buffer_empty(&node->context->allocator);
+  if (!write_request(r, &wire))
     return false;
   ngi_table_add(&ecrf->recursions, &r->entry, reply->id);
   ngi_node_defer(node, &r->deferred, reply->id, abandon);
   ngi_ecrf_reply_drop(reply);
-  ngi_lost_query_send(&r->query, &body);
+  ngi_lost_query_send(&r->query, &wire);
   return true;
 }
