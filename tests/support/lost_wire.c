@@ -2,6 +2,13 @@
 
 #include <stdlib.h>
 
+ng112_boundaries *boundaries_of(const char *features) {
+  const char *text = format("{\"type\":\"FeatureCollection\",\"features\":[%s]}", features + 1);
+  ng112_boundaries *set;
+  assert_ok(ng112_boundaries_from_geojson(context, NULL, text, strlen(text), &set));
+  return set;
+}
+
 ng112_ecrf *add_ecrf(site *host, const ng112_ecrf_settings *settings, const char *features) {
   ng112_ecrf_settings sized = settings ? *settings : (ng112_ecrf_settings){0};
   sized.size = sizeof sized;
@@ -13,9 +20,7 @@ ng112_ecrf *add_ecrf(site *host, const ng112_ecrf_settings *settings, const char
 }
 
 void set_areas(ng112_ecrf *ecrf, const char *features) {
-  const char *text = format("{\"type\":\"FeatureCollection\",\"features\":[%s]}", features);
-  ng112_boundaries *set;
-  assert_ok(ng112_boundaries_from_geojson(context, NULL, text, strlen(text), &set));
+  ng112_boundaries *set = boundaries_of(features);
   assert_ok(ng112_ecrf_set_boundaries(ecrf, set, 0));
   ng112_boundaries_free(set);
 }

@@ -55,17 +55,24 @@
 #define REDIRECT(source, target) LOST("redirect", "source='" source "' target='" target "'", "")
 #define ERRORS(content) LOST("errors", "source='peer.example'", content)
 
-/* GeoJSON. A list of features has "," between them. */
+/* GeoJSON. Each feature starts with a comma, so that any run of them is a list. AREAS() joins up to
+ * six. */
+#define AREAS(...) SIX_AREAS(__VA_ARGS__, , , , , , , )
+#define SIX_AREAS(a, b, c, d, e, f, seventh, ...) a b c d e f NO_FURTHER_AREA##seventh
+#define NO_FURTHER_AREA
 #define BOX(south, west, north, east) \
   "[[" #west "," #south "],[" #east "," #south "],[" #east "," #north "],[" #west "," #north \
   "],[" #west "," #south "]]"
 #define FEATURE(service, uri, properties, geometry) \
-  "{\"type\":\"Feature\",\"properties\":{\"service\":\"" service "\",\"uri\":\"" uri \
+  ",{\"type\":\"Feature\",\"properties\":{\"service\":\"" service "\",\"uri\":\"" uri \
   "\"" properties "},\"geometry\":" geometry "}"
 #define GROUND(rings) "{\"type\":\"Polygon\",\"coordinates\":[" rings "]}"
 #define AREA(service, uri, rings) FEATURE(service, uri, "", GROUND(rings))
 
 #define URL_OF(name) "https://" name "/service"
+
+/* The caller frees it. */
+ng112_boundaries *boundaries_of(const char *features);
 
 /* Attaches an ECRF. `settings` may be NULL, and needs no size; `features` may be NULL. */
 ng112_ecrf *add_ecrf(site *host, const ng112_ecrf_settings *settings, const char *features);

@@ -1,0 +1,9 @@
+UNIT_TESTS += tests/test_node
+tests_test_node_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_node_LDADD = $(TEST_LDADD)
+tests_test_node_SOURCES = \
+	tests/unit/node/test_http.c \
+	tests/unit/node/test_reentry.c \
+	tests/unit/node/test_setup.c \
+	tests/unit/node/test_time.c \
+	tests/unit/node/test_timers.c

@@ -1,0 +1,17 @@
+UNIT_TESTS += tests/test_role
+tests_test_role_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_role_LDADD = $(TEST_LDADD)
+tests_test_role_SOURCES = \
+	tests/unit/role/test_civic.c \
+	tests/unit/role/test_find_service.c \
+	tests/unit/role/test_list_services.c \
+	tests/unit/role/test_parent.c \
+	tests/unit/role/test_service_boundary.c
+
+# The long runs have a program of their own, so that make can run the two side by side.
+UNIT_TESTS += tests/test_role_sweeps
+tests_test_role_sweeps_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_role_sweeps_LDADD = $(TEST_LDADD)
+tests_test_role_sweeps_SOURCES = \
+	tests/unit/role/test_communes.c \
+	tests/unit/role/test_no_memory.c
