@@ -8,18 +8,10 @@
 
 typedef struct asking {
   tool *tool;
-  const input *input;
-  ng112_location location;
+  const ng112_location *location;
   struct host *host;
-  ng112_lost_client *client;
   int status;
 } asking;
-
-static bool send_query(asking *a) {
-  return ng112_lost_client_find(a->client, a->tool->ecrf, a->tool->service, &a->location, NULL) ==
-             0 ||
-         log_failure("%s: %s", a->input->name, ng112_context_error(host_context(a->host)));
-}
 
 static void explain(asking *a, const ng112_lost_result *result) {
   const ng112_lost_mapping *mapping = result->mapping;
@@ -28,7 +20,10 @@ static void explain(asking *a, const ng112_lost_result *result) {
   print_field("area:", mapping->display_name_count ? mapping->display_names[0]->text : NULL);
   print_field("service:", mapping->service);
   print_field("number:", mapping->service_number);
-  print_location(a->tool->context, &a->location, !a->location.shape);
+  if (a->location->shape)
+    print_location(a->tool->context, a->location, false);
+  if (a->location->civic)
+    print_location(a->tool->context, a->location, true);
   print_field("source:", mapping->source);
   if (result->redirects)
     print_field("redirect:", result->url);
@@ -42,13 +37,7 @@ static void explain(asking *a, const ng112_lost_result *result) {
 
 static void on_result(void *user, const ng112_lost_result *result) {
   asking *a = user;
-  /* LoST takes one kind of location at a time. */
-  if (result->error == NG112_ERR_REFUSED && a->location.shape && a->location.civic) {
-    log_line("%s: %s; asking again with the address", result->url, result->reason);
-    a->location.shape = NULL;
-    if (send_query(a))
-      return;
-  } else if (result->error) {
+  if (result->error) {
     log_line("%s: %s", result->url, result->reason);
   } else {
     explain(a, result);
@@ -58,14 +47,16 @@ static void on_result(void *user, const ng112_lost_result *result) {
 }
 
 int ask_ecrf(tool *t, const input *in, const ng112_location *location) {
-  asking a = {t, in, *location, host_new(&t->host), .status = EXIT_FAILURE};
+  asking a = {t, location, host_new(&t->host), .status = EXIT_FAILURE};
   if (!a.host)
     return EXIT_FAILURE;
   ng112_lost_client_settings settings = {
       .size = sizeof settings, .on_result = on_result, .user = &a, .timeout_ms = 10000};
-  if (ng112_lost_client_attach(host_node(a.host), &settings, &a.client))
-    log_line("%s", ng112_context_error(host_context(a.host)));
-  else if (send_query(&a))
+  ng112_lost_client *client;
+  if (ng112_lost_client_attach(host_node(a.host), &settings, &client) ||
+      ng112_lost_client_find(client, t->ecrf, t->service, location, NULL))
+    log_line("%s: %s", in->name, ng112_context_error(host_context(a.host)));
+  else
     host_run(a.host);
   host_free(a.host);
   return a.status;

@@ -110,8 +110,8 @@ typedef struct ng112_context_settings {
 NG112_API int ng112_context_new(const ng112_context_settings *settings, ng112_context **context);
 NG112_API void ng112_context_free(ng112_context *context);
 
-/* Place and cause of the latest failure of a call that used the context, directly or through a
- * builder or node. One line, never NULL, valid until the next such call. */
+/* Place and cause, after a call has failed that used the context, directly or through a builder or
+ * node. One line, never NULL, valid until the next such call. */
 NG112_API const char *ng112_context_error(const ng112_context *context);
 
 #ifdef __cplusplus

@@ -32,7 +32,9 @@ typedef struct ng112_ecrf_settings {
    * URL's host. */
   const char *parent_url;
   const char *parent_name;
-  const char *default_uri; /* given with defaultMappingReturned in place of notFound */
+  /* For urn:service:sos and its sub-services: given with defaultMappingReturned where neither this
+   * server nor its parent has a mapping. */
+  const char *default_uri;
   void (*on_answer)(void *user, const ng112_ecrf_event *event); /* optional */
   void *user;
   uint32_t parent_timeout_ms; /* default 2,000 */

@@ -3,6 +3,7 @@
 #include "base/datetime.h"
 #include "client/lost_cache.h"
 #include "client/lost_query.h"
+#include "codec/civic/civic.h"
 #include "codec/service.h"
 #include "codec/shape/shape.h"
 
@@ -24,6 +25,8 @@ typedef struct open_query {
   ngi_digest question;
   ng112_lost *cached; /* the answer, waiting for `delivery` */
   ngi_timer delivery;
+  const ng112_civic *address; /* to ask about, at `first_url`, if the shape finds nothing */
+  const char *first_url;
 } open_query;
 
 static void free_query(open_query *open) {
@@ -88,8 +91,41 @@ static ng112_time expiry_of(const ng112_lost *response) {
   return earliest;
 }
 
+static bool has_found_nothing(const ngi_lost_outcome *outcome) {
+  for (size_t i = 0; !outcome->error && i < outcome->response->warning_count; i++)
+    for (size_t j = 0; j < outcome->response->warnings[i]->problem_count; j++)
+      if (outcome->response->warnings[i]->problems[j]->type == NG112_LOST_DEFAULT_MAPPING_RETURNED)
+        return true;
+  return outcome->error == NG112_ERR_REFUSED;
+}
+
+static void send_or_recall(open_query *open, ngi_buffer *wire);
+
+/* A request holds one kind of location (RFC 5222 section 12.1), so the address takes a second. */
+static bool ask_with_address(open_query *open) {
+  ng112_lost *request = open->query.request;
+  ng112_lost_location *place = (ng112_lost_location *)request->locations[0];
+  ngi_buffer wire = ngi_buffer_empty(&open->client->node->context->allocator);
+  place->shape = NULL;
+  place->civic = open->address;
+  open->address = NULL;
+  request->path_count = 0;
+  const char *last_url = open->query.url;
+  if (ngi_lost_query_prepare(&open->query, open->first_url, &wire)) {
+    open->query.url = last_url;
+    return false;
+  }
+  open->query.redirects = 0;
+  ng112_lost_free(open->cached);
+  open->cached = NULL;
+  send_or_recall(open, &wire);
+  return true;
+}
+
 static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
   open_query *open = NGI_CONTAINER(query, open_query, query);
+  if (open->address && has_found_nothing(outcome) && ask_with_address(open))
+    return;
   ng112_lost_client *client = open->client;
   ng112_time now = ngi_node_utc(client->node);
   ng112_lost_result result = {.size = sizeof result,
@@ -134,7 +170,18 @@ static bool find_cached(open_query *open, const ngi_buffer *wire) {
   return true;
 }
 
-static int open_query_for(ng112_lost_client *client, const ng112_lost *given, open_query **open) {
+static void send_or_recall(open_query *open, ngi_buffer *wire) {
+  ng112_node *node = open->client->node;
+  if (find_cached(open, wire)) {
+    ngi_buffer_release(wire);
+    ngi_timer_start(&node->timers, &open->delivery, ngi_node_now(node), deliver_cached);
+  } else {
+    ngi_lost_query_send(&open->query, wire);
+  }
+}
+
+static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
+                          const ng112_civic *address, open_query **open) {
   ng112_context *context = client->node->context;
   ng112_lost *request = ngi_owner_new(&context->allocator, sizeof *request);
   if (!request)
@@ -144,6 +191,8 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given, op
   if (copy && copy->type > NG112_LOST_GET_SERVICE_BOUNDARY)
     ngi_report_failure(&report, NG112_ERR_INVALID, 0, "<%s> is not a request",
                        ng112_lost_type_name(copy->type));
+  if (copy && address)
+    address = ngi_record_copy(&report, &ngi_civic_record, address);
   *open = ngi_arena_alloc(report.arena, sizeof **open);
   int error = ngi_report_status(&report);
   if (error || !copy || !*open) {
@@ -152,6 +201,7 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given, op
   }
   *request = *copy;
   (*open)->client = client;
+  (*open)->address = address;
   (*open)->query = (ngi_lost_query){.node = client->node,
                                     .request = request,
                                     .deadline = ngi_node_now(client->node) +
@@ -162,11 +212,11 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given, op
 }
 
 static int start_query(ng112_lost_client *client, const char *url, const ng112_lost *request,
-                       uint64_t *id) {
+                       const ng112_civic *address, uint64_t *id) {
   ng112_node *node = client->node;
   open_query *open;
   int error = ngi_check_url(node->context, url);
-  if (error || (error = open_query_for(client, request, &open)))
+  if (error || (error = open_query_for(client, request, address, &open)))
     return error;
   ngi_buffer wire = ngi_buffer_empty(&node->context->allocator);
   error = ngi_lost_query_prepare(&open->query, url, &wire);
@@ -177,24 +227,25 @@ static int start_query(ng112_lost_client *client, const char *url, const ng112_l
   ngi_table_add(&client->open, &open->entry, ++client->latest_id);
   if (id)
     *id = client->latest_id;
-  if (find_cached(open, &wire)) {
-    ngi_buffer_release(&wire);
-    ngi_timer_start(&node->timers, &open->delivery, ngi_node_now(node), deliver_cached);
-  } else {
-    ngi_lost_query_send(&open->query, &wire);
-  }
+  open->first_url = open->query.url;
+  send_or_recall(open, &wire);
   return 0;
+}
+
+static int enter_and_start(ng112_lost_client *client, const char *url, const ng112_lost *request,
+                           const ng112_civic *address, uint64_t *id) {
+  if (id)
+    *id = 0;
+  if (!client || !url)
+    return ngi_fail(client ? client->node->context : NULL, NG112_ERR_ARGUMENT, "the URL is NULL");
+  ng112_node *node = client->node;
+  ngi_node_enter(node);
+  return ngi_node_leave(node, start_query(client, url, request, address, id));
 }
 
 int ng112_lost_client_query(ng112_lost_client *client, const char *url, const ng112_lost *request,
                             uint64_t *id) {
-  if (id)
-    *id = 0;
-  if (!client || !url)
-    return ngi_fail_argument(client ? client->node->context : NULL);
-  ng112_node *node = client->node;
-  ngi_node_enter(node);
-  return ngi_node_leave(node, start_query(client, url, request, id));
+  return enter_and_start(client, url, request, NULL, id);
 }
 
 int ng112_lost_client_find(ng112_lost_client *client, const char *url, const char *service,
@@ -219,7 +270,7 @@ int ng112_lost_client_find(ng112_lost_client *client, const char *url, const cha
                         .locations = (const ng112_lost_location *const[]){&place},
                         .location_count = 1,
                         .service = service ? service : NGI_SERVICE_SOS};
-  return ng112_lost_client_query(client, url, &request, id);
+  return enter_and_start(client, url, &request, given.shape ? given.civic : NULL, id);
 }
 
 int ng112_lost_client_cancel(ng112_lost_client *client, uint64_t id) {

@@ -35,6 +35,32 @@ NETWORK_TEST(find_sends_the_shape_in_two_dimensions_and_not_the_address) {
   assert_xpath(request, "concat(//gs:Circle/gml:pos, ' ', //gs:radius)", "45.75 4.85 30");
 }
 
+static const char *const no_answers[] = {
+    ERRORS("<notFound/>"),
+    LOST("findServiceResponse", "",
+         MAPPING("NO-CACHE",
+                 URI("sip:default@example.org")) "<warnings "
+                                                 "source='peer.example'><defaultMappingReturned/></"
+                                                 "warnings>" PATH(VIA("peer.example")))};
+
+NETWORK_TEST_EACH(find_asks_about_the_address_after_a_shape_that_finds_nothing, no_answers) {
+  ng112_shape point = {sizeof point, NG112_SHAPE_POINT, .lat = 45.75, .lon = 4.85};
+  ng112_location location = {sizeof location, .shape = &point, .civic = &lyon};
+  asker *a = add_asker(NULL);
+  assert_ok(ng112_lost_client_find(a->client, PEER_URL, NULL, &location, NULL));
+  transfer *first = network_take(PEER_URL);
+  network_wait(1000);
+  network_answer(first, 200, no_answers[_i]);
+  transfer *second = network_take(PEER_URL);
+  ck_assert_int_eq(a->results, 0);
+  ck_assert_uint_eq(second->timeout_ms, 2000);
+  assert_xpath(second->body, "count(/*/lost:location/*)", "1");
+  assert_xpath(second->body, "/*/lost:location[@profile='civic']/*/ca:A3", "Lyon");
+  network_answer(second, 200, _i ? GOOD : no_answers[0]);
+  assert_result(a, _i ? 0 : NG112_ERR_REFUSED, _i ? PSAP : "notFound");
+  ck_assert_uint_eq(network.requests, 2);
+}
+
 NETWORK_TEST(find_sends_the_address_where_there_is_no_shape) {
   ng112_location location = {sizeof location, .civic = &lyon};
   assert_xpath(request_for(NULL, &location), "/*/lost:location[@profile='civic']/*/ca:A3", "Lyon");
