@@ -74,6 +74,24 @@ lib_libcore_la_SOURCES = \
 	lib/client/lost_client.c \
 	lib/client/lost_query.c \
 	lib/client/lost_query.h \
+	lib/codec/aml/aml.c \
+	lib/codec/aml/aml.h \
+	lib/codec/aml/aml_envelope.c \
+	lib/codec/aml/aml_envelope.h \
+	lib/codec/aml/aml_form.c \
+	lib/codec/aml/aml_items.c \
+	lib/codec/aml/aml_pidf.c \
+	lib/codec/aml/aml_record.c \
+	lib/codec/aml/aml_text.h \
+	lib/codec/aml/aml_v1.c \
+	lib/codec/aml/aml_v2.c \
+	lib/codec/aml/aml_values.c \
+	lib/codec/aml/aml_writer.c \
+	lib/codec/aml/armour.c \
+	lib/codec/aml/pdu.c \
+	lib/codec/aml/septets.c \
+	lib/codec/aml/sms_layout.h \
+	lib/codec/aml/user_data.c \
 	lib/codec/civic/civic.c \
 	lib/codec/civic/civic.h \
 	lib/codec/data/block.c \

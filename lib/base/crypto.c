@@ -1,8 +1,11 @@
 #include "base/crypto.h"
 
+#include <limits.h>
 #include <string.h>
 
+#include <openssl/crypto.h>
 #include <openssl/evp.h>
+#include <openssl/hmac.h>
 
 bool ngi_digest_of(const void *bytes, size_t len, ngi_digest *digest) {
   unsigned char whole[EVP_MAX_MD_SIZE];
@@ -10,6 +13,15 @@ bool ngi_digest_of(const void *bytes, size_t len, ngi_digest *digest) {
     return false;
   memcpy(digest->bytes, whole, sizeof digest->bytes);
   return true;
+}
+
+bool ngi_hmac_sha1_of(const void *key, size_t key_len, const void *bytes, size_t len,
+                      ngi_hmac_sha1 *hmac) {
+  return key_len <= INT_MAX && HMAC(EVP_sha1(), key, (int)key_len, bytes, len, hmac->bytes, NULL);
+}
+
+bool ngi_secrets_equal(const void *a, const void *b, size_t len) {
+  return CRYPTO_memcmp(a, b, len) == 0;
 }
 
 uint64_t ngi_digest_hash(const ngi_digest *digest) {

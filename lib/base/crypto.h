@@ -16,6 +16,17 @@ enum { NGI_DIGEST_TEXT_SIZE = 2 * sizeof(ngi_digest) + 1 };
 /* False if OpenSSL fails. */
 bool ngi_digest_of(const void *bytes, size_t len, ngi_digest *digest);
 
+typedef struct ngi_hmac_sha1 {
+  uint8_t bytes[20];
+} ngi_hmac_sha1;
+
+/* False if OpenSSL fails. */
+bool ngi_hmac_sha1_of(const void *key, size_t key_len, const void *bytes, size_t len,
+                      ngi_hmac_sha1 *hmac);
+
+/* Takes the same time wherever they differ. */
+bool ngi_secrets_equal(const void *a, const void *b, size_t len);
+
 /* SipHash-2-4, for hash tables whose keys come from peers. OpenSSL's needs an allocated
  * context and can fail, which a table lookup must not. */
 uint64_t ngi_keyed_hash(const ngi_digest *secret, const void *bytes, size_t len);

@@ -79,6 +79,8 @@ static bool copy_value(const copying *c, const ngi_field *field) {
   case NGI_BOOL:
     NGI_MEMBER(int32_t, c->from, field->offset) = 1;
     return move_value(c, field, sizeof(int32_t));
+  case NGI_INTEGER:
+    return move_value(c, field, sizeof(int32_t));
   case NGI_ENUM:
     if (!ngi_field_enum_name(field, NGI_MEMBER(int32_t, c->from, field->offset)))
       return refuse(c, field, NG112_ERR_INVALID, "has an unknown value");

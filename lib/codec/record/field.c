@@ -34,6 +34,7 @@ bool ngi_field_is_set(const ngi_field *field, const void *object, int32_t varian
   case NGI_TIME:
     return NGI_MEMBER(ng112_time, object, field->offset) != 0;
   case NGI_BOOL:
+  case NGI_INTEGER:
   case NGI_ENUM:
     return NGI_MEMBER(int32_t, object, field->offset) != 0;
   case NGI_NUMBER:

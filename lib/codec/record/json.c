@@ -39,6 +39,15 @@ static bool read_number(ngi_report *report, const ngi_json *json, double *value)
   return ngi_number_parse(json->text, value) || expected(report, json, "a number");
 }
 
+static bool read_integer(ngi_report *report, const ngi_json *json, int32_t *value) {
+  double number;
+  if (!ngi_number_parse(json->text, &number) || number < INT32_MIN || number > INT32_MAX ||
+      number != (int32_t)number)
+    return expected(report, json, "a whole number");
+  *value = (int32_t)number;
+  return true;
+}
+
 static bool read_positions(ngi_report *report, const ngi_field *field, const ngi_json *json,
                            void *object) {
   size_t count = 0;
@@ -98,6 +107,8 @@ static bool read_value(ngi_report *report, const ngi_field *field, const ngi_jso
   case NGI_BOOL:
     NGI_MEMBER(int32_t, object, field->offset) = ngi_slice_is(json->text, "true");
     return json->kind == NGI_JSON_BOOLEAN || expected(report, json, "true or false");
+  case NGI_INTEGER:
+    return read_integer(report, json, &NGI_MEMBER(int32_t, object, field->offset));
   case NGI_ENUM:
     NGI_MEMBER(int32_t, object, field->offset) = ngi_field_enum(field, json->text);
     return (json->kind == NGI_JSON_STRING && NGI_MEMBER(int32_t, object, field->offset) >= 0) ||
@@ -213,6 +224,9 @@ static void write_value(ngi_json_writer *writer, const ngi_field *field, const v
     break;
   case NGI_BOOL:
     ngi_json_put_boolean(writer, true);
+    break;
+  case NGI_INTEGER:
+    ngi_json_put_number(writer, NGI_MEMBER(int32_t, object, field->offset));
     break;
   case NGI_ENUM:
     ngi_json_put_string(writer, field->names[NGI_MEMBER(int32_t, object, field->offset)]);

@@ -18,6 +18,7 @@ typedef enum ngi_kind {
   NGI_DIAGNOSTIC, /* const ng112_diagnostic *; JSON shows it, and does not read it */
   NGI_TIME,       /* ng112_time */
   NGI_BOOL,       /* int32_t */
+  NGI_INTEGER,    /* int32_t; it has no XML */
   NGI_ENUM,       /* an enum, with `names` */
   NGI_NUMBER,     /* double; its XML is written by hand */
   NGI_POSITIONS,  /* const ng112_position * with a count; its XML is written by hand */
