@@ -3,6 +3,9 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "codec/shape/shape.h"
+
+#define DECIMAL_COMMA "may have a decimal comma; write 48.2 16.37, with points"
 
 typedef enum { ANY_AXIS, LATITUDE, LONGITUDE } axis;
 
@@ -11,6 +14,7 @@ typedef struct scan {
   const ngi_xml *element;
   bool commas_are_standard; /* in <coordinates> */
   bool saw_comma, saw_hemisphere;
+  ngi_slice doubtful; /* in <coordinates>, a word whose comma may be a decimal one */
   double *values;
   unsigned char *axes;
   size_t count;
@@ -22,12 +26,13 @@ static bool refuse(const scan *s, ngi_slice text, const char *why) {
                     s->element->name.local, NGI_QUOTE(text), why);
 }
 
-static void skip_mark(ngi_slice *text) {
-  static const char *const marks[] = {":", "\xC2\xB0", "\xC2\xBA",     "''",
-                                      "'", "\"",       "\xE2\x80\xB2", "\xE2\x80\xB3"};
-  for (size_t i = 0; i < NGI_COUNT(marks); i++) {
-    if (ngi_starts_nocase(*text, marks[i])) {
-      *text = ngi_slice_from(*text, strlen(marks[i]));
+/* Only the marks of that part: 48 degrees and 30 seconds must not become 30 minutes. */
+static void skip_mark(ngi_slice *text, size_t part) {
+  static const char *const marks[][3] = {
+      {":", "\xC2\xB0", "\xC2\xBA"}, {":", "'", "\xE2\x80\xB2"}, {"''", "\"", "\xE2\x80\xB3"}};
+  for (size_t i = 0; i < NGI_COUNT(marks[part]); i++) {
+    if (ngi_starts_nocase(*text, marks[part][i])) {
+      *text = ngi_slice_from(*text, strlen(marks[part][i]));
       return;
     }
   }
@@ -47,7 +52,7 @@ static bool read_sexagesimal(ngi_slice text, double *degrees) {
       return false;
     had_fraction = memchr(number.data, '.', number.len);
     text = ngi_slice_from(text, number.len);
-    skip_mark(&text);
+    skip_mark(&text, count);
   }
   *degrees = (parts[0] * 3600 + parts[1] * 60 + parts[2]) / 3600;
   if (count == 1)
@@ -84,11 +89,11 @@ static bool read_token(scan *s, ngi_slice token) {
   return true;
 }
 
-static bool is_whole_number(ngi_slice token) {
-  for (size_t i = 0; i < token.len; i++)
-    if (!ngi_is_digit(token.data[i]) && (i || (token.data[0] != '-' && token.data[0] != '+')))
-      return false;
-  return token.len > 0;
+/* "48,2" is one number or two, and a wrong guess is another town. */
+static bool may_be_one_number(ngi_slice before, ngi_slice after) {
+  return (!before.len || ngi_is_digit(before.data[before.len - 1])) &&
+         !memchr(before.data, '.', before.len) && after.len && ngi_is_digit(after.data[0]) &&
+         !memchr(after.data, '.', after.len);
 }
 
 /* One run without white space: numbers with commas between. */
@@ -99,10 +104,11 @@ static bool read_word(scan *s, ngi_slice word) {
     ngi_slice token = {rest.data, comma ? (size_t)(comma - rest.data) : rest.len};
     if (!token.len && rest.data != word.data)
       return refuse(s, word, "lacks a number between two commas");
-    /* "48,2" is one number or two, and a wrong guess is another town. */
-    if (!s->commas_are_standard && is_whole_number(previous) && token.len &&
-        ngi_is_digit(token.data[0]) && !memchr(token.data, '.', token.len))
-      return refuse(s, word, "may have a decimal comma; write 48.2 16.37, with points");
+    if (rest.data != word.data && may_be_one_number(previous, token)) {
+      if (!s->commas_are_standard)
+        return refuse(s, word, DECIMAL_COMMA);
+      s->doubtful = word;
+    }
     if (token.len && !read_token(s, token))
       return false;
     s->saw_comma |= comma != NULL;
@@ -135,23 +141,35 @@ static bool is_closed(const scan *s, size_t dimension) {
 }
 
 /* Read in the wrong dimension, latitudes, longitudes and altitudes mix, and the ring scatters. */
-static bool is_compact(const scan *s, size_t dimension) {
-  for (size_t i = dimension; i < s->count; i++)
-    if (fabs(s->values[i] - s->values[i % dimension]) > (i % dimension == 2 ? 500 : 1))
+static bool lies_within(const scan *s, size_t dimension, double degrees) {
+  for (size_t i = dimension; i < s->count; i += dimension)
+    if (fabs(s->values[i] - s->values[0]) > degrees ||
+        (i + 1 < s->count && fabs(ngi_longitude_step(s->values[1], s->values[i + 1])) > degrees))
       return false;
-  return s->count >= 3 * dimension;
+  return true;
 }
 
-/* The dimension that the CRS does not promise needs evidence: a list that has merely lost a number
- * must not be read in it. */
+static bool is_level(const scan *s) {
+  for (size_t i = 5; i < s->count; i += 3)
+    if (s->values[i] != s->values[2])
+      return false;
+  return true;
+}
+
+/* 0 if it is unclear. The dimension that the CRS does not promise needs evidence, and so does a
+ * ring that is not closed: either may be a list that has lost a number. */
 static size_t ring_dimension(const scan *s, size_t promised) {
-  size_t other = 5 - promised;
-  bool fits = s->count % promised == 0;
-  if (fits && (is_closed(s, promised) || is_compact(s, promised)))
+  enum { NEAR = 1, FAR = 10 };
+  size_t other = promised == 2 ? 3 : 2;
+  bool fits = s->count % promised == 0, may_be_other = s->count >= 3 * other;
+  if (fits && lies_within(s, promised, NEAR))
     return promised;
-  if (s->count % other == 0 && (is_closed(s, other) || is_compact(s, other)))
-    return other;
-  return fits ? promised : 0;
+  bool is_near_in_other = may_be_other && lies_within(s, other, NEAR);
+  if (fits && is_closed(s, promised))
+    return is_near_in_other ? 0 : promised;
+  if (is_near_in_other || (may_be_other && other == 3 && is_level(s) && lies_within(s, 3, FAR)))
+    return s->count % other == 0 ? other : 0;
+  return fits && lies_within(s, promised, FAR) ? promised : 0;
 }
 
 static bool order_axes(scan *s, size_t dimension, ngi_slice text) {
@@ -202,11 +220,13 @@ bool ngi_coordinates_read(ngi_report *report, ngi_arena *scratch, const ngi_xml 
     return false;
 
   size_t found = is_ring ? ring_dimension(&s, dimension) : s.count;
+  if (s.doubtful.len && (is_ring ? !found || !is_closed(&s, found) : found != dimension))
+    return refuse(&s, s.doubtful, DECIMAL_COMMA);
   if ((found != 2 && found != 3) || !s.count)
     return ngi_reject(report, NG112_ERR_INVALID, element->line,
                       "<%s> \"%.*s\" has %zu number%s, which is not %s", element->name.local,
                       NGI_QUOTE(text), s.count, s.count == 1 ? "" : "s",
-                      is_ring ? "a whole number of positions" : "one position");
+                      is_ring ? "clearly a ring of positions" : "one position");
   if (!order_axes(&s, found, text))
     return false;
   if (s.commas_are_standard)
@@ -214,6 +234,8 @@ bool ngi_coordinates_read(ngi_report *report, ngi_arena *scratch, const ngi_xml 
   else if (s.saw_comma || s.saw_hemisphere)
     ngi_warn(report, element->line, "<%s> should hold decimal degrees with only spaces between",
              element->name.local);
+  if (s.count > found && ngi_xml_resembles(&element->name, "pos"))
+    ngi_warn(report, element->line, "<pos> holds a whole ring; read as <posList>");
   *coordinates = (ngi_coordinates){s.values, s.count / found, found};
   return true;
 }

@@ -21,18 +21,37 @@ static bool is_gml(gml_reader *r, const ngi_xml *element, const char *name) {
   return ngi_xml_is(r->report, element, NGI_NS_GML, name);
 }
 
-/* However an EPSG name is misspelt, it ends in its code. */
+/* However an EPSG name is misspelt, it ends in its code and holds no other. */
 static bool ends_in_code(ngi_slice text, const char *code) {
-  size_t len = strlen(code);
-  return text.len >= len && memcmp(text.data + text.len - len, code, len) == 0 &&
-         (text.len == len || !ngi_is_digit(text.data[text.len - len - 1]));
+  size_t len = strlen(code), digits = 0;
+  if (text.len < len || memcmp(text.data + text.len - len, code, len) != 0)
+    return false;
+  for (size_t i = 0; i < text.len - len && digits < len; i++)
+    digits = ngi_is_digit(text.data[i]) ? digits + 1 : 0;
+  return !digits;
+}
+
+static bool check_label(gml_reader *r, const ngi_xml *element, const char *name,
+                        const char *start) {
+  ngi_slice labels = ngi_xml_get(element, name);
+  return !labels.len || ngi_starts_nocase(labels, start) ||
+         ngi_reject(r->report, NG112_ERR_CRS, element->line,
+                    "%s \"%.*s\": positions must be latitude, then longitude, in degrees", name,
+                    NGI_QUOTE(labels));
 }
 
 static bool read_crs(gml_reader *r, const ngi_xml *element) {
   static const char *const exact[] = {"urn:ogc:def:crs:EPSG::4326", "urn:ogc:def:crs:EPSG::4979"};
+  if (!check_label(r, element, "axisLabels", "lat") || !check_label(r, element, "uomLabels", "deg"))
+    return false;
   ngi_slice name = ngi_xml_get(element, "srsName");
   if (!name.len)
     return true;
+  /* Map software puts the longitude first under this name, and other senders do not. */
+  if (ngi_starts_nocase(name, "http://www.opengis.net/gml/srs/"))
+    return ngi_reject(r->report, NG112_ERR_CRS, element->line,
+                      "the CRS (srsName) \"%.*s\" leaves the order of the axes unclear; use %s",
+                      NGI_QUOTE(name), exact[0]);
   bool is_3d = ends_in_code(name, "4979");
   if (!is_3d && !ends_in_code(name, "4326") && !ngi_slice_is_nocase(name, "WGS84") &&
       !ngi_slice_is_nocase(name, "WGS 84"))
@@ -95,6 +114,8 @@ static bool read_ring_positions(gml_reader *r, const ngi_xml *ring, ngi_buffer *
   if (!read_crs(r, ring))
     return false;
   for (const ngi_xml *child = ring->children; child; child = child->next) {
+    if (ngi_trim(child->tail).len || (child == ring->children && ngi_trim(ring->text).len))
+      return refuse(r, child, "text beside <%.60s> does not belong in a ring", child->name.local);
     bool is_list = is_gml(r, child, "posList") || is_gml(r, child, "coordinates");
     /* Leaving out a corner would make another shape. */
     if (!is_list && !holds_position(r, child))
@@ -123,6 +144,8 @@ static bool read_polygon(gml_reader *r, const ngi_xml *polygon) {
   ng112_shape *shape = r->shape;
   for (const ngi_xml *child = polygon->children; child; child = child->next) {
     if (is_gml(r, child, "exterior") || is_gml(r, child, "outerBoundaryIs")) {
+      if (!ngi_xml_resembles(&child->name, "exterior"))
+        ngi_warn(r->report, child->line, "<outerBoundaryIs> is obsolete; read as <exterior>");
       if (shape->vertices)
         return refuse(r, child, "<Polygon> has two outer rings");
       if (!read_ring(r, child, &shape->vertices, &shape->vertex_count))
