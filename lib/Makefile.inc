@@ -70,6 +70,7 @@ lib_libcore_la_SOURCES = \
 	lib/codec/civic/civic.h \
 	lib/codec/data/block.c \
 	lib/codec/data/data.h \
+	lib/codec/data/language.c \
 	lib/codec/data/vcard.c \
 	lib/codec/lost/lost.c \
 	lib/codec/lost/lost.h \
@@ -93,6 +94,7 @@ lib_libcore_la_SOURCES = \
 	lib/codec/record/syntax.c \
 	lib/codec/record/syntax.h \
 	lib/codec/record/to_xml.c \
+	lib/codec/record/unknown.c \
 	lib/codec/service.c \
 	lib/codec/service.h \
 	lib/codec/shape/coordinates.c \

@@ -12,10 +12,11 @@ typedef struct ngi_report {
   size_t diagnostic_count;
   int error; /* its message is the context's */
   uint32_t error_line;
+  size_t unknown_bytes; /* kept so far of elements and attributes that no codec knows */
 } ngi_report;
 
-static inline ngi_report ngi_report_start(ng112_context *context, ngi_arena *arena) {
-  return (ngi_report){.context = context, .arena = arena};
+static inline ngi_report ngi_report_start(ng112_context *owner, ngi_arena *arena) {
+  return (ngi_report){.context = owner, .arena = arena};
 }
 
 /* Lines count from 1; 0 means that there is none. */

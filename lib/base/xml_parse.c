@@ -40,7 +40,7 @@ typedef struct ngi_xml_parser {
   ngi_arena *scratch;
   ngi_xml *root, *open, *closed; /* closed: the latest child of `open` */
   size_t depth, bindings_in_scope;
-  bool progressed;
+  bool progressed, has_escaped_uri;
 } parser;
 
 void ngi_xml_init(void) {
@@ -66,12 +66,6 @@ static const remembered_uri *look_up(parser *p, const xmlChar *uri) {
   return entry;
 }
 
-static ngi_xml_name name_of(parser *p, const xmlChar *local, const xmlChar *prefix,
-                            const xmlChar *uri) {
-  return (ngi_xml_name){(const char *)local, (const char *)prefix, (const char *)uri,
-                        uri ? look_up(p, uri)->ns : NGI_NS_NONE};
-}
-
 static void flush_text(parser *p) {
   p->progressed = true;
   if (!p->text.len || !p->open)
@@ -84,7 +78,7 @@ static void flush_text(parser *p) {
 
 /* With entity substitution off, libxml2 leaves each ampersand as "&#38;". */
 static ngi_slice attribute_value(parser *p, const xmlChar *start, const xmlChar *end) {
-  char *copy = ngi_arena_copy(p->scratch, start, (size_t)(end - start));
+  char *copy = ngi_arena_text(p->scratch, (const char *)start, (size_t)(end - start));
   if (!copy)
     return ngi_slice_of(NULL);
   size_t len = 0;
@@ -92,16 +86,31 @@ static ngi_slice attribute_value(parser *p, const xmlChar *start, const xmlChar 
     copy[len++] = (char)*start;
     start += *start == '&' && end - start >= 5 && memcmp(start, "&#38;", 5) == 0 ? 5 : 1;
   }
+  copy[len] = '\0';
   return (ngi_slice){copy, len};
+}
+
+static ngi_xml_name name_of(parser *p, const xmlChar *local, const xmlChar *prefix,
+                            const xmlChar *uri) {
+  return (ngi_xml_name){(const char *)local, (const char *)prefix, (const char *)uri,
+                        uri ? look_up(p, uri)->ns : NGI_NS_NONE};
+}
+
+/* The name's URI is still libxml2's; that of its binding has the ampersands restored. */
+static void restore_uri(parser *p, const ngi_xml *element, ngi_xml_name *name) {
+  if (p->has_escaped_uri && name->ns == NGI_NS_FOREIGN && !p->scratch->failed)
+    name->uri = ngi_xml_resolve(element, ngi_slice_of(name->prefix));
 }
 
 static void read_attributes(parser *p, ngi_xml *element, size_t count, const xmlChar **given) {
   ngi_xml_attribute *attributes = ngi_arena_array(p->scratch, count, sizeof *attributes);
   if (!attributes)
     return;
-  for (size_t i = 0; i < count; i++, given += 5)
+  for (size_t i = 0; i < count; i++, given += 5) {
     attributes[i] = (ngi_xml_attribute){name_of(p, given[0], given[1], given[2]),
                                         attribute_value(p, given[3], given[4])};
+    restore_uri(p, element, &attributes[i].name);
+  }
   element->attributes = attributes;
   element->attribute_count = (uint32_t)count;
 }
@@ -112,6 +121,10 @@ static void read_bindings(parser *p, ngi_xml *element, size_t count, const xmlCh
     return;
   for (size_t i = 0; i < count; i++, given += 2) {
     bindings[i] = (ngi_xml_binding){(const char *)given[0], given[1] ? (const char *)given[1] : ""};
+    if (strchr(bindings[i].uri, '&')) {
+      bindings[i].uri = attribute_value(p, given[1], given[1] + strlen(bindings[i].uri)).data;
+      p->has_escaped_uri = true;
+    }
     const remembered_uri *found = given[1] ? look_up(p, given[1]) : NULL;
     if (found && !found->exact)
       ngi_warn(p->report, element->line, "the namespace \"%.80s\" is read as %s", bindings[i].uri,
@@ -147,10 +160,11 @@ static void on_start(void *user, const xmlChar *local, const xmlChar *prefix, co
   element->line = current_line(p);
   element->text = element->tail = ngi_slice_of(NULL);
   element->parent = p->open;
-  if (attribute_count)
-    read_attributes(p, element, (size_t)attribute_count, attributes);
   if (binding_count)
     read_bindings(p, element, (size_t)binding_count, bindings);
+  restore_uri(p, element, &element->name);
+  if (attribute_count)
+    read_attributes(p, element, (size_t)attribute_count, attributes);
   *(p->closed ? &p->closed->next : p->open ? &p->open->children : &p->root) = element;
   p->open = element;
   p->closed = NULL;
@@ -260,6 +274,7 @@ static parser *prepare(ngi_report *report, ngi_arena *scratch) {
   p->scratch = scratch;
   p->root = p->open = p->closed = NULL;
   p->text.len = p->depth = p->bindings_in_scope = 0;
+  p->has_escaped_uri = false;
   return p;
 }
 

@@ -22,7 +22,7 @@ static const ngi_field formats[] = {
 static const ngi_field *format_of(const ng112_message *message) {
   const ngi_field *found = NULL;
   for (size_t i = 0; i < NGI_COUNT(formats); i++) {
-    if (formats[i].offset >= message->size || !ngi_field_is_set(&formats[i], message, 0))
+    if (!ngi_field_is_set(&formats[i], message, 0))
       continue;
     if (found)
       return NULL;
@@ -63,13 +63,15 @@ int ng112_message_decode(ng112_context *context, const void *bytes, size_t len,
 
 int ng112_message_encode(ng112_context *context, const ng112_message *message,
                          ng112_bytes **bytes) {
-  if (!ngi_clear_output(bytes) || !context || !message || !message->size)
+  ng112_message whole;
+  if (!ngi_clear_output(bytes) || !context || !message ||
+      !ngi_copy_sized(&whole, sizeof whole, message))
     return ngi_fail_argument(context);
-  const ngi_field *format = format_of(message);
+  const ngi_field *format = format_of(&whole);
   if (!format)
     return ngi_fail(context, NG112_ERR_INVALID, NEEDS_ONE_FORMAT);
   return ngi_document_encode(context, format->record,
-                             NGI_MEMBER(const void *, message, format->offset), bytes);
+                             NGI_MEMBER(const void *, &whole, format->offset), bytes);
 }
 
 void ng112_message_free(ng112_message *message) {

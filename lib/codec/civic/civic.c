@@ -83,7 +83,7 @@ static const ngi_field fields[] = {
     {"elementLangs", NULL, NGI_RECORD, NGI_LIST,
      NGI_AT_WITH(ng112_civic, element_langs, element_lang_count), .record = &lang_record},
     NGI_EXTENSIONS(ng112_civic),
-    NGI_ATTRIBUTES(ng112_civic),
+    NGI_ATTRIBUTES(ng112_civic, 0),
 };
 _Static_assert(NGI_COUNT(fields) == ATTRIBUTES + 1, "the indexes follow the table");
 
@@ -128,9 +128,10 @@ static void read_member(ngi_report *report, const ngi_field *field, const ngi_xm
 static bool is_plain_extension(const ngi_xml *child) {
   const ngi_xml_name *attribute = child->attribute_count ? &child->attributes[0].name : NULL;
   return child->name.ns == NGI_NS_FOREIGN && !child->children && ngi_trim(child->text).len &&
-         ngi_name_syntax.is_valid(child->name.local) && !strpbrk(child->name.uri, " \t\r\n") &&
+         ngi_name_syntax.is_valid(child->name.local) &&
          (!attribute || (child->attribute_count == 1 && attribute->ns == NGI_NS_XML &&
-                         strcmp(attribute->local, "lang") == 0));
+                         strcmp(attribute->local, "lang") == 0)) &&
+         ngi_is_foreign_namespace(child->name.uri);
 }
 
 static void read_extra(ngi_report *report, const ngi_xml *child, ng112_civic *civic) {
@@ -138,6 +139,7 @@ static void read_extra(ngi_report *report, const ngi_xml *child, ng112_civic *ci
   if (!extra)
     return;
   extra->ns = ngi_arena_strdup(report->arena, child->name.uri);
+  report->unknown_bytes += strlen(child->name.uri);
   extra->name = ngi_arena_strdup(report->arena, child->name.local);
   extra->value = ngi_field_text(report, &element_fields[2], child->text, child->line);
   ngi_read_attributes(report, &element_record, child, extra);
@@ -146,6 +148,7 @@ static void read_extra(ngi_report *report, const ngi_xml *child, ng112_civic *ci
 
 static void read_civic(ngi_report *report, const ngi_xml *element, void *object) {
   ngi_read_attributes(report, &ngi_civic_record, element, object);
+  ngi_check_no_text(report, element);
   int latest = 0;
   for (const ngi_xml *child = element->children; child; child = child->next) {
     int index = ngi_civic_index(ngi_slice_of(child->name.local));
@@ -157,6 +160,8 @@ static void read_civic(ngi_report *report, const ngi_xml *element, void *object)
     latest = rank;
     if (is_member)
       read_member(report, field, child, object);
+    else if (!ngi_has_room_for_unknown(report, child, 0))
+      continue;
     else if (is_plain_extension(child))
       read_extra(report, child, object);
     else
@@ -172,11 +177,11 @@ static const char *lang_of(const ng112_civic *civic, const ngi_field *field) {
 }
 
 static void write_extra(ngi_encoder *encoder, const ng112_civic_element *extra) {
-  bool exact;
-  if (ngi_ns_find(extra->ns, &exact) != NGI_NS_FOREIGN || !extra->name ||
-      !ngi_name_syntax.is_valid(extra->name) || strstr(extra->ns, "www.w3.org/2000/xmlns")) {
+  if (!ngi_is_foreign_namespace(extra->ns) || !extra->name ||
+      !ngi_name_syntax.is_valid(extra->name) || !extra->value) {
     ngi_report_failure(encoder->report, NG112_ERR_INVALID, 0,
-                       "an extra address element needs an XML name and a namespace of its own");
+                       "an extra address element needs an XML name, a value and a namespace of "
+                       "its own");
     return;
   }
   ngi_xml_writer inner = {.out = encoder->xml.out};
@@ -192,9 +197,19 @@ static void write_extra(ngi_encoder *encoder, const ng112_civic_element *extra) 
   ngi_buffer_add_char(inner.out, '>');
 }
 
+static bool is_empty(const ng112_civic *civic) {
+  for (size_t i = FIRST_ELEMENT; i <= EXTENSIONS; i++)
+    if (i != LANGS && ngi_field_is_set(&fields[i], civic, 0))
+      return false;
+  return true;
+}
+
 static void write_civic(ngi_encoder *encoder, const void *object) {
   const ng112_civic *civic = object;
   const char *name = ngi_civic_record.name;
+  /* Inside a message it would pass for a location. */
+  if (encoder->xml.depth > 1 && is_empty(civic))
+    ngi_report_failure(encoder->report, NG112_ERR_INVALID, 0, "<%s> needs an element", name);
   ngi_write_field(encoder, &fields[LANG], NGI_NS_CIVIC, name, civic);
   ngi_write_field(encoder, &fields[ATTRIBUTES], NGI_NS_CIVIC, name, civic);
   for (size_t i = 0; i < NGI_CIVIC_ELEMENTS; i++) {
@@ -221,9 +236,8 @@ bool ngi_civic_take(ngi_report *report, const ngi_xml *element, const ng112_civi
   if (ngi_record_match(report, &ngi_civic_record, element) < 0)
     return false;
   *civic = ngi_record_read(report, &ngi_civic_record, 0, element);
-  for (size_t i = FIRST_ELEMENT; *civic && i <= EXTENSIONS; i++)
-    if (ngi_field_is_set(&fields[i], *civic, 0))
-      return true;
+  if (*civic && !is_empty(*civic))
+    return true;
   ngi_warn(report, element->line, "<civicAddress> is empty");
   *civic = NULL;
   return true;

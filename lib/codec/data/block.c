@@ -5,21 +5,9 @@
 #define DEVICE NGI_BIT(NG112_DATA_DEVICE_INFO)
 #define SUBSCRIBER NGI_BIT(NG112_DATA_SUBSCRIBER_INFO)
 #define COMMENT NGI_BIT(NG112_DATA_COMMENT)
+#define NO_LANGUAGE "und"
 #define AT(member) NGI_AT(ng112_data_block, member)
 #define AT_LIST(member, count) NGI_AT_WITH(ng112_data_block, member, count)
-
-static bool is_lower_language(const char *text) {
-  return ngi_language_syntax.is_valid(text) && !strpbrk(text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") &&
-         (ngi_is_alpha(text[1]) || text[1] == '-');
-}
-
-static void repair_lower_language(char *text) {
-  ngi_language_syntax.repair(text);
-  ngi_lower_all(text);
-}
-
-const ngi_syntax ngi_lower_language_syntax = {"a language tag such as fr or en-gb",
-                                              is_lower_language, repair_lower_language, false};
 
 static bool is_priority(const char *text) {
   return strcmp(text, "sub") == 0 || strcmp(text, "main") == 0;
@@ -72,6 +60,10 @@ static bool finish(ngi_report *report, uint32_t line, void *object) {
     block->vcards = NULL;
     block->vcard_count = 0;
   }
+  if (block->language_count == 1 && strcmp(block->languages[0], NO_LANGUAGE) == 0) {
+    block->languages = NULL;
+    block->language_count = 0;
+  }
   return true;
 }
 
@@ -91,14 +83,14 @@ static const ngi_field fields[] = {
      .only = PROVIDER, .stand_in = ""},
     {"contactUri", "ContactURI", NGI_TOKEN, NGI_REQUIRED, AT(contact_uri), .only = PROVIDER,
      .syntax = &ngi_uri_syntax, .stand_in = ""},
-    {"languages", "Language", NGI_TOKEN, NGI_LIST | NGI_REQUIRED,
+    {"languages", "Language", NGI_TOKEN, NGI_LIST | NGI_REQUIRED | NGI_UNPADDED,
      AT_LIST(languages, language_count), .only = PROVIDER, .syntax = &ngi_lower_language_syntax,
-     .stand_in = "und"},
+     .stand_in = NO_LANGUAGE},
     {NULL, "DataProviderContact", NGI_GROUP, .only = PROVIDER, .record = &vcards_group},
     {"subcontractorPrincipal", "SubcontractorPrincipal", NGI_TEXT, AT(subcontractor_principal),
      .only = PROVIDER},
-    {"subcontractorPriority", "SubcontractorPriority", NGI_TOKEN, AT(subcontractor_priority),
-     .only = PROVIDER, .syntax = &priority_syntax},
+    {"subcontractorPriority", "SubcontractorPriority", NGI_TOKEN, NGI_UNPADDED,
+     AT(subcontractor_priority), .only = PROVIDER, .syntax = &priority_syntax},
 
     {"serviceEnvironment", "ServiceEnvironment", NGI_TOKEN, AT(service_environment),
      .only = SERVICE},

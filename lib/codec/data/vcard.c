@@ -78,6 +78,12 @@ static int compare_ranked(const void *left, const void *right) {
   return a->position < b->position ? -1 : a->position > b->position;
 }
 
+/* These elements give a card its structure. */
+static bool is_reserved(const char *order, const char *name) {
+  return (order == property_order && strcmp(name, "group") == 0) ||
+         (order == value_order && strcmp(name, "parameters") == 0);
+}
+
 /* Checks the names and sorts the library's own list. Sets `moved` if the order changes. */
 static bool put_in_order(ngi_report *report, uint32_t line, const char *order, const void *list,
                          size_t count, bool *moved) {
@@ -88,6 +94,10 @@ static bool put_in_order(ngi_report *report, uint32_t line, const char *order, c
   for (size_t i = 0; i < count; i++) {
     if (!items[i]->name || !ngi_name_syntax.is_valid(items[i]->name))
       return ngi_reject(report, NG112_ERR_INVALID, line, "each part of a vcard needs an XML name");
+    ngi_lower_all((char *)items[i]->name);
+    if (is_reserved(order, items[i]->name))
+      return ngi_reject(report, NG112_ERR_INVALID, line, "this part of a vcard cannot be named %s",
+                        items[i]->name);
     const char *group =
         order == property_order ? ((const ng112_vcard_property *)items[i])->group : NULL;
     sorted[i] = (ranked){group ? group : "", rank_in(order, items[i]->name), i, items[i]};
@@ -100,9 +110,23 @@ static bool put_in_order(ngi_report *report, uint32_t line, const char *order, c
   return true;
 }
 
+static bool is_stand_in(const ng112_vcard_property *property) {
+  return ngi_equal_nocase(property->name, "fn") && !property->parameter_count &&
+         property->value_count == 1 && !property->values[0]->text;
+}
+
+static void drop_stand_ins(ng112_vcard *card) {
+  size_t kept = 0;
+  for (size_t i = 0; i < card->property_count; i++)
+    if (!is_stand_in(card->properties[i]))
+      ((const ng112_vcard_property **)card->properties)[kept++] = card->properties[i];
+  card->property_count = kept;
+}
+
 static bool finish(ngi_report *report, uint32_t line, void *object) {
-  const ng112_vcard *card = object;
+  ng112_vcard *card = object;
   bool moved = false;
+  drop_stand_ins(card);
   if (!put_in_order(report, line, property_order, card->properties, card->property_count, &moved))
     return false;
   for (size_t i = 0; i < card->property_count; i++) {
@@ -156,8 +180,8 @@ static ng112_vcard_value *read_bare_text(ngi_report *report, const ngi_xml *elem
   if (!text)
     return NULL;
   ngi_warn(report, element->line, "the text of <%s> belongs in <text>", element->name.local);
-  ng112_vcard_value value = {sizeof value, "text", text};
-  return ngi_arena_copy(report->arena, &value, sizeof value);
+  ng112_vcard_value value = {sizeof value, ngi_arena_strdup(report->arena, "text"), text};
+  return value.name ? ngi_arena_copy(report->arena, &value, sizeof value) : NULL;
 }
 
 static void read_parameters(ngi_report *report, const ngi_xml *element,
@@ -175,11 +199,6 @@ static void read_parameters(ngi_report *report, const ngi_xml *element,
   }
 }
 
-static bool is_stand_in(const ng112_vcard_property *property) {
-  return strcmp(property->name, "fn") == 0 && !property->parameter_count &&
-         property->value_count == 1 && !property->values[0]->text;
-}
-
 static void read_property(ngi_report *report, const ngi_xml *element, const char *group,
                           ng112_vcard *card) {
   ng112_vcard_property *property = new_part(report, sizeof *property, element);
@@ -195,8 +214,7 @@ static void read_property(ngi_report *report, const ngi_xml *element, const char
       ngi_arena_append(report->arena, &property->values, &property->value_count,
                        read_value(report, child));
   }
-  if (!is_stand_in(property))
-    ngi_arena_append(report->arena, &card->properties, &card->property_count, property);
+  ngi_arena_append(report->arena, &card->properties, &card->property_count, property);
 }
 
 static void read_card(ngi_report *report, const ngi_xml *element, void *object) {
@@ -207,7 +225,10 @@ static void read_card(ngi_report *report, const ngi_xml *element, void *object) 
       ngi_slice name = ngi_xml_get(child, "name");
       const char *group = name.len ? ngi_field_text(report, &property_fields[1], name, 0) : NULL;
       for (const ngi_xml *member = child->children; member; member = member->next)
-        read_property(report, member, group, object);
+        if (ngi_xml_resembles(&member->name, "group"))
+          ngi_keep_unknown(report, NULL, NGI_NS_VCARD, member, NULL);
+        else
+          read_property(report, member, group, object);
     } else {
       read_property(report, child, NULL, object);
     }

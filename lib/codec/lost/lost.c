@@ -27,7 +27,7 @@ static const ngi_field via_fields[] = {
     NGI_LOST_SOURCE(ng112_lost_via),
     NGI_EXTENSIONS(ng112_lost_via),
 };
-static const ngi_record via_record = {"via", .size = sizeof(ng112_lost_via),
+static const ngi_record via_record = {"via", NGI_NS_LOST, sizeof(ng112_lost_via),
                                       NGI_FIELDS(via_fields)};
 
 static const ngi_field path_fields[] = {

@@ -46,8 +46,9 @@ static const ngi_field reference_fields[] = {
     {"key", "key", NGI_TOKEN, NGI_ATTRIBUTE | NGI_REQUIRED, NGI_AT(ng112_lost_reference, key)},
     NGI_EXTENSIONS(ng112_lost_reference),
 };
-static const ngi_record reference_record = {
-    "serviceBoundaryReference", .size = sizeof(ng112_lost_reference), NGI_FIELDS(reference_fields)};
+static const ngi_record reference_record = {"serviceBoundaryReference", NGI_NS_LOST,
+                                            sizeof(ng112_lost_reference),
+                                            NGI_FIELDS(reference_fields)};
 
 static const ngi_field fields[] = {
     {"caching", NULL, NGI_ENUM, AT(caching), .names = caching_names},
@@ -85,5 +86,5 @@ static bool finish(ngi_report *report, uint32_t line, void *object) {
   return true;
 }
 
-const ngi_record ngi_lost_mapping_record = {"mapping", .size = sizeof(ng112_lost_mapping),
+const ngi_record ngi_lost_mapping_record = {"mapping", NGI_NS_LOST, sizeof(ng112_lost_mapping),
                                             NGI_FIELDS(fields), .finish = finish};

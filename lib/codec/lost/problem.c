@@ -63,7 +63,7 @@ static const ngi_field warnings_fields[] = {
     NGI_EXTENSIONS(ng112_lost_warnings),
 };
 
-const ngi_record ngi_lost_warnings_record = {"warnings", .size = sizeof(ng112_lost_warnings),
+const ngi_record ngi_lost_warnings_record = {"warnings", NGI_NS_LOST, sizeof(ng112_lost_warnings),
                                              NGI_FIELDS(warnings_fields),
                                              .prepare = prepare_warnings};
 

@@ -72,8 +72,11 @@ static const ngi_field location_fields[] = {
     NGI_EXTENSIONS(ng112_lost_location),
 };
 
-const ngi_record ngi_lost_location_record = {"location", .size = sizeof(ng112_lost_location),
-                                             NGI_FIELDS(location_fields), .unordered = true,
+const ngi_record ngi_lost_location_record = {"location",
+                                             NGI_NS_LOST,
+                                             sizeof(ng112_lost_location),
+                                             NGI_FIELDS(location_fields),
+                                             .unordered = true,
                                              .prepare = prepare_location};
 
 /* A boundary that has lost a shape is only smaller, which is safe. */
@@ -110,6 +113,6 @@ static const ngi_field boundary_fields[] = {
     NGI_EXTENSIONS(ng112_lost_boundary),
 };
 
-const ngi_record ngi_lost_boundary_record = {"serviceBoundary", .size = sizeof(ng112_lost_boundary),
-                                             NGI_FIELDS(boundary_fields), .unordered = true,
-                                             .prepare = prepare_boundary};
+const ngi_record ngi_lost_boundary_record = {
+    "serviceBoundary",           NGI_NS_LOST,       sizeof(ng112_lost_boundary),
+    NGI_FIELDS(boundary_fields), .unordered = true, .prepare = prepare_boundary};

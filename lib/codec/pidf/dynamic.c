@@ -5,9 +5,20 @@
 
 #include "base/number.h"
 
+/* The RFC fixes the units, so a number in any other must not pass for one in those. */
+static ngi_slice text_in_unit(ngi_report *report, const ngi_xml *element, const char *unit) {
+  ngi_slice uom = ngi_xml_get(element, "uom");
+  if (!uom.len)
+    return ngi_leaf_text(report, element);
+  bool is_right = ngi_slice_is(uom, unit);
+  ngi_warn(report, element->line, "<%s> should have no unit, but has \"%.*s\"%s",
+           element->name.local, NGI_QUOTE(uom), is_right ? "" : "; left out");
+  return is_right ? ngi_leaf_text(report, element) : ngi_slice_of(NULL);
+}
+
 static void read_direction(ngi_report *report, const ngi_xml *element, double *bearing,
                            int32_t *has_bearing, double *elevation, int32_t *has_elevation) {
-  ngi_slice text = ngi_leaf_text(report, element), rest = text;
+  ngi_slice text = text_in_unit(report, element, "urn:ogc:def:uom:EPSG::9102"), rest = text;
   ngi_slice first = ngi_next_word(&rest), second = ngi_next_word(&rest);
   double values[2] = {0, 0};
   if (!text.len)
@@ -65,7 +76,7 @@ static void write_heading(ngi_encoder *encoder, const void *object) {
 
 static bool read_speed(ngi_report *report, const ngi_xml *element, void *object) {
   ng112_dynamic *d = object;
-  ngi_slice text = ngi_leaf_text(report, element);
+  ngi_slice text = text_in_unit(report, element, "m/s");
   double speed;
   if (ngi_number_parse(text, &speed) && speed >= 0) {
     d->speed = speed;
@@ -109,7 +120,7 @@ static const ngi_field fields[] = {
     {NULL, "speed", NGI_CUSTOM, .custom = &speed_xml},
     {NULL, "heading", NGI_CUSTOM, .custom = &heading_xml},
     NGI_EXTENSIONS(ng112_dynamic),
-    NGI_ATTRIBUTES(ng112_dynamic),
+    NGI_ATTRIBUTES(ng112_dynamic, NGI_QUALIFIED),
 };
 
 const ngi_record ngi_dynamic_record = {"Dynamic", NGI_NS_DYNAMIC, sizeof(ng112_dynamic),

@@ -26,7 +26,7 @@ static const ngi_syntax priority_syntax = {"from 0 to 1, with at most three deci
 static const char *const basic_names[] = {"", "open", "closed", NULL};
 
 static const ngi_field status_fields[] = {
-    {"basic", "basic", NGI_ENUM, AT(basic), .only = TUPLE, .names = basic_names},
+    {"basic", "basic", NGI_ENUM, NGI_UNPADDED, AT(basic), .only = TUPLE, .names = basic_names},
     LOCATIONS("locations", 0, 0),
     {"statusExtensions", NULL, NGI_EXTENSION, NGI_LIST | NGI_SAME_RANK,
      AT_LIST(status_extensions, status_extension_count), .only = TUPLE},

@@ -9,7 +9,7 @@
 typedef struct copying {
   ngi_report *report;
   const char *owner;
-  int32_t variant;
+  ngi_place place;
   void *from; /* a full-size copy of the host's struct; members are cleared as they are taken */
   void *to;
 } copying;
@@ -29,11 +29,13 @@ static const void *copy_diagnostic(ngi_report *report, const void *given) {
   return copy;
 }
 
-static const void *copy_item(ngi_report *report, const ngi_field *field, const void *item) {
+static const void *copy_item(const copying *c, const ngi_field *field, const void *item) {
   if (field->kind == NGI_DIAGNOSTIC)
-    return copy_diagnostic(report, item);
-  return field->record ? ngi_record_copy(report, field->record, item)
-                       : ngi_field_text(report, field, ngi_slice_of(item), 0);
+    return copy_diagnostic(c->report, item);
+  if (field->kind == NGI_EXTENSION)
+    return ngi_extension_from(c->report, field, &c->place, ngi_slice_of(item), 0);
+  return field->record ? ngi_record_copy(c->report, field->record, item)
+                       : ngi_field_text(c->report, field, ngi_slice_of(item), 0);
 }
 
 static bool copy_items(const copying *c, const ngi_field *field) {
@@ -42,7 +44,7 @@ static bool copy_items(const copying *c, const ngi_field *field) {
   for (size_t i = 0; i < count && !ngi_report_status(c->report); i++) {
     if (!items || !items[i])
       return refuse(c, field, NG112_ERR_ARGUMENT, "has a NULL item");
-    ngi_field_add(c->report, field, c->to, copy_item(c->report, field, items[i]));
+    ngi_field_add(c->report, field, c->to, copy_item(c, field, items[i]));
   }
   NGI_MEMBER(const void *, c->from, field->offset) = NULL;
   if (field->flags & NGI_LIST)
@@ -98,15 +100,22 @@ static bool copy_value(const copying *c, const ngi_field *field) {
   }
 }
 
-static bool copy_fields(const copying *c, const ngi_record *record) {
-  for (size_t i = 0; i < record->field_count; i++) {
-    const ngi_field *field = &record->fields[i];
-    if (!ngi_field_applies(field, c->variant) || (field->flags & NGI_MISPLACED))
+static bool copy_fields(const copying *c) {
+  for (size_t i = 0; i < c->place.record->field_count; i++) {
+    const ngi_field *field = &c->place.record->fields[i];
+    if (!ngi_field_applies(field, c->place.variant) || (field->flags & NGI_MISPLACED))
       continue;
-    if (field->kind == NGI_GROUP
-            ? !copy_fields(c, field->record)
-            : field->json && ngi_field_is_set(field, c->from, c->variant) && !copy_value(c, field))
+    if (field->kind == NGI_GROUP) {
+      copying group = *c;
+      group.place.record = field->record;
+      if (field->record->ns || field->ns)
+        group.place.ns = field->record->ns ? field->record->ns : field->ns;
+      if (!copy_fields(&group))
+        return false;
+    } else if (field->json && ngi_field_is_set(field, c->from, c->place.variant) &&
+               !copy_value(c, field)) {
       return false;
+    }
   }
   return true;
 }
@@ -117,7 +126,7 @@ static bool check_nothing_left(const copying *c, const ngi_record *record) {
     const ngi_field *field = &record->fields[i];
     if (field->kind == NGI_GROUP && !check_nothing_left(c, field->record))
       return false;
-    if (field->json && ngi_field_is_set(field, c->from, c->variant))
+    if (field->json && ngi_field_is_set(field, c->from, c->place.variant))
       return refuse(c, field, NG112_ERR_INVALID, "is set, but this type has none");
   }
   return true;
@@ -134,16 +143,17 @@ void *ngi_record_copy(ngi_report *report, const ngi_record *record, const void *
                        given ? "the struct's size is not set" : "the struct is NULL");
     return NULL;
   }
-  c.variant = ngi_variant_of(record, c.from);
-  c.owner = ngi_variant_name(record, c.variant);
+  int32_t variant = ngi_variant_of(record, c.from);
+  c.owner = ngi_variant_name(record, variant);
   if (!c.owner) {
     ngi_report_failure(report, NG112_ERR_INVALID, 0, "%s: the type %ld is unknown", record->name,
-                       (long)c.variant);
+                       (long)variant);
     return NULL;
   }
   if (record->variants)
-    NGI_MEMBER(int32_t, c.to, sizeof(size_t)) = c.variant;
-  bool ok = copy_fields(&c, record) && (!record->variants || check_nothing_left(&c, record)) &&
+    NGI_MEMBER(int32_t, c.to, sizeof(size_t)) = variant;
+  c.place = (ngi_place){record, variant, ngi_variant_ns(record, variant), record->size};
+  bool ok = copy_fields(&c) && (!record->variants || check_nothing_left(&c, record)) &&
             (!record->finish || record->finish(report, 0, c.to));
   return ok && !ngi_report_status(report) ? c.to : NULL;
 }

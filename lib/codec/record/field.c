@@ -27,6 +27,17 @@ const char *ngi_variant_name(const ngi_record *record, int32_t variant) {
                                                                  : NULL;
 }
 
+ngi_ns ngi_variant_ns(const ngi_record *record, int32_t variant) {
+  return record->variants ? record->variants[variant].ns : record->ns;
+}
+
+const ngi_field *ngi_flagged_field(const ngi_record *record, unsigned flag) {
+  for (size_t i = 0; i < record->field_count; i++)
+    if (record->fields[i].flags & flag)
+      return &record->fields[i];
+  return NULL;
+}
+
 bool ngi_field_is_set(const ngi_field *field, const void *object, int32_t variant) {
   if ((field->flags & NGI_LIST) || field->kind == NGI_POSITIONS)
     return NGI_MEMBER(size_t, object, field->aux) != 0;
@@ -78,22 +89,10 @@ void ngi_field_add(ngi_report *report, const ngi_field *field, void *object, con
     NGI_MEMBER(const void *, object, field->offset) = item;
 }
 
-/* Parsing and writing it again proves that it is one element, which cannot break out. */
-static const char *extension_from(ngi_report *report, const char *name, ngi_slice text,
-                                  uint32_t line) {
-  ngi_scratch scratch;
-  ngi_report inner =
-      ngi_report_start(report->context, ngi_scratch_init(&scratch, &report->context->allocator));
-  const ngi_xml *element = ngi_xml_parse(&inner, inner.arena, text);
-  const char *fragment = element ? ngi_xml_fragment(report->arena, element) : NULL;
-  if (!element) {
-    char why[NGI_MESSAGE_SIZE];
-    memcpy(why, report->context->error, sizeof why);
-    ngi_report_failure(report, inner.error, line, "an item of \"%s\" is not one XML element (%s)",
-                       name, why);
-  }
-  ngi_arena_clear(inner.arena);
-  return fragment;
+bool ngi_check_clean(ngi_report *report, const char *name, ngi_slice text, uint32_t line) {
+  return ngi_is_clean_text(text) ||
+         ngi_reject(report, NG112_ERR_INVALID, line,
+                    "%s holds a control character, or is not UTF-8", name);
 }
 
 static const char *apply_syntax(ngi_report *report, const ngi_syntax *syntax, const char *name,
@@ -118,15 +117,8 @@ const char *ngi_field_text(ngi_report *report, const ngi_field *field, ngi_slice
                            uint32_t line) {
   const char *name = field->xml ? field->xml : field->json;
   text = ngi_trim(text);
-  if (!text.len || report->error)
+  if (!text.len || report->error || !ngi_check_clean(report, name, text, line))
     return NULL;
-  if (!ngi_is_clean_text(text)) {
-    ngi_report_failure(report, NG112_ERR_INVALID, line,
-                       "%s holds a control character, or is not UTF-8", name);
-    return NULL;
-  }
-  if (field->kind == NGI_EXTENSION)
-    return extension_from(report, name, text, line);
   char *copy = ngi_arena_text(report->arena, text.data, text.len);
   if (!copy)
     return NULL;

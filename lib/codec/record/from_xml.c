@@ -27,25 +27,26 @@ static int32_t find_variant(const ngi_record *record, const ngi_xml *element) {
   return -1;
 }
 
-static ngi_ns variant_ns(const ngi_record *record, int32_t variant) {
-  return record->variants ? record->variants[variant].ns : record->ns;
-}
-
 int32_t ngi_record_match(ngi_report *report, const ngi_record *record, const ngi_xml *element) {
   int32_t variant = find_variant(record, element);
   if (variant >= 0)
-    ngi_xml_is(report, element, variant_ns(record, variant), ngi_variant_name(record, variant));
+    ngi_xml_is(report, element, ngi_variant_ns(record, variant), ngi_variant_name(record, variant));
   return variant;
 }
 
-static bool read_struct(ngi_report *report, const ngi_record *record, int32_t variant, ngi_ns ns,
-                        const ngi_xml *element, void *object) {
+void ngi_read_content(ngi_report *report, const ngi_record *record, int32_t variant, ngi_ns ns,
+                      const ngi_xml *element, void *object) {
   if (record->variants)
     NGI_MEMBER(int32_t, object, sizeof(size_t)) = variant;
   if (record->read)
     record->read(report, element, object);
   else
     read_element(&(reading){report, record, variant, ns, element, object, 0});
+}
+
+static bool read_struct(ngi_report *report, const ngi_record *record, int32_t variant, ngi_ns ns,
+                        const ngi_xml *element, void *object) {
+  ngi_read_content(report, record, variant, ns, element, object);
   return !ngi_report_status(report) &&
          (!record->finish || record->finish(report, element->line, object)) &&
          !ngi_report_status(report);
@@ -53,7 +54,7 @@ static bool read_struct(ngi_report *report, const ngi_record *record, int32_t va
 
 bool ngi_record_read_into(ngi_report *report, const ngi_record *record, int32_t variant,
                           const ngi_xml *element, void *object) {
-  return read_struct(report, record, variant, variant_ns(record, variant), element, object);
+  return read_struct(report, record, variant, ngi_variant_ns(record, variant), element, object);
 }
 
 void *ngi_record_read(ngi_report *report, const ngi_record *record, int32_t variant,
@@ -108,7 +109,9 @@ static void read_enum(ngi_report *report, const ngi_field *field, ngi_slice text
 }
 
 static void read_value(reading *r, const ngi_field *field, ngi_slice text, uint32_t line) {
-  if (!text.len || (field->stand_in && ngi_slice_is(text, field->stand_in)))
+  /* In a list, the same text may be a real item beside others. */
+  if (!text.len ||
+      (field->stand_in && !(field->flags & NGI_LIST) && ngi_slice_is(text, field->stand_in)))
     return;
   void *member = (char *)r->object + field->offset;
   if (field->kind == NGI_BOOL)
@@ -122,34 +125,6 @@ static void read_value(reading *r, const ngi_field *field, ngi_slice text, uint3
       ngi_field_add(r->report, field, r->object, ngi_field_text(r->report, field, word, line));
   else
     ngi_field_add(r->report, field, r->object, ngi_field_text(r->report, field, text, line));
-}
-
-static const ngi_field *flagged_field(const reading *r, unsigned flag) {
-  for (size_t i = 0; i < r->record->field_count; i++)
-    if (r->record->fields[i].flags & flag)
-      return &r->record->fields[i];
-  return NULL;
-}
-
-static void keep_attribute(reading *r, const ngi_xml_attribute *given) {
-  const ngi_field *field = flagged_field(r, NGI_OTHER_ATTRIBUTES);
-  if (given->name.ns == NGI_NS_XSI)
-    return;
-  if (!field || !ngi_name_syntax.is_valid(given->name.local)) {
-    ngi_warn(r->report, r->element->line, "<%s> has no attribute \"%.60s\"; left out",
-             r->element->name.local, given->name.local);
-    return;
-  }
-  ng112_attribute *attribute = ngi_arena_sized(r->report->arena, sizeof *attribute);
-  if (!attribute)
-    return;
-  const ngi_slice texts[] = {ngi_slice_of(given->name.uri), ngi_slice_of(given->name.local),
-                             given->value};
-  for (size_t i = 0; i < NGI_COUNT(texts); i++) {
-    const ngi_field *part = &ngi_attribute_record.fields[i];
-    ngi_field_add(r->report, part, attribute, ngi_field_text(r->report, part, texts[i], 0));
-  }
-  ngi_field_add(r->report, field, r->object, attribute);
 }
 
 static bool take_attribute(reading *r, const ngi_xml_attribute *attribute) {
@@ -176,7 +151,8 @@ static bool take_attribute(reading *r, const ngi_xml_attribute *attribute) {
 static void read_attributes(reading *r) {
   for (size_t i = 0; i < r->element->attribute_count; i++)
     if (!take_attribute(r, &r->element->attributes[i]))
-      keep_attribute(r, &r->element->attributes[i]);
+      ngi_keep_attribute(r->report, ngi_flagged_field(r->record, NGI_OTHER_ATTRIBUTES), r->element,
+                         &r->element->attributes[i], r->object);
 }
 
 void ngi_read_attributes(ngi_report *report, const ngi_record *record, const ngi_xml *element,
@@ -185,31 +161,28 @@ void ngi_read_attributes(ngi_report *report, const ngi_record *record, const ngi
       &(reading){report, record, ngi_variant_of(record, object), record->ns, element, object, 0});
 }
 
-void ngi_keep_unknown(ngi_report *report, const ngi_field *field, ngi_ns parent_ns,
-                      const ngi_xml *child, void *object) {
-  /* The schemas take extensions from other namespaces only. */
-  if (field && child->name.ns != NGI_NS_NONE && child->name.ns != parent_ns)
-    ngi_field_add(report, field, object, ngi_xml_fragment(report->arena, child));
-  else
-    ngi_warn(report, child->line, "<%.60s> does not belong in <%s>; left out", child->name.local,
-             child->parent->name.local);
+/* A group that the schema wants filled with elements. */
+static bool needs_children(const ngi_field *field) {
+  return !(field->flags & NGI_ALWAYS) && !ngi_flagged_field(field->record, NOT_CHILD);
 }
 
 static bool is_empty_text(ngi_report *report, const ngi_record *record, const ngi_xml *child) {
-  for (size_t i = 0; i < record->field_count; i++)
-    if ((record->fields[i].flags & NGI_CONTENT) && !ngi_trim(child->text).len)
-      return !ngi_leaf_text(report, child).len;
-  return false;
+  return ngi_flagged_field(record, NGI_CONTENT) && !ngi_trim(child->text).len &&
+         !ngi_leaf_text(report, child).len;
 }
 
 static void read_child(reading *r, const ngi_field *field, ngi_ns ns, const ngi_xml *child) {
   if (field->record && field->record->ns)
     ns = field->record->ns;
   if (field->kind == NGI_GROUP) {
+    if (!child->children && needs_children(field))
+      ngi_warn(r->report, child->line, "<%s> is empty", field->xml);
     read_element(&(reading){r->report, field->record, r->variant, ns, child, r->object, 0});
   } else if (field->kind == NGI_CUSTOM) {
     field->custom->read(r->report, child, r->object);
   } else if (!field->record) {
+    if ((field->flags & NGI_UNPADDED) && ngi_trim(child->text).len != child->text.len)
+      ngi_warn(r->report, child->line, "<%s> may have no white space round its text", field->xml);
     bool may_be_empty = (field->flags & NGI_WORDS) && !child->children;
     read_value(r, field, may_be_empty ? child->text : ngi_leaf_text(r->report, child), child->line);
   } else if (field->kind == NGI_CHOICE) {
@@ -235,11 +208,13 @@ static bool offer(reading *r, const ngi_field *field, bool seen, const ngi_xml *
   } else if (!ngi_xml_is(r->report, child, ns, field->xml)) {
     return false;
   }
+  /* The struct does not show that one of these has been read. */
+  bool leaves_no_trace = field->kind == NGI_CUSTOM || field->kind == NGI_BOOL;
   if (field->kind == NGI_GROUP) {
     if (seen && !(field->flags & NGI_REPEATS))
       ngi_warn(r->report, child->line, "<%s> stands twice; both are read", field->xml);
   } else if (!(field->flags & NGI_LIST) &&
-             (field->kind == NGI_CUSTOM ? seen : ngi_field_is_set(field, r->object, r->variant))) {
+             ((seen && leaves_no_trace) || ngi_field_is_set(field, r->object, r->variant))) {
     ngi_warn(r->report, child->line, "<%s> stands twice; the second is left out",
              child->name.local);
     return true;
@@ -266,20 +241,26 @@ static const ngi_field *take_child(reading *r, const ngi_xml *child) {
   return child->name.ns == NGI_NS_NONE || child->name.ns == r->ns ? NULL : extensions;
 }
 
-static void check_no_text(const reading *r, ngi_slice text, uint32_t line) {
+static void warn_of_text(ngi_report *report, const ngi_xml *element, ngi_slice text,
+                         uint32_t line) {
   text = ngi_trim(text);
   if (text.len)
-    ngi_warn(r->report, line, "the text \"%.*s\" does not belong in <%s>; left out",
-             NGI_QUOTE(text), r->element->name.local);
+    ngi_warn(report, line, "the text \"%.*s\" does not belong in <%s>; left out", NGI_QUOTE(text),
+             element->name.local);
+}
+
+void ngi_check_no_text(ngi_report *report, const ngi_xml *element) {
+  warn_of_text(report, element, element->text, element->line);
+  for (const ngi_xml *child = element->children; child; child = child->next)
+    warn_of_text(report, element, child->tail, child->line);
 }
 
 static void read_children(reading *r) {
   const ngi_field *latest = r->record->fields;
-  check_no_text(r, r->element->text, r->element->line);
+  ngi_check_no_text(r->report, r->element);
   for (const ngi_xml *child = r->element->children; child && !ngi_report_status(r->report);
        child = child->next) {
     const ngi_field *field = take_child(r, child);
-    check_no_text(r, child->tail, child->line);
     if (field && (field->flags & NGI_MISPLACED)) {
       ngi_warn(r->report, child->line, "<%s> does not belong directly in <%s>; read all the same",
                child->name.local, r->element->name.local);
@@ -296,7 +277,7 @@ static void read_children(reading *r) {
 
 static void read_element(reading *r) {
   read_attributes(r);
-  const ngi_field *content = flagged_field(r, NGI_CONTENT);
+  const ngi_field *content = ngi_flagged_field(r->record, NGI_CONTENT);
   if (content)
     read_value(r, content, ngi_leaf_text(r->report, r->element), r->element->line);
   else

@@ -68,7 +68,10 @@ static bool read_item(ngi_report *report, const ngi_field *field, const ngi_json
       return false;
     ngi_field_add(report, field, object, item);
   } else if (json->kind == NGI_JSON_STRING || json->kind == NGI_JSON_NUMBER) {
-    ngi_field_add(report, field, object, ngi_field_text(report, field, json->text, json->line));
+    ngi_field_add(report, field, object,
+                  field->kind == NGI_EXTENSION
+                      ? ngi_extension_from(report, field, NULL, json->text, json->line)
+                      : ngi_field_text(report, field, json->text, json->line));
   } else {
     return expected(report, json, "a string");
   }

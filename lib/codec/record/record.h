@@ -36,7 +36,9 @@ enum {
   NGI_MISPLACED = 1 << 7,        /* where products put it by mistake: read, never written */
   NGI_SAME_RANK = 1 << 8,        /* may stand in any order with the field before it */
   NGI_REPEATS = 1 << 9,          /* a group that may occur more than once */
-  NGI_PAIRED = 1 << 10           /* required where the field before it is set; else not written */
+  NGI_PAIRED = 1 << 10,          /* required where the field before it is set; else not written */
+  NGI_QUALIFIED = 1 << 11,       /* other attributes, each of which needs a namespace */
+  NGI_UNPADDED = 1 << 12         /* the schema allows no white space round its text */
 };
 
 typedef struct ngi_encoder {
@@ -104,9 +106,9 @@ typedef struct ngi_record {
 #define NGI_EXTENSIONS_AT(name, type, member, count, more_flags) \
   { name, NULL, NGI_EXTENSION, NGI_LIST | (more_flags), NGI_AT_WITH(type, member, count) }
 #define NGI_EXTENSIONS(type) NGI_EXTENSIONS_AT("extensions", type, extensions, extension_count, 0)
-#define NGI_ATTRIBUTES(type) \
+#define NGI_ATTRIBUTES(type, more_flags) \
   { \
-    "attributes", NULL, NGI_RECORD, NGI_LIST | NGI_OTHER_ATTRIBUTES, \
+    "attributes", NULL, NGI_RECORD, NGI_LIST | NGI_OTHER_ATTRIBUTES | (more_flags), \
         NGI_AT_WITH(type, attributes, attribute_count), .record = &ngi_attribute_record \
   }
 #define NGI_LANG(type) \
@@ -126,6 +128,10 @@ int32_t ngi_variant_of(const ngi_record *record, const void *object);
 /* NULL for an unknown variant. */
 const char *ngi_variant_name(const ngi_record *record, int32_t variant);
 
+ngi_ns ngi_variant_ns(const ngi_record *record, int32_t variant);
+/* The first field with that flag, or NULL. */
+const ngi_field *ngi_flagged_field(const ngi_record *record, unsigned flag);
+
 static inline bool ngi_field_applies(const ngi_field *field, int32_t variant) {
   return !field->only || (field->only & NGI_BIT(variant));
 }
@@ -138,6 +144,8 @@ const void *const *ngi_field_items(const ngi_field *field, const void *object, s
 /* Appends to a list or sets a pointer member. NULL adds nothing. */
 void ngi_field_add(ngi_report *report, const ngi_field *field, void *object, const void *item);
 
+/* Fails unless XML can hold the text. */
+bool ngi_check_clean(ngi_report *report, const char *name, ngi_slice text, uint32_t line);
 /* A checked, tidied copy for a text field. NULL if it is empty, or after a failure. */
 const char *ngi_field_text(ngi_report *report, const ngi_field *field, ngi_slice text,
                            uint32_t line);
@@ -167,12 +175,40 @@ void *ngi_record_read(ngi_report *report, const ngi_record *record, int32_t vari
                       const ngi_xml *element);
 /* The text of an element that should hold nothing else, with a warning if it is empty. */
 ngi_slice ngi_leaf_text(ngi_report *report, const ngi_xml *element);
-/* Keeps an unknown child of an element in `parent_ns` in `field`, which may be NULL, or warns. */
-void ngi_keep_unknown(ngi_report *report, const ngi_field *field, ngi_ns parent_ns,
-                      const ngi_xml *child, void *object);
+/* Warns of text that stands between the children of `element`. */
+void ngi_check_no_text(ngi_report *report, const ngi_xml *element);
+/* Reads what `element` holds into `object`, with no check of the whole. */
+void ngi_read_content(ngi_report *report, const ngi_record *record, int32_t variant, ngi_ns ns,
+                      const ngi_xml *element, void *object);
 /* Reads the attribute fields, and keeps or warns of the other attributes. */
 void ngi_read_attributes(ngi_report *report, const ngi_record *record, const ngi_xml *element,
                          void *object);
+
+/* unknown.c: elements and attributes that no field names */
+
+/* Where an extension stands: in an element of `record`, which may be a group of a larger struct. */
+typedef struct ngi_place {
+  const ngi_record *record;
+  int32_t variant;
+  ngi_ns ns;
+  size_t struct_size;
+} ngi_place;
+
+/* Counts `len` more bytes of them; false, with a warning, once too many are kept. */
+bool ngi_has_room_for_unknown(ngi_report *report, const ngi_xml *element, size_t len);
+/* Keeps an unknown child of an element in `parent_ns` in `field`, which may be NULL, or warns. */
+void ngi_keep_unknown(ngi_report *report, const ngi_field *field, ngi_ns parent_ns,
+                      const ngi_xml *child, void *object);
+void ngi_keep_attribute(ngi_report *report, const ngi_field *field, const ngi_xml *element,
+                        const ngi_xml_attribute *given, void *object);
+/* A tidied copy of an extension that is given as text, or NULL. With a `place`, it must be one that
+ * a reader would keep there as an extension. */
+const char *ngi_extension_from(ngi_report *report, const ngi_field *field, const ngi_place *place,
+                               ngi_slice text, uint32_t line);
+/* A namespace that can be declared, and that no codec knows. */
+bool ngi_is_foreign_namespace(const char *uri);
+void ngi_write_other_attributes(ngi_encoder *encoder, const ngi_field *field, const char *owner,
+                                const void *object);
 
 /* to_xml.c: failures go to the encoder's report */
 

@@ -14,6 +14,7 @@ typedef struct ngi_syntax {
 
 extern const ngi_syntax ngi_uri_syntax;
 extern const ngi_syntax ngi_absolute_uri_syntax;
+extern const ngi_syntax ngi_namespace_syntax;
 extern const ngi_syntax ngi_language_syntax;
 extern const ngi_syntax ngi_name_syntax;        /* an XML name with no colon */
 extern const ngi_syntax ngi_server_name_syntax; /* LoST's application unique string */
