@@ -1,6 +1,7 @@
 /* A message of any format. A new format is one more row of `formats`. */
 #include <ng112/message.h>
 
+#include "codec/aml/aml.h"
 #include "codec/civic/civic.h"
 #include "codec/data/data.h"
 #include "codec/lost/lost.h"
@@ -11,6 +12,7 @@
   { name, NULL, NGI_CHOICE, NGI_AT(ng112_message, member), .record = &(its_record) }
 
 static const ngi_field formats[] = {
+    FORMAT("aml", aml, ngi_aml_record),
     FORMAT("pidf", pidf, ngi_pidf_record),
     FORMAT("lost", lost, ngi_lost_record),
     FORMAT("dataBlock", data_block, ngi_data_block_record),
@@ -39,6 +41,8 @@ static bool finish(ngi_report *report, uint32_t line, void *object) {
 
 static void read_any(ngi_report *report, const ngi_xml *root, void *object) {
   for (size_t i = 0; i < NGI_COUNT(formats); i++) {
+    if (formats[i].record == &ngi_aml_record) /* not XML */
+      continue;
     int32_t variant = ngi_record_match(report, formats[i].record, root);
     if (variant >= 0) {
       ngi_field_add(report, &formats[i], object,
@@ -56,9 +60,29 @@ static const ngi_record message_record = {
     NGI_FIELDS(formats), .diagnostics_offset = offsetof(ng112_message, diagnostics),
     .finish = finish,    .read = read_any};
 
+/* NG112_ERR_FORMAT, with no message, if the bytes are not AML. */
+static int decode_aml(ng112_context *context, ngi_slice bytes, ng112_message **message) {
+  ng112_message *made = ngi_owner_new(&context->allocator, sizeof *made);
+  if (!made)
+    return ngi_fail_nomem(context);
+  ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
+  ng112_aml *aml = ngi_arena_sized(report.arena, sizeof *aml);
+  if (aml && !ngi_aml_read(&report, bytes, aml)) {
+    ngi_owner_free(made);
+    return NG112_ERR_FORMAT;
+  }
+  made->aml = aml;
+  return ngi_document_finish(&report, &message_record, made, message);
+}
+
 int ng112_message_decode(ng112_context *context, const void *bytes, size_t len,
                          ng112_message **message) {
-  return ngi_document_decode(context, &message_record, bytes, len, message);
+  if (!ngi_clear_output(message) || !context || (!bytes && len))
+    return ngi_fail_argument(context);
+  int error = decode_aml(context, (ngi_slice){len ? bytes : "", len}, message);
+  return error == NG112_ERR_FORMAT
+             ? ngi_document_decode(context, &message_record, bytes, len, message)
+             : error;
 }
 
 int ng112_message_encode(ng112_context *context, const ng112_message *message,
@@ -70,6 +94,8 @@ int ng112_message_encode(ng112_context *context, const ng112_message *message,
   const ngi_field *format = format_of(&whole);
   if (!format)
     return ngi_fail(context, NG112_ERR_INVALID, NEEDS_ONE_FORMAT);
+  if (format->record == &ngi_aml_record)
+    return ng112_aml_encode(context, message->aml, bytes);
   return ngi_document_encode(context, format->record,
                              NGI_MEMBER(const void *, &whole, format->offset), bytes);
 }

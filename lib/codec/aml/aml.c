@@ -68,16 +68,13 @@ static bool read_any(ngi_report *report, ngi_arena *scratch, ngi_slice bytes, ng
   return true;
 }
 
-void ngi_aml_read(ngi_report *report, ngi_slice bytes, ng112_aml *aml) {
+bool ngi_aml_read(ngi_report *report, ngi_slice bytes, ng112_aml *aml) {
   ngi_scratch scratch;
   ngi_arena *arena = ngi_scratch_init(&scratch, &report->context->allocator);
   bool is_aml = read_any(report, arena, bytes, aml);
   report->arena->failed |= arena->failed;
-  if (!is_aml)
-    ngi_report_failure(report, NG112_ERR_FORMAT, 0,
-                       "this is not AML: no text that starts with " NGI_AML_HEADER
-                       " is in it, bare or wrapped, and it is no form with AML's keys");
   ngi_arena_clear(arena);
+  return is_aml || report->arena->failed;
 }
 
 int ng112_aml_decode(ng112_context *context, const void *bytes, size_t len, ng112_aml **aml) {
@@ -87,7 +84,10 @@ int ng112_aml_decode(ng112_context *context, const void *bytes, size_t len, ng11
   if (!made)
     return ngi_fail_nomem(context);
   ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
-  ngi_aml_read(&report, (ngi_slice){len ? bytes : "", len}, made);
+  if (!ngi_aml_read(&report, (ngi_slice){len ? bytes : "", len}, made))
+    ngi_report_failure(&report, NG112_ERR_FORMAT, 0,
+                       "this is not AML: no text that starts with " NGI_AML_HEADER
+                       " is in it, bare or wrapped, and it is no form with AML's keys");
   return ngi_document_finish(&report, &ngi_aml_record, made, aml);
 }
 

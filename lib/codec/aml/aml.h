@@ -13,9 +13,9 @@ extern const ngi_record ngi_aml_record, ngi_aml_fix_record;
 /* aml_pidf.c. Fills `location` with parts in `arena`. False if memory ran out. */
 bool ngi_aml_location(ngi_arena *arena, const ng112_aml_fix *fix, ng112_location *location);
 
-/* aml.c. Reads into the report's arena. Fails with NG112_ERR_FORMAT, and with no warning, where the
- * bytes are not AML at all. */
-void ngi_aml_read(ngi_report *report, ngi_slice bytes, ng112_aml *aml);
+/* aml.c. Reads into the report's arena; failures go to the report. False, with nothing reported, if
+ * the bytes are not AML at all. */
+bool ngi_aml_read(ngi_report *report, ngi_slice bytes, ng112_aml *aml);
 
 /* For the files of this folder: the numbers of a fix other than its coordinates (aml_record.c). */
 typedef enum ngi_aml_measure {
