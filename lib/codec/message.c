@@ -95,7 +95,7 @@ int ng112_message_encode(ng112_context *context, const ng112_message *message,
   if (!format)
     return ngi_fail(context, NG112_ERR_INVALID, NEEDS_ONE_FORMAT);
   if (format->record == &ngi_aml_record)
-    return ng112_aml_encode(context, message->aml, bytes);
+    return ng112_aml_encode(context, whole.aml, bytes);
   return ngi_document_encode(context, format->record,
                              NGI_MEMBER(const void *, &whole, format->offset), bytes);
 }

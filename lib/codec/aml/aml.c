@@ -107,9 +107,10 @@ static void write_wrapped(ngi_aml_writer *writer) {
                  : ngi_aml_wrap(writer->report, writer->aml, (ngi_slice){text.data, text.len}, out);
   } while (excess && ngi_aml_drop_item(writer));
   if (excess)
-    ngi_report_failure(writer->report, NG112_ERR_LIMIT, 0,
-                       "the text has %zu characters too many for this SMS, which holds %zu", excess,
-                       ngi_aml_room_in(writer->aml->envelope));
+    ngi_report_failure(
+        writer->report, NG112_ERR_LIMIT, 0,
+        "even with no optional key it is %zu too long for this SMS, which holds %zu characters",
+        excess, ngi_aml_room_in(writer->aml->envelope));
   out->failed |= text.failed;
   ngi_buffer_release(&text);
   writer->out = out;

@@ -135,19 +135,22 @@ static void read_trigger(ngi_aml_reader *reader) {
     ngi_aml_leave_out(reader, TRIGGER, text, "is neither CALL nor SMS");
 }
 
-/* A form has no end mark, as HTTP gives its length. One from a log shows a cut only by a number
- * that ends in its point, or by a last coordinate that is far coarser than the other. */
+/* A form has no end mark, as HTTP gives its length. One from a log shows a cut only by a last
+ * number that ends in its point, or that is far coarser than the coordinate before it. A handset
+ * may drop zeros at the end, so more is allowed where its other keys are there. */
 static void doubt_last_value(ngi_aml_reader *reader) {
-  enum { COARSE = 3, FINE = 6 };
+  enum { FINE_DECIMALS = 6 };
   size_t last = reader->last_key;
   if (last != LATITUDE && last != LONGITUDE && last != ACCURACY)
     return;
-  ngi_slice text = reader->values[last].text;
-  ngi_slice other = reader->values[last == LATITUDE ? LONGITUDE : LATITUDE].text;
-  if (text.len && (text.data[text.len - 1] == '.' ||
-                   (last != ACCURACY && ngi_aml_decimal_count(text) <= COARSE &&
-                    ngi_aml_decimal_count(other) >= FINE)))
-    reader->values[last].flaw = NGI_AML_IS_CUT;
+  ngi_aml_value *values = reader->values;
+  bool has_other_keys = values[FIX_TIME].text.len && values[METHOD].text.len;
+  size_t least = last == ACCURACY ? !has_other_keys : has_other_keys ? 2 : 5;
+  ngi_slice text = values[last].text, other = values[last == LATITUDE ? LONGITUDE : LATITUDE].text;
+  if (text.len &&
+      (text.data[text.len - 1] == '.' ||
+       (ngi_aml_decimal_count(text) < least && ngi_aml_decimal_count(other) >= FINE_DECIMALS)))
+    values[last].flaw = NGI_AML_IS_CUT;
 }
 
 /* It is a fraction, but the standard's own example has a percentage. */

@@ -1,3 +1,15 @@
+UNIT_TESTS += tests/test_aml
+tests_test_aml_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_aml_LDADD = $(TEST_LDADD)
+tests_test_aml_SOURCES = \
+	tests/unit/codec/aml_support.c \
+	tests/unit/codec/aml_support.h \
+	tests/unit/codec/test_aml_calls.c \
+	tests/unit/codec/test_aml_envelope.c \
+	tests/unit/codec/test_aml_quirks.c \
+	tests/unit/codec/test_aml_read.c \
+	tests/unit/codec/test_aml_write.c
+
 UNIT_TESTS += tests/test_codec
 tests_test_codec_CPPFLAGS = $(TEST_CPPFLAGS)
 tests_test_codec_LDADD = $(TEST_LDADD)
