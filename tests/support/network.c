@@ -5,10 +5,12 @@
 struct network network = {.utc = NETWORK_START};
 static site *sites;
 static transfer *oldest_open, **end_of_transfers = &oldest_open;
+static sent_sms *oldest_sms;
 static uint64_t latest_id;
 
-static const char *text_of(const void *body, size_t len) {
-  return format("%.*s", (int)len, len ? (const char *)body : "");
+static char *copy_of(const void *body, size_t len) {
+  char *copy = keep(calloc(len + 1, 1));
+  return len ? memcpy(copy, body, len) : copy;
 }
 
 static const char *lines_of(const ng112_header *headers, size_t count) {
@@ -16,6 +18,22 @@ static const char *lines_of(const ng112_header *headers, size_t count) {
   for (size_t i = 0; i < count; i++)
     lines = format("%s%s: %s\n", lines, headers[i].name, headers[i].value);
   return lines;
+}
+
+static const ng112_header *headers_of(const char *lines, size_t *count) {
+  *count = 0;
+  if (!lines || !*lines)
+    return NULL;
+  ng112_header *headers = keep(calloc(strlen(lines), sizeof *headers));
+  for (char *line = format("%s", lines), *end; *line; line = end + 1) {
+    char *colon = strstr(line, ": ");
+    end = strchr(line, '\n');
+    if (!colon || !end || end < colon)
+      ck_abort_msg("\"%s\" does not start with a header line", line);
+    *colon = *end = '\0';
+    headers[(*count)++] = (ng112_header){line, colon + 2};
+  }
+  return headers;
 }
 
 static transfer *add_transfer(transfer given) {
@@ -59,7 +77,8 @@ static void http_respond(void *user, uint64_t id, const ng112_http_response *res
   t->stage = TRANSFER_ANSWERED;
   t->status = response->status;
   t->answer_headers = lines_of(response->headers, response->header_count);
-  t->answer = text_of(response->body, response->body_len);
+  t->answer = copy_of(response->body, response->body_len);
+  t->answer_len = response->body_len;
 }
 
 static int http_send(void *user, uint64_t id, const ng112_http_request *request) {
@@ -72,7 +91,8 @@ static int http_send(void *user, uint64_t id, const ng112_http_request *request)
   t->method = format("%s", request->method);
   t->url = format("%s", request->target);
   t->headers = lines_of(request->headers, request->header_count);
-  t->body = text_of(request->body, request->body_len);
+  t->body = copy_of(request->body, request->body_len);
+  t->body_len = request->body_len;
   t->timeout_ms = request->timeout_ms;
   network.requests++;
   return 0;
@@ -93,10 +113,44 @@ static const char *resolve_peer(void *user, const char *name) {
   return ((site *)user)->any_url;
 }
 
+static int allow_url(void *user, const char *url) {
+  site *host = user;
+  host->asked_url = format("%s", url);
+  return host->allows_any_url;
+}
+
+/* SplitMix64, which takes any seed. */
+static int get_random(void *user, void *bytes, size_t len) {
+  if (((site *)user)->has_no_random)
+    return -1;
+  for (size_t i = 0; i < len; i++) {
+    uint64_t mixed = network.seed += UINT64_C(0x9e3779b97f4a7c15);
+    mixed = (mixed ^ mixed >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    mixed = (mixed ^ mixed >> 27) * UINT64_C(0x94d049bb133111eb);
+    ((unsigned char *)bytes)[i] = (unsigned char)(mixed >> 56);
+  }
+  return 0;
+}
+
+static int sms_send(void *user, uint64_t id, const ng112_sms *sms) {
+  site *host = called(user, "sms_send");
+  if (host->cannot_send)
+    return -1;
+  sent_sms **end = &oldest_sms, *sent = keep(malloc(sizeof *sent));
+  *sent = (sent_sms){.from = host, .id = id, .sms = *sms};
+  sent->sms.to = format("%s", sms->to);
+  sent->sms.body = copy_of(sms->body, sms->body_len);
+  while (*end)
+    end = &(*end)->next;
+  *end = sent;
+  network.sms_count++;
+  return 0;
+}
+
 int network_add_with(ng112_context *own, const ng112_node_settings *settings, site **added) {
-  static const ng112_node_callbacks callbacks = {sizeof callbacks, get_ticks,    get_utc,
-                                                 set_timeout,      http_respond, http_send,
-                                                 http_cancel,      resolve_peer};
+  static const ng112_node_callbacks callbacks = {
+      sizeof callbacks, get_ticks,    get_utc,   set_timeout, http_respond, http_send,
+      http_cancel,      resolve_peer, allow_url, get_random,  sms_send};
   site *host = keep(malloc(sizeof *host));
   *host = (site){.name = format("%s", settings->name), .timeout_ms = -1, .next = sites};
   *added = sites = host;
@@ -120,6 +174,7 @@ void network_clear(void) {
   for (; sites; sites = sites->next)
     network_remove(sites);
   oldest_open = NULL;
+  oldest_sms = NULL;
   end_of_transfers = &oldest_open;
   network = (struct network){.utc = NETWORK_START};
 }
@@ -135,7 +190,9 @@ static void deliver_request(transfer *t) {
                                 .method = t->method,
                                 .target = *target ? target : "/",
                                 .body = t->body,
-                                .body_len = strlen(t->body)};
+                                .body_len = t->body_len,
+                                .peer_name = t->peer_name};
+  request.headers = headers_of(t->headers, &request.header_count);
   if (t->to && t->to->node) {
     ck_assert_int_eq(ng112_node_http_request(t->to->node, t->incoming_id, &request), 0);
   } else if (t->to) {
@@ -148,10 +205,9 @@ static void deliver_answer(transfer *t) {
   t->stage = TRANSFER_ENDED;
   if (!t->from || !t->from->node)
     return;
-  ng112_http_response response = {.size = sizeof response,
-                                  .status = t->status,
-                                  .body = t->answer,
-                                  .body_len = t->answer ? strlen(t->answer) : 0};
+  ng112_http_response response = {
+      .size = sizeof response, .status = t->status, .body = t->answer, .body_len = t->answer_len};
+  response.headers = headers_of(t->answer_headers, &response.header_count);
   int result = t->status ? ng112_node_http_response(t->from->node, t->id, &response)
                          : ng112_node_http_failure(t->from->node, t->id, t->failure);
   ck_assert_int_eq(result, t->cancelled ? NG112_ERR_NOT_FOUND : 0);
@@ -216,11 +272,17 @@ void network_wait(int64_t ms) {
   }
 }
 
-transfer *network_send(const char *method, const char *url, const char *body) {
-  transfer *sent =
-      add_transfer((transfer){.method = method, .url = url, .headers = "", .body = body});
+transfer *network_send_with(transfer request) {
+  request.headers = request.headers ? request.headers : "";
+  if (request.body && !request.body_len)
+    request.body_len = strlen(request.body);
+  transfer *sent = add_transfer(request);
   network_run();
   return sent;
+}
+
+transfer *network_send(const char *method, const char *url, const char *body) {
+  return network_send_with((transfer){.method = method, .url = url, .body = body});
 }
 
 void network_hang_up(transfer *sent) {
@@ -245,13 +307,42 @@ static void end_taken(transfer *taken) {
   network_run();
 }
 
-void network_answer(transfer *taken, int status, const char *body) {
+void network_answer_with(transfer *taken, int status, const char *headers, const void *body,
+                         size_t len) {
   taken->status = status;
+  taken->answer_headers = headers;
   taken->answer = body;
+  taken->answer_len = len;
   end_taken(taken);
+}
+
+void network_answer(transfer *taken, int status, const char *body) {
+  network_answer_with(taken, status, "", body, body ? strlen(body) : 0);
 }
 
 void network_fail(transfer *taken, const char *reason) {
   taken->failure = reason;
   end_taken(taken);
+}
+
+sent_sms *network_take_sms(void) {
+  network_run();
+  sent_sms *taken = oldest_sms;
+  if (!taken)
+    ck_abort_msg("no SMS has been sent");
+  oldest_sms = taken->next;
+  return taken;
+}
+
+int network_end_sms(const sent_sms *taken, const char *failure) {
+  int result = ng112_node_sms_sent(taken->from->node, taken->id, failure);
+  network_run();
+  return result;
+}
+
+int network_deliver_sms(site *to, const char *from, const void *body, size_t len) {
+  ng112_sms sms = {.size = sizeof sms, .from = from, .body = body, .body_len = len};
+  int result = ng112_node_sms_receive(to->node, &sms);
+  network_run();
+  return result;
 }

@@ -1,6 +1,6 @@
-/* A simulated host for any number of nodes: virtual time, and HTTP between them by URL. It uses
- * the public API alone, ticks a node only when set_timeout asked for it, and fails the test when a
- * node breaks its contract.
+/* A simulated host for any number of nodes: virtual time, HTTP between them by URL, and SMS. It
+ * uses the public API alone, ticks a node only when set_timeout asked for it, and fails the test
+ * when a node breaks its contract.
  *
  * A URL leads to the node whose name is its host. Where there is none, the test plays the peer:
  * network_take() gives it the request, which it answers, fails or leaves open. */
@@ -24,21 +24,28 @@
 /* A node with its host. It is kept until the test ends. */
 typedef struct site {
   const char *name;
-  ng112_node *node;    /* NULL once removed */
-  int64_t timeout_ms;  /* what is left of the latest set_timeout; -1 for never */
-  bool cannot_send;    /* http_send fails */
-  const char *any_url; /* what resolve_peer gives */
-  /* Called first in set_timeout, http_respond, http_send and http_cancel, with that name. */
+  ng112_node *node;      /* NULL once removed */
+  int64_t timeout_ms;    /* what is left of the latest set_timeout; -1 for never */
+  bool cannot_send;      /* http_send and sms_send fail */
+  bool has_no_random;    /* get_random fails */
+  bool allows_any_url;   /* what allow_url gives */
+  const char *asked_url; /* the latest that allow_url was asked about */
+  const char *any_url;   /* what resolve_peer gives */
+  /* Called first in set_timeout, http_respond, http_send, http_cancel and sms_send, with that
+   * name. */
   void (*on_callback)(struct site *site, const char *callback);
   struct site *next;
 } site;
 
-/* An HTTP request and what became of it. Texts are kept; headers are lines of "Name: value\n". */
+/* An HTTP request and what became of it. Texts and bodies are kept, with a NUL after them;
+ * headers are lines of "Name: value\n". */
 typedef struct transfer {
   site *from, *to;      /* NULL where the test plays that side */
   uint64_t id;          /* by which `from` knows it */
   uint64_t incoming_id; /* by which `to` knows it */
   const char *method, *url, *headers, *body;
+  size_t body_len, answer_len;
+  const char *peer_name; /* as if from the sender's certificate */
   uint32_t timeout_ms;
   int status; /* 0 until it is answered */
   const char *answer_headers, *answer, *failure;
@@ -47,14 +54,23 @@ typedef struct transfer {
   struct transfer *next;
 } transfer;
 
+/* An SMS that a node has sent. It is kept, with a NUL after its body. */
+typedef struct sent_sms {
+  site *from;
+  uint64_t id;
+  ng112_sms sms;
+  struct sent_sms *next;
+} sent_sms;
+
 /* 2030-01-01T00:00:00Z */
 #define NETWORK_START (INT64_C(1893456000) * 1000000)
 
-/* A test may step either clock by writing to it. */
+/* A test may step either clock, or set the seed, by writing to it. */
 extern struct network {
   ng112_ticks ticks;
   ng112_time utc;
-  size_t requests; /* that nodes have sent */
+  uint64_t seed;              /* of get_random, whose bytes are the same on every run */
+  size_t requests, sms_count; /* that nodes have sent */
 } network;
 
 site *network_add(const char *name);
@@ -72,11 +88,21 @@ void network_wait(int64_t ms);
 
 /* The test as a client. */
 transfer *network_send(const char *method, const char *url, const char *body);
+/* The same from method, url, headers, body, body_len (0: the body is text) and peer_name. */
+transfer *network_send_with(transfer request);
 void network_hang_up(transfer *sent);
 
 /* The test as a server. Takes the oldest open request for `url`; there must be one. */
 transfer *network_take(const char *url);
 void network_answer(transfer *taken, int status, const char *body);
+void network_answer_with(transfer *taken, int status, const char *headers, const void *body,
+                         size_t len);
 void network_fail(transfer *taken, const char *reason);
+
+/* The test as the mobile network. Takes the oldest SMS not yet taken; there must be one. */
+sent_sms *network_take_sms(void);
+/* These give the results of ng112_node_sms_sent() and ng112_node_sms_receive(). */
+int network_end_sms(const sent_sms *taken, const char *failure);
+int network_deliver_sms(site *to, const char *from, const void *body, size_t len);
 
 #endif
