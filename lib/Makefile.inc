@@ -173,7 +173,11 @@ lib_libcore_la_SOURCES = \
 	lib/role/ecrf/find_service.c \
 	lib/role/ecrf/list_services.c \
 	lib/role/ecrf/parent.c \
-	lib/role/ecrf/reply.c
+	lib/role/ecrf/reply.c \
+	lib/role/handset/delivery.c \
+	lib/role/handset/emergency.c \
+	lib/role/handset/handset.c \
+	lib/role/handset/handset.h
 
 lib_LTLIBRARIES = lib/libng112.la
 lib_libng112_la_SOURCES =

@@ -1,7 +1,10 @@
-dist_man_MANS = man/libng112.7
+dist_man_MANS = \
+	man/libng112.7
 
 if EXAMPLES
-dist_man_MANS += man/ng112.1 man/ng112-ecrf.1
+dist_man_MANS += \
+	man/ng112-ecrf.1 \
+	man/ng112.1
 endif
 
 dist_man_MANS += \

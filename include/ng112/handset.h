@@ -1,4 +1,5 @@
-/* The handset role: on an emergency call or SMS it waits for a good fix, then sends it as AML. */
+/* The handset role: on an emergency call or SMS it waits for a good fix, then sends it as AML.
+ * It sends, and calls on_event, only while the node is ticked or fed. */
 #ifndef NG112_HANDSET_H
 #define NG112_HANDSET_H
 
@@ -36,7 +37,7 @@ typedef struct ng112_handset_settings {
   ng112_aml_type sms_type;       /* default NG112_AML_SMS_V1 */
   ng112_aml_packing sms_packing; /* default: a text SMS */
   int32_t sms_port;              /* of a data SMS */
-  int32_t sms_optional_keys;     /* adds altitude and call time, which some receivers refuse */
+  int32_t sms_optional_keys;     /* v1: adds altitude and call time, which some refuse */
   const char *https_url;
   const void *hmac_key; /* optional */
   size_t hmac_key_len;
@@ -49,6 +50,8 @@ typedef struct ng112_handset_settings {
   uint32_t update_interval_ms; /* default 15,000 */
   uint32_t retry_delay_ms;     /* after a failed delivery; default 2,000 */
   int32_t max_retries;         /* default 2; negative: none */
+  uint32_t send_timeout_ms;    /* for each attempt; default 15,000 */
+  uint32_t reserved;
 } ng112_handset_settings;
 
 /* The handset lives as long as the node, which needs sms_send or http_send, or both. */
@@ -58,10 +61,11 @@ NG112_API int ng112_handset_attach(ng112_node *node, const ng112_handset_setting
 /* The user has made an emergency call or sent an emergency SMS. `details` gives its trigger and
  * the number dialled, with the handset's identifiers in full and its networks; the role fills in
  * type, fix and times, and masks what an SMS must not carry. If an earlier emergency still waits
- * for its fix, one report serves both, by the earlier deadline. */
+ * for its fix, one report serves both, by the earlier deadline. Details that cannot be sent are
+ * refused, and nothing changes. */
 NG112_API int ng112_handset_emergency(ng112_handset *handset, const ng112_aml *details);
 
-/* A fix found at `time` (0: now). Outside an emergency it is ignored. */
+/* A fix found at `time`, by the clock of get_utc (0: now). Outside an emergency it is ignored. */
 NG112_API int ng112_handset_fix(ng112_handset *handset, const ng112_aml_fix *fix, ng112_time time);
 
 #ifdef __cplusplus
