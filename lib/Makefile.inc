@@ -2,10 +2,14 @@ pkgincludedir = $(includedir)/ng112
 pkginclude_HEADERS = \
 	include/ng112/aml.h \
 	include/ng112/base.h \
+	include/ng112/bcf.h \
 	include/ng112/boundaries.h \
+	include/ng112/call.h \
 	include/ng112/civic.h \
 	include/ng112/data_block.h \
 	include/ng112/ecrf.h \
+	include/ng112/esrp.h \
+	include/ng112/flow.h \
 	include/ng112/handset.h \
 	include/ng112/held.h \
 	include/ng112/held_client.h \
@@ -19,9 +23,13 @@ pkginclude_HEADERS = \
 	include/ng112/ng112.h \
 	include/ng112/node.h \
 	include/ng112/pidf.h \
+	include/ng112/router.h \
 	include/ng112/shape.h \
+	include/ng112/sip.h \
 	include/ng112/sms.h \
+	include/ng112/state.h \
 	include/ng112/store.h \
+	include/ng112/subscriber.h \
 	include/ng112/vcard.h
 
 # Unit tests link this one, to reach what the installed library hides.
@@ -132,6 +140,9 @@ lib_libcore_la_SOURCES = \
 	lib/codec/shape/gml_write.c \
 	lib/codec/shape/shape.c \
 	lib/codec/shape/shape.h \
+	lib/codec/sip/sip.h \
+	lib/codec/sip/sip_value.h \
+	lib/codec/sip/sip_write.h \
 	lib/geo/builder.c \
 	lib/geo/builder.h \
 	lib/geo/capture.c \
@@ -157,6 +168,7 @@ lib_libcore_la_SOURCES = \
 	lib/geo/rtree.h \
 	lib/geo/set.c \
 	lib/geo/set.h \
+	lib/node/access.h \
 	lib/node/exchange.c \
 	lib/node/http.h \
 	lib/node/http_header.c \
@@ -164,6 +176,7 @@ lib_libcore_la_SOURCES = \
 	lib/node/node.c \
 	lib/node/node.h \
 	lib/node/peers.c \
+	lib/node/sip/transaction.h \
 	lib/node/timers.c \
 	lib/node/timers.h \
 	lib/node/url.c \

@@ -8,6 +8,8 @@
 #include <ng112/held.h>
 #include <ng112/lost.h>
 #include <ng112/pidf.h>
+#include <ng112/sip.h>
+#include <ng112/state.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -27,6 +29,9 @@ typedef struct ng112_message {
   const ng112_held *held;
   const ng112_device *device; /* a bare <device> of RFC 6155 */
   const ng112_aml *aml;
+  const ng112_sip *sip;
+  const ng112_state *state;
+  const ng112_dequeue *dequeue;
 } ng112_message;
 
 /* Finds out the format from the bytes. */

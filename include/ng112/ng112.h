@@ -4,10 +4,14 @@
 
 #include <ng112/aml.h>
 #include <ng112/base.h>
+#include <ng112/bcf.h>
 #include <ng112/boundaries.h>
+#include <ng112/call.h>
 #include <ng112/civic.h>
 #include <ng112/data_block.h>
 #include <ng112/ecrf.h>
+#include <ng112/esrp.h>
+#include <ng112/flow.h>
 #include <ng112/handset.h>
 #include <ng112/held.h>
 #include <ng112/held_client.h>
@@ -20,9 +24,13 @@
 #include <ng112/message.h>
 #include <ng112/node.h>
 #include <ng112/pidf.h>
+#include <ng112/router.h>
 #include <ng112/shape.h>
+#include <ng112/sip.h>
 #include <ng112/sms.h>
+#include <ng112/state.h>
 #include <ng112/store.h>
+#include <ng112/subscriber.h>
 #include <ng112/vcard.h>
 
 #endif

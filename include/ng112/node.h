@@ -7,8 +7,10 @@
 #define NG112_NODE_H
 
 #include <ng112/base.h>
+#include <ng112/flow.h>
 #include <ng112/http.h>
 #include <ng112/sms.h>
+#include <ng112/state.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -53,12 +55,34 @@ typedef struct ng112_node_callbacks {
   /* For handsets: send this SMS, and report its end with ng112_node_sms_sent(). Nonzero: it could
    * not be started. */
   int (*sms_send)(void *user, uint64_t id, const ng112_sms *sms);
+
+  /* For SIP, with get_random: send these bytes. Nonzero: they cannot be sent. Report a later
+   * failure with ng112_node_sip_failure(). */
+  int (*sip_send)(void *user, const ng112_packet *packet);
+  /* Optional: close this connection once what was sent on it has gone out. It cannot be read on,
+   * or a message on it has been unfinished for too long. */
+  void (*sip_close)(void *user, uint64_t flow, const char *reason);
 } ng112_node_callbacks;
 
 typedef struct ng112_node_settings {
   size_t size;
   const char *name;        /* required: this element's domain name, with at least one dot */
   size_t max_http_pending; /* outgoing requests open at once; default 10,000 */
+
+  const char *sip_host; /* how peers reach it, for Via, Contact and Record-Route; default `name` */
+  int32_t sip_port;     /* of UDP and TCP; default 5060 */
+  int32_t sip_tls_port; /* default 5061 */
+  ng112_transport sip_transport; /* for a URI that names none */
+  int32_t sip_tls_only;          /* sends by TLS whatever a URI says */
+  uint32_t sip_t1_ms;            /* the timers of RFC 3261; defaults 500, 4,000 and 5,000 */
+  uint32_t sip_t2_ms;
+  uint32_t sip_t4_ms;
+  int32_t sip_max_udp_size; /* a larger request goes by TCP; default 1,300; negative: any by UDP */
+  size_t max_sip_size;      /* bytes in one message; default 256 KiB */
+  size_t max_transactions;  /* incoming ones at once, ended ones included; default 500,000 */
+  size_t max_subscriptions; /* that peers hold here; default 100,000 */
+  ng112_profile profile;    /* for the JSON bodies and identifiers that it writes */
+  int32_t reserved;
 } ng112_node_settings;
 
 /* The node uses `context` until it is freed, and belongs to one thread at a time. */
@@ -71,6 +95,19 @@ NG112_API void ng112_node_free(ng112_node *node);
 /* Lets the node follow a LoST redirect to the server `name`, at `url`, and fetch any URL with the
  * same scheme, host and port. A known name gets the new URL. */
 NG112_API int ng112_node_add_peer(ng112_node *node, const char *name, const char *url);
+
+typedef enum ng112_right {
+  NG112_RIGHT_STATE = 1,    /* subscribe to the element's, service's and queues' state */
+  NG112_RIGHT_LOCATION = 2, /* subscribe to locations and abandoned calls */
+  NG112_RIGHT_REGISTER = 4, /* receive calls, by REGISTER or dequeue registration */
+  NG112_RIGHT_REPORT = 8,   /* name bad actors */
+  NG112_RIGHT_TRUSTED = 16  /* assert identities and source ids; route requests of unknown calls */
+} ng112_right;
+
+/* Gives `peer` these rights, in place of those that it had; nobody has any at first. It is the name
+ * in a verified certificate, "*" for any verified certificate, or an IP address with an optional
+ * /LENGTH. A sender has the rights of all that fit it. */
+NG112_API int ng112_node_grant(ng112_node *node, const char *peer, uint32_t rights);
 
 /* Milliseconds until ng112_node_tick() is due, as poll() wants them: -1 for never. */
 NG112_API int64_t ng112_node_timeout(ng112_node *node);
@@ -98,6 +135,33 @@ NG112_API int ng112_node_sms_receive(ng112_node *node, const ng112_sms *sms);
 /* The end of the outgoing SMS `id`: `failure` is NULL if the network took it, and otherwise says
  * why not. NG112_ERR_NOT_FOUND, which is harmless, if the node no longer waits for it. */
 NG112_API int ng112_node_sms_sent(ng112_node *node, uint64_t id, const char *failure);
+
+/* A datagram, or any piece of a stream. An error says why a message was dropped or refused, and
+ * harms nothing else. */
+NG112_API int ng112_node_sip_receive(ng112_node *node, const ng112_flow *flow, const void *bytes,
+                                     size_t len);
+/* The connection has ended, for whatever reason. */
+NG112_API int ng112_node_sip_closed(ng112_node *node, uint64_t flow);
+/* The packet `id` did not get out: no such name, no connection, an ICMP error. NG112_ERR_NOT_FOUND,
+ * which is harmless, if the node no longer cares. */
+NG112_API int ng112_node_sip_failure(ng112_node *node, uint64_t id, const char *reason);
+
+/* Tells those who subscribe by SIP, now or later. Once a role is attached, the element and the
+ * service are "normal" and the posture is "green" until this changes them. Names that are left out
+ * are the node's. Each `queue_uri` has a state of its own, which a NULL `state` withdraws. An
+ * abandoned call is told once; with a `queue_uri`, not to those who watch another queue. */
+NG112_API int ng112_node_publish(ng112_node *node, const ng112_state *state);
+
+typedef struct ng112_node_stats {
+  size_t size;
+  size_t http_pending; /* outgoing requests */
+  size_t transactions; /* SIP, both ways, ended ones included */
+  size_t dialogs;
+  size_t subscriptions; /* that peers hold here */
+} ng112_node_stats;
+
+/* Fills as much of `stats` as its size says. */
+NG112_API int ng112_node_get_stats(const ng112_node *node, ng112_node_stats *stats);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,89 @@
+/* The ESRP role: a SIP proxy that sends each emergency call to the queue that serves the caller. */
+#ifndef NG112_ESRP_H
+#define NG112_ESRP_H
+
+#include <ng112/base.h>
+#include <ng112/node.h>
+#include <ng112/router.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct ng112_esrp ng112_esrp;
+
+typedef enum ng112_esrp_event_type {
+  NG112_ESRP_ROUTED = 1,        /* the decision is made: `route` */
+  NG112_ESRP_FORWARDED = 2,     /* to `target` */
+  NG112_ESRP_TARGET_FAILED = 3, /* `status`, or 0 if it gave none */
+  NG112_ESRP_ENDED = 4,      /* the caller got the final `status`, from `target` if there is one */
+  NG112_ESRP_ABANDONED = 5,  /* the caller cancelled before a target answered */
+  NG112_ESRP_REGISTERED = 6, /* `target` serves `queue`, by REGISTER or dequeue registration */
+  NG112_ESRP_UNREGISTERED = 7, /* also by expiry */
+  NG112_ESRP_QUEUE_STATE = 8,  /* `target` reports `state` */
+  NG112_ESRP_REFUSED = 9       /* a request got `status` at once */
+} ng112_esrp_event_type;
+
+/* Borrowed until the callback returns. */
+typedef struct ng112_esrp_event {
+  size_t size;
+  ng112_esrp_event_type type;
+  int32_t status;
+  const char *reason;       /* one line for people, with no position or number; or NULL */
+  const ng112_sip *request; /* as it came, for events of a call or message */
+  const char *call_id;      /* the emergency call identifier that it is forwarded with */
+  const ng112_route *route;
+  const char *queue;
+  const char *target;
+  const char *state;
+} ng112_esrp_event;
+
+typedef struct ng112_esrp_settings {
+  size_t size;
+  const ng112_router_settings *routing; /* required; its callbacks and `user` are not used */
+  void (*on_event)(void *user, const ng112_esrp_event *event); /* optional */
+  void *user;
+  uint32_t response_timeout_ms; /* a target that says nothing for this long has failed; 2,000 */
+  uint32_t ring_timeout_ms;     /* one that only rings is left for the next after this; 30,000 */
+  uint32_t max_registration_s;  /* the longest lifetime that is granted; default 3,600 */
+  int32_t any_queue;            /* a registration may name a queue that was not added */
+  size_t max_calls;             /* being set up or in progress; default 100,000 */
+  size_t max_registrations;     /* default 100,000 */
+} ng112_esrp_settings;
+
+/* The ESRP lives as long as the node, which needs sip_send and get_random. If the node answers
+ * HTTP, it takes dequeue registrations there. */
+NG112_API int ng112_esrp_attach(ng112_node *node, const ng112_esrp_settings *settings,
+                                ng112_esrp **esrp);
+
+/* A URI that mappings lead to, and that PSAPs can register for. */
+typedef struct ng112_queue {
+  size_t size;
+  const char *uri;
+  const char *const *targets; /* fixed ones, tried in order after those that registered */
+  size_t target_count;
+  const char *diversion; /* tried next, before the default route */
+  int32_t watch_targets; /* subscribes to the fixed targets' QueueState too */
+  int32_t reserved;
+} ng112_queue;
+
+/* Adds the queue, or replaces its settings and keeps its registrations. */
+NG112_API int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_queue *queue);
+NG112_API int ng112_esrp_remove_queue(ng112_esrp *esrp, const char *uri);
+
+typedef struct ng112_esrp_stats {
+  size_t size;
+  size_t pending; /* requests with no final response yet */
+  size_t calls;   /* in progress */
+  size_t queues;
+  size_t registrations;
+} ng112_esrp_stats;
+
+/* Fills as much of `stats` as its size says. */
+NG112_API int ng112_esrp_get_stats(const ng112_esrp *esrp, ng112_esrp_stats *stats);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,50 @@
+/* The grammar of single header values. Results are slices of the input, still escaped or quoted. */
+#ifndef NGI_CODEC_SIP_SIP_VALUE_H
+#define NGI_CODEC_SIP_SIP_VALUE_H
+
+#include "base/buffer.h"
+#include "base/text.h"
+
+/* A name-addr or addr-spec. `parameters` start at their first semicolon, here and below. */
+typedef struct ngi_sip_address {
+  ngi_slice display, uri, parameters;
+} ngi_sip_address;
+
+typedef struct ngi_sip_via {
+  ngi_slice transport, host, parameters, branch; /* an IPv6 host is without brackets */
+  uint16_t port;                                 /* 0: none */
+} ngi_sip_via;
+
+typedef struct ngi_sip_uri {
+  bool is_secure;
+  ngi_slice user, host, parameters, headers; /* an IPv6 host is without brackets */
+  uint16_t port;                             /* 0: none */
+} ngi_sip_uri;
+
+/* Takes the next value off a comma-separated list, minding quotes and angle brackets. */
+bool ngi_sip_next_value(ngi_slice *list, ngi_slice *value);
+
+bool ngi_sip_read_address(ngi_slice value, ngi_sip_address *address);
+bool ngi_sip_read_via(ngi_slice value, ngi_sip_via *via);
+/* Only sip: and sips:. One that passes can be written between angle brackets as it is. */
+bool ngi_sip_read_uri(ngi_slice text, ngi_sip_uri *uri);
+/* Digits; a larger number gives UINT32_MAX. */
+bool ngi_sip_read_number(ngi_slice text, uint32_t *number);
+/* Splits a value such as "presence;id=1" or "text/plain; charset=utf-8"; gives the first piece. */
+ngi_slice ngi_sip_split(ngi_slice value, ngi_slice *parameters);
+
+/* Takes the next one off the front. Its value is without quotes, and empty if it has none. */
+bool ngi_sip_next_parameter(ngi_slice *parameters, ngi_slice *name, ngi_slice *value);
+/* The same value by name, in any letter case; data is NULL if it is not there. */
+ngi_slice ngi_sip_parameter(ngi_slice parameters, const char *name);
+
+/* By RFC 3261 section 19.1.4. Other schemes are compared as text. */
+bool ngi_sip_uris_equal(ngi_slice a, ngi_slice b);
+/* Appends a form for use as a key: "user@host:port", unescaped, the host in lower case, with no
+ * scheme or parameters. False unless it is a SIP URI. */
+bool ngi_sip_add_uri_key(ngi_buffer *key, ngi_slice uri);
+
+/* Whether it can stand in a header: no control character but the tab. */
+bool ngi_sip_is_clean(ngi_slice text);
+
+#endif
