@@ -140,8 +140,23 @@ lib_libcore_la_SOURCES = \
 	lib/codec/shape/gml_write.c \
 	lib/codec/shape/shape.c \
 	lib/codec/shape/shape.h \
+	lib/codec/sip/multipart.c \
+	lib/codec/sip/multipart.h \
 	lib/codec/sip/sip.h \
+	lib/codec/sip/sip_changes.h \
+	lib/codec/sip/sip_edit.c \
+	lib/codec/sip/sip_edited.c \
+	lib/codec/sip/sip_frame.c \
+	lib/codec/sip/sip_identifier.c \
+	lib/codec/sip/sip_line.c \
+	lib/codec/sip/sip_line.h \
+	lib/codec/sip/sip_message.c \
+	lib/codec/sip/sip_names.c \
+	lib/codec/sip/sip_parse.c \
+	lib/codec/sip/sip_uri.c \
+	lib/codec/sip/sip_value.c \
 	lib/codec/sip/sip_value.h \
+	lib/codec/sip/sip_write.c \
 	lib/codec/sip/sip_write.h \
 	lib/geo/builder.c \
 	lib/geo/builder.h \

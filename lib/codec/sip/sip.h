@@ -5,6 +5,7 @@
 
 #include <ng112/sip.h>
 
+#include "base/arena.h"
 #include "base/buffer.h"
 #include "base/context.h"
 #include "codec/sip/sip_value.h"
@@ -79,11 +80,18 @@ typedef struct ngi_sip {
    * answer `fault_status` (400, 505). The values above may then be empty. */
   const char *fault;
   int fault_status;
+  uint32_t fault_offset; /* in `bytes` */
+  /* The only fault is that the bytes end before the empty line, or before `stated_len` of body. */
+  bool is_cut_short;
+  uint32_t stated_len;
 } ngi_sip;
 
 /* One holder. Fails, with the context's error, where there is no use for the message, which
  * includes a response with a fault. Unlike ng112_sip_decode() it gives no diagnostics. */
 int ngi_sip_parse(ng112_context *context, ngi_slice bytes, ngi_sip **sip);
+/* The same, but it gives every message that has a start line, whatever its fault. With an arena the
+ * message lies there, and is not released. */
+int ngi_sip_read(ng112_context *context, ngi_arena *arena, ngi_slice bytes, ngi_sip **sip);
 ngi_sip *ngi_sip_hold(ngi_sip *sip);
 /* Takes NULL. */
 void ngi_sip_release(ngi_sip *sip);
@@ -105,6 +113,10 @@ typedef struct ngi_sip_values {
 
 bool ngi_sip_next(ngi_sip_values *values, ngi_slice *value);
 
+/* These take any letter case, and compact forms. */
+ngi_sip_name ngi_sip_name_of(ngi_slice name);
+bool ngi_sip_same_name(ngi_slice a, ngi_slice b);
+ngi_sip_method ngi_sip_method_of(ngi_slice name);
 const char *ngi_sip_name_text(ngi_sip_name name);
 /* The usual phrase, or that of the status's class. */
 const char *ngi_sip_phrase(int status);

@@ -1,4 +1,5 @@
-/* The grammar of single header values. Results are slices of the input, still escaped or quoted. */
+/* The grammar of single header values. Results are slices of the input, still escaped or quoted.
+ * A tag, branch, user or display name that is not there has no data. */
 #ifndef NGI_CODEC_SIP_SIP_VALUE_H
 #define NGI_CODEC_SIP_SIP_VALUE_H
 
@@ -18,7 +19,8 @@ typedef struct ngi_sip_via {
 typedef struct ngi_sip_uri {
   bool is_secure;
   ngi_slice user, host, parameters, headers; /* an IPv6 host is without brackets */
-  uint16_t port;                             /* 0: none */
+  ngi_slice password;
+  uint16_t port; /* 0: none */
 } ngi_sip_uri;
 
 /* Takes the next value off a comma-separated list, minding quotes and angle brackets. */
@@ -30,6 +32,7 @@ bool ngi_sip_read_via(ngi_slice value, ngi_sip_via *via);
 bool ngi_sip_read_uri(ngi_slice text, ngi_sip_uri *uri);
 /* Digits; a larger number gives UINT32_MAX. */
 bool ngi_sip_read_number(ngi_slice text, uint32_t *number);
+void ngi_sip_add_number(ngi_buffer *out, uint64_t number);
 /* Splits a value such as "presence;id=1" or "text/plain; charset=utf-8"; gives the first piece. */
 ngi_slice ngi_sip_split(ngi_slice value, ngi_slice *parameters);
 
@@ -43,6 +46,26 @@ bool ngi_sip_uris_equal(ngi_slice a, ngi_slice b);
 /* Appends a form for use as a key: "user@host:port", unescaped, the host in lower case, with no
  * scheme or parameters. False unless it is a SIP URI. */
 bool ngi_sip_add_uri_key(ngi_buffer *key, ngi_slice uri);
+
+/* A scheme, a colon and more, which can be written between angle brackets as it is. */
+bool ngi_sip_is_uri(ngi_slice text);
+
+static inline bool ngi_sip_is_blank(char c) {
+  return c == ' ' || c == '\t';
+}
+
+static inline bool ngi_sip_is_control(char c) {
+  return ((unsigned char)c < ' ' && c != '\t') || c == 0x7F;
+}
+
+/* The place of the first `c`, or the length. */
+size_t ngi_sip_find(ngi_slice text, char c);
+/* Takes a host and any port off the front. */
+bool ngi_sip_take_host(ngi_slice *text, ngi_slice *host, uint16_t *port);
+/* Takes a token, which may be empty, off the front. */
+ngi_slice ngi_sip_take_token(ngi_slice *text);
+bool ngi_sip_is_token(ngi_slice text);
+bool ngi_sip_same_text(ngi_slice a, ngi_slice b);
 
 /* Whether it can stand in a header: no control character but the tab. */
 bool ngi_sip_is_clean(ngi_slice text);

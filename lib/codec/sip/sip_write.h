@@ -7,12 +7,20 @@
 #include "base/arena.h"
 #include "codec/sip/sip.h"
 
-/* Appends "name: value" and a line end. It takes %s, %.*s, %d, %u and %%. A control character in an
- * argument becomes a space, so none can add a line. */
+/* Appends "name: value" and a line end. It takes %s, %.*s, %d, %u, %zu and %%. A control character
+ * in an argument becomes a space, so none can add a line. */
 void ngi_sip_add_header(ngi_buffer *out, const char *name, const char *format, ...)
     NGI_PRINTF(3, 4);
-/* Appends all such lines as they came. */
+/* Appends the text, cleaned in the same way. */
+void ngi_sip_add_clean(ngi_buffer *out, ngi_slice text);
+void ngi_sip_add_formatted(ngi_buffer *out, const char *format, va_list arguments) NGI_PRINTF(2, 0);
+/* Appends a piece of a header block, with a CR before each LF that has none: a block with both
+ * kinds of line end is not the same block to every stack. */
+void ngi_sip_add_lines(ngi_buffer *out, ngi_slice lines);
+/* Appends all such lines as they came, but for that. */
 void ngi_sip_copy_headers(ngi_buffer *out, const ngi_sip *from, ngi_sip_name name);
+/* `phrase` may be NULL. */
+void ngi_sip_add_status_line(ngi_buffer *out, int status, const char *phrase);
 /* Appends Content-Type if there is a `type`, Content-Length, the empty line and the body. */
 void ngi_sip_add_body(ngi_buffer *out, const char *type, ngi_slice body);
 
@@ -23,6 +31,7 @@ typedef struct ngi_sip_part {
   const char *type;
   const char *id; /* without <>, or NULL */
   ngi_slice body;
+  ngi_slice headers; /* any others, as whole lines */
 } ngi_sip_part;
 
 enum { NGI_MULTIPART_TYPE_SIZE = 96 };
@@ -32,7 +41,8 @@ void ngi_sip_add_multipart(ngi_buffer *out, const ngi_sip_part *parts, size_t co
                            char type[NGI_MULTIPART_TYPE_SIZE]);
 
 /* Changes to one message. Texts are copied, and cleaned as above; bodies are borrowed. A copy that
- * is written has every other byte as it came, save that Content-Length is made right. */
+ * is written has every other byte as it came, save that Content-Length, line ends and the spaces of
+ * the start line are made right. */
 typedef struct ngi_sip_editor {
   const ngi_sip *sip;
   ngi_arena *arena; /* whose failure is the editor's */
@@ -53,6 +63,7 @@ void ngi_sip_set(ngi_sip_editor *editor, const char *name, const char *format, .
 void ngi_sip_remove(ngi_sip_editor *editor, const char *name);
 /* `value` is one that ngi_sip_next() gave. The others of its line stay. */
 void ngi_sip_remove_value(ngi_sip_editor *editor, ngi_slice value);
+void ngi_sip_remove_first(ngi_sip_editor *editor, const char *name);
 void ngi_sip_replace_value(ngi_sip_editor *editor, ngi_slice value, const char *format, ...)
     NGI_PRINTF(3, 4);
 void ngi_sip_set_uri(ngi_sip_editor *editor, ngi_slice uri);
