@@ -98,6 +98,11 @@ lib_libcore_la_SOURCES = \
 	lib/codec/data/data.h \
 	lib/codec/data/language.c \
 	lib/codec/data/vcard.c \
+	lib/codec/held/held.c \
+	lib/codec/held/held.h \
+	lib/codec/held/request.c \
+	lib/codec/held/required.c \
+	lib/codec/identity/device.c \
 	lib/codec/identity/identity.h \
 	lib/codec/identity/identity_key.c \
 	lib/codec/identity/phone_number.c \
@@ -119,6 +124,7 @@ lib_libcore_la_SOURCES = \
 	lib/codec/record/field.c \
 	lib/codec/record/from_xml.c \
 	lib/codec/record/json.c \
+	lib/codec/record/qnames.c \
 	lib/codec/record/record.h \
 	lib/codec/record/syntax.c \
 	lib/codec/record/syntax.h \

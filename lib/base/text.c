@@ -51,6 +51,11 @@ bool ngi_equal_nocase(const char *a, const char *b) {
   return false;
 }
 
+bool ngi_is_digits(const char *text, size_t least, size_t most) {
+  size_t len = strlen(text);
+  return len >= least && len <= most && strspn(text, "0123456789") == len;
+}
+
 void ngi_collapse(char *text) {
   char *out = text;
   for (const char *in = text; *in; in++)

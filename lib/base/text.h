@@ -51,6 +51,8 @@ bool ngi_slice_is(ngi_slice text, const char *word);
 bool ngi_slice_is_nocase(ngi_slice text, const char *word);
 bool ngi_starts_nocase(ngi_slice text, const char *prefix);
 bool ngi_equal_nocase(const char *a, const char *b);
+/* Whether it is that many decimal digits and nothing else. */
+bool ngi_is_digits(const char *text, size_t least, size_t most);
 
 /* In place. Each run of white space becomes one space. */
 void ngi_collapse(char *text);

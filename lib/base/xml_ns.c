@@ -14,6 +14,8 @@ static const struct {
     [NGI_NS_XML] = {"xml", "http://www.w3.org/XML/1998/namespace"},
     [NGI_NS_XSI] = {"xsi", "http://www.w3.org/2001/XMLSchema-instance"},
     [NGI_NS_LOST] = {"lost", IETF "lost1"},
+    [NGI_NS_HELD] = {"held", IETF "geopriv:held"},
+    [NGI_NS_HELD_ID] = {"id", IETF "geopriv:held:id"},
     [NGI_NS_GML] = {"gml", "http://www.opengis.net/gml"},
     [NGI_NS_SHAPE] = {"gs", "http://www.opengis.net/pidflo/1.0"},
     [NGI_NS_PIDF] = {"pidf", IETF "pidf"},

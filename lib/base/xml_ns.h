@@ -12,6 +12,8 @@ typedef enum ngi_ns {
   NGI_NS_XML,
   NGI_NS_XSI,
   NGI_NS_LOST,
+  NGI_NS_HELD,
+  NGI_NS_HELD_ID,
   NGI_NS_GML,
   NGI_NS_SHAPE,
   NGI_NS_PIDF,

@@ -122,6 +122,11 @@ void ngi_xml_close(ngi_xml_writer *writer, ngi_ns ns, const char *name) {
     declare_used(writer);
 }
 
+ngi_xml_writer ngi_xml_nested(ngi_xml_writer *writer) {
+  end_tag(writer);
+  return (ngi_xml_writer){.out = writer->out};
+}
+
 void ngi_xml_set(ngi_xml_writer *writer, ngi_ns ns, const char *name, const char *value) {
   ngi_buffer_add_char(writer->out, ' ');
   if (ns != NGI_NS_NONE)

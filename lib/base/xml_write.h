@@ -18,6 +18,8 @@ typedef struct ngi_xml_writer {
 
 void ngi_xml_open(ngi_xml_writer *writer, ngi_ns ns, const char *name);
 void ngi_xml_close(ngi_xml_writer *writer, ngi_ns ns, const char *name);
+/* A writer for the next child, which then has its own default namespace and declarations. */
+ngi_xml_writer ngi_xml_nested(ngi_xml_writer *writer);
 /* Only straight after ngi_xml_open(). */
 void ngi_xml_set(ngi_xml_writer *writer, ngi_ns ns, const char *name, const char *value);
 /* Declares `uri` on the open tag, under a prefix made of `index`. */

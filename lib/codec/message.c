@@ -4,6 +4,8 @@
 #include "codec/aml/aml.h"
 #include "codec/civic/civic.h"
 #include "codec/data/data.h"
+#include "codec/held/held.h"
+#include "codec/identity/identity.h"
 #include "codec/lost/lost.h"
 #include "codec/pidf/pidf.h"
 #include "codec/shape/shape.h"
@@ -15,6 +17,8 @@ static const ngi_field formats[] = {
     FORMAT("aml", aml, ngi_aml_record),
     FORMAT("pidf", pidf, ngi_pidf_record),
     FORMAT("lost", lost, ngi_lost_record),
+    FORMAT("held", held, ngi_held_record),
+    FORMAT("device", device, ngi_device_record),
     FORMAT("dataBlock", data_block, ngi_data_block_record),
     FORMAT("civic", civic, ngi_civic_record),
     FORMAT("shape", shape, ngi_shape_record),

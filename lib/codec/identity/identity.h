@@ -8,6 +8,8 @@
 
 /* device.c */
 extern const ngi_record ngi_identity_record, ngi_device_record;
+/* Whether the schema takes it. */
+bool ngi_identity_is_valid(const ng112_identity *identity);
 
 /* How national numbers are read. Without a country code they are not. */
 typedef struct ngi_numbering {

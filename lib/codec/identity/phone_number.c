@@ -25,11 +25,6 @@ static const char *usual_trunk_prefix(const char *country_code) {
   return is_listed(without, country_code) ? "" : strcmp(country_code, "36") == 0 ? "06" : "0";
 }
 
-static bool is_digits(const char *text, size_t least, size_t most) {
-  size_t len = strlen(text);
-  return len >= least && len <= most && strspn(text, "0123456789") == len;
-}
-
 int ngi_numbering_settle(ng112_context *context, ngi_numbering *numbering) {
   const char *code = numbering->country_code;
   if (!code)
@@ -37,12 +32,12 @@ int ngi_numbering_settle(ng112_context *context, ngi_numbering *numbering) {
                ? ngi_fail(context, NG112_ERR_INVALID, "a trunk prefix needs a country code")
                : 0;
   code = numbering->country_code = code + (code[0] == '+');
-  if (!is_digits(code, 1, 3) || code[0] == '0')
+  if (!ngi_is_digits(code, 1, 3) || code[0] == '0')
     return ngi_fail(context, NG112_ERR_INVALID,
                     "the country code \"%.20s\" is not one to three digits, such as 33", code);
   if (!numbering->trunk_prefix)
     numbering->trunk_prefix = usual_trunk_prefix(code);
-  return is_digits(numbering->trunk_prefix, 0, 2)
+  return ngi_is_digits(numbering->trunk_prefix, 0, 2)
              ? 0
              : ngi_fail(context, NG112_ERR_INVALID, "the trunk prefix is not up to two digits");
 }
@@ -84,7 +79,7 @@ bool ngi_looks_like_number(ngi_slice text) {
 
 static const char *make_key(const char *prefix, const char *rest, ngi_identity_key *key) {
   snprintf(key->text, sizeof key->text, "+%s%s", prefix, rest);
-  if (!is_digits(key->text + 1, SHORTEST, LONGEST) || key->text[1] == '0')
+  if (!ngi_is_digits(key->text + 1, SHORTEST, LONGEST) || key->text[1] == '0')
     return "an international number has 6 to 15 digits, and the first is not 0";
   /* Networks fill the place of a withheld number with these. */
   return rest[strspn(rest, "0")] ? NULL : "the number is all zeros";

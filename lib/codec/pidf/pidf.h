@@ -6,6 +6,8 @@
 
 #include "codec/record/record.h"
 
+#define NGI_PIDF_MEDIA_TYPE "application/pidf+xml"
+
 extern const ngi_record ngi_pidf_record, ngi_location_record, ngi_confidence_record,
     ngi_dynamic_record;
 

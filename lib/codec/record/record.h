@@ -39,7 +39,8 @@ enum {
   NGI_REPEATS = 1 << 9,          /* a group that may occur more than once */
   NGI_PAIRED = 1 << 10,          /* required where the field before it is set; else not written */
   NGI_QUALIFIED = 1 << 11,       /* other attributes, each of which needs a namespace */
-  NGI_UNPADDED = 1 << 12         /* the schema allows no white space round its text */
+  NGI_UNPADDED = 1 << 12,        /* the schema allows no white space round its text */
+  NGI_OWN_SCOPE = 1 << 13        /* a choice that is written so that a peer can cut it out */
 };
 
 typedef struct ngi_encoder {
@@ -210,6 +211,25 @@ const char *ngi_extension_from(ngi_report *report, const ngi_field *field, const
 bool ngi_is_foreign_namespace(const char *uri);
 void ngi_write_other_attributes(ngi_encoder *encoder, const ngi_field *field, const char *owner,
                                 const void *object);
+
+/* qnames.c: a list field that holds element names: "name", or "{namespace}name" for a foreign one
+ */
+
+typedef struct ngi_vocabulary {
+  ngi_ns ns; /* of the list's element, where it must be the default namespace */
+  size_t size;
+  /* The usual spelling of a known name, with its namespace; NULL for another. */
+  const char *(*find)(ngi_slice local, ngi_ns *ns);
+} ngi_vocabulary;
+
+void ngi_read_qnames(ngi_report *report, const ngi_vocabulary *vocabulary, const ngi_field *field,
+                     const ngi_xml *element, void *object);
+/* Gives names from the host the form that reading gives. The list must be the library's own. */
+bool ngi_settle_qnames(ngi_report *report, const ngi_vocabulary *vocabulary, const ngi_field *field,
+                       void *object);
+/* The element has the field's JSON name. An empty list is not written. */
+void ngi_write_qnames(ngi_encoder *encoder, const ngi_vocabulary *vocabulary,
+                      const ngi_field *field, const void *object);
 
 /* to_xml.c: failures go to the encoder's report */
 

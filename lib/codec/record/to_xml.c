@@ -74,6 +74,9 @@ static void write_words(const writing *w, const ngi_field *field, const char *co
 static void write_item(const writing *w, const ngi_field *field, const void *item) {
   if (field->kind == NGI_EXTENSION) {
     ngi_xml_raw(&w->encoder->xml, item);
+  } else if (field->flags & NGI_OWN_SCOPE) {
+    ngi_encoder inner = {ngi_xml_nested(&w->encoder->xml), w->encoder->report};
+    ngi_record_write(&inner, field->record, item);
   } else if (field->kind == NGI_CHOICE) {
     if (!field->accepts || (field->accepts & NGI_BIT(ngi_variant_of(field->record, item))))
       ngi_record_write(w->encoder, field->record, item);
