@@ -6,6 +6,8 @@ noinst_LTLIBRARIES += examples/libcommon.la
 examples_libcommon_la_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_libcommon_la_SOURCES = \
 	examples/common/boundary_options.c examples/common/boundary_options.h \
+	examples/common/files.c examples/common/files.h \
+	examples/common/identity.c examples/common/identity.h \
 	examples/common/log.c examples/common/log.h \
 	examples/common/options.c examples/common/options.h
 

@@ -65,3 +65,11 @@ option_result option_set_number(long *slot, const char *name, const char *value,
   log_line("--%s %s: expected a whole number from %ld to %ld", name, value, least, most);
   return OPTION_WRONG;
 }
+
+option_result option_set_uint32(uint32_t *slot, const char *name, const char *value, long least,
+                                long most) {
+  long number = 0;
+  option_result result = option_set_number(&number, name, value, least, most);
+  *slot = (uint32_t)number;
+  return result;
+}

@@ -6,11 +6,17 @@
 #include <getopt.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 enum { EXIT_USAGE = 2 };
 
 /* Where the codes of each group of options start, so that groups can share one table. */
-enum { OPTIONS_OF_PROGRAM = 0x100, OPTIONS_OF_BOUNDARIES = 0x200, OPTIONS_OF_HOST = 0x300 };
+enum {
+  OPTIONS_OF_PROGRAM = 0x100,
+  OPTIONS_OF_BOUNDARIES = 0x200,
+  OPTIONS_OF_HOST = 0x300,
+  OPTIONS_OF_AML = 0x400
+};
 
 /* What a group makes of one result of getopt_long(). */
 typedef enum option_result { OPTION_TAKEN, OPTION_NOT_MINE, OPTION_WRONG } option_result;
@@ -35,6 +41,8 @@ option_result option_set_once(const char **slot, const char *name, const char *v
 
 /* Keeps the value of --`name`, a whole number from `least` to `most`. */
 option_result option_set_number(long *slot, const char *name, const char *value, long least,
+                                long most);
+option_result option_set_uint32(uint32_t *slot, const char *name, const char *value, long least,
                                 long most);
 
 /* Splits NAME=VALUE: copies the name and returns the value. NULL if either is empty, or the name
