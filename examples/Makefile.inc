@@ -17,6 +17,7 @@ examples_libhost_la_CFLAGS = $(AM_CFLAGS) -pthread
 examples_libhost_la_SOURCES = \
 	examples/host/address.c examples/host/address.h \
 	examples/host/connection.c examples/host/connection.h \
+	examples/host/delayed.c \
 	examples/host/host.c examples/host/host.h \
 	examples/host/http_client.c examples/host/http_client.h \
 	examples/host/http_server.c examples/host/http_server.h \

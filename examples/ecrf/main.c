@@ -142,7 +142,7 @@ static int serve(program *self) {
 int main(int argc, char **argv) {
   program self = {.options.role = "ecrf", .mapping_lifetime_s = 3600};
   const char *const help[] = {usage, boundary_options_help, routing_help, NULL};
-  server_command_line command_line = {"ng112-ecrf", help, table, take_option, check_options, &self};
+  host_command_line command_line = {"ng112-ecrf", help, table, take_option, check_options, &self};
   int status = host_options_parse_server(&self.options, &command_line, argc, argv);
   if (status == KEEP_GOING)
     status = serve(&self);

@@ -6,6 +6,7 @@
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
 #include <event2/bufferevent_ssl.h>
+#include <limits.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <openssl/err.h>
@@ -14,18 +15,16 @@
 #include <sys/resource.h>
 
 enum {
-  MAX_CONNECTIONS = 10000,
-  MAX_UNREAD = MAX_REQUEST_BODY + 2 * MAX_HEADERS_SIZE,
-  DRAIN_GRACE_MS = 250 /* for a request that is already on the wire */
+  MAX_CONNECTIONS = 10000, /* of one listener */
+  DRAIN_GRACE_MS = 250     /* for a request that is already on the wire */
 };
 
 struct connections {
   struct host *host;
-  TAILQ_HEAD(, connection) by_age; /* of their state, oldest first */
   struct connection **by_fd;
   size_t by_fd_len;
   size_t count;
-  size_t limit;
+  size_t descriptors; /* for all listeners together */
   uint32_t requests;
   ng112_ticks last_logged;
 };
@@ -41,14 +40,22 @@ static const struct metric abandoned_metric = {.name = "ng112_http_requests_aban
                                                    "Requests whose client left before the answer."};
 
 /* Leaves half of the file descriptors to outgoing requests and reloads. */
-static size_t connection_limit(void) {
+static size_t descriptors_to_spend(void) {
   struct rlimit files;
   if (getrlimit(RLIMIT_NOFILE, &files))
     return MAX_CONNECTIONS;
   struct rlimit raised = {.rlim_cur = files.rlim_max, .rlim_max = files.rlim_max};
   if (setrlimit(RLIMIT_NOFILE, &raised) == 0)
     files = raised;
-  return files.rlim_cur / 2 < MAX_CONNECTIONS ? (size_t)(files.rlim_cur / 2) : MAX_CONNECTIONS;
+  return files.rlim_cur < INT_MAX ? (size_t)files.rlim_cur / 2 : INT_MAX;
+}
+
+size_t host_connection_limit(const struct host *host) {
+  size_t listeners = 1;
+  for (const struct listener *each = host->listeners; each && each->next; each = each->next)
+    listeners++;
+  size_t share = host->connections->descriptors / listeners;
+  return share < MAX_CONNECTIONS ? share : MAX_CONNECTIONS;
 }
 
 struct connections *connections_new(struct host *host) {
@@ -56,8 +63,7 @@ struct connections *connections_new(struct host *host) {
   if (!all)
     return NULL;
   all->host = host;
-  all->limit = connection_limit();
-  TAILQ_INIT(&all->by_age);
+  all->descriptors = descriptors_to_spend();
   metrics_set(host->metrics, &open_metric, NULL, 0);
   metrics_set(host->metrics, &abandoned_metric, NULL, 0);
   return all;
@@ -80,37 +86,41 @@ static int64_t time_allowed_ms(const struct connection *connection) {
 
 /* A state's deadline is fixed on entry, so that a trickle of bytes does not put it off. */
 static void enter(struct connection *connection, connection_state state) {
-  struct connections *all = connection->host->connections;
   connection->state = state;
   set_timer(connection->timer, time_allowed_ms(connection));
-  TAILQ_REMOVE(&all->by_age, connection, link);
-  TAILQ_INSERT_TAIL(&all->by_age, connection, link);
+  TAILQ_REMOVE(&connection->listener->by_age, connection, link);
+  TAILQ_INSERT_TAIL(&connection->listener->by_age, connection, link);
 }
 
 void connections_retire(struct connections *all) {
-  for (struct connection *each = TAILQ_FIRST(&all->by_age); each; each = TAILQ_NEXT(each, link)) {
-    each->retired = true;
-    bool quiet = each->state == CONNECTION_NEW || each->state == CONNECTION_IDLE;
-    if (all->host->draining && quiet && each->http)
-      set_timer(each->timer, time_allowed_ms(each));
+  for (struct listener *listener = all->host->listeners; listener; listener = listener->next) {
+    for (struct connection *each = TAILQ_FIRST(&listener->by_age); each;
+         each = TAILQ_NEXT(each, link)) {
+      each->retired = true;
+      bool quiet = each->state == CONNECTION_NEW || each->state == CONNECTION_IDLE;
+      if (all->host->draining && quiet && each->http)
+        set_timer(each->timer, time_allowed_ms(each));
+    }
   }
 }
 
-static void forget(struct connections *all, struct connection *connection) {
-  TAILQ_REMOVE(&all->by_age, connection, link);
+static void forget(struct connection *connection) {
+  TAILQ_REMOVE(&connection->listener->by_age, connection, link);
   event_free(connection->timer);
   bufferevent_decref(connection->stream);
   free(connection);
 }
 
-void connections_free(struct connections *all) {
-  if (!all)
-    return;
-  for (struct connection *each = TAILQ_FIRST(&all->by_age), *next; each; each = next) {
+void connections_forget(struct listener *listener) {
+  for (struct connection *each = TAILQ_FIRST(&listener->by_age), *next; each; each = next) {
     next = TAILQ_NEXT(each, link);
-    forget(all, each);
+    forget(each);
   }
-  free(all->by_fd);
+}
+
+void connections_free(struct connections *all) {
+  if (all)
+    free(all->by_fd);
   free(all);
 }
 
@@ -123,6 +133,11 @@ static size_t unread(const struct connection *connection) {
   return evbuffer_get_length(bufferevent_get_input(connection->stream));
 }
 
+static bool has_sent_too_much(const struct connection *connection) {
+  return unread(connection) >
+         connection->listener->settings.max_body + (size_t)2 * MAX_HEADERS_SIZE;
+}
+
 static void on_input(struct evbuffer *input, const struct evbuffer_cb_info *change, void *user) {
   (void)input;
   struct connection *connection = user;
@@ -131,7 +146,7 @@ static void on_input(struct evbuffer *input, const struct evbuffer_cb_info *chan
   if (connection->state == CONNECTION_NEW || connection->state == CONNECTION_IDLE)
     enter(connection, CONNECTION_READING);
   /* evhttp bounds neither a chunk's size line nor what comes behind a request. */
-  if (unread(connection) > MAX_UNREAD)
+  if (has_sent_too_much(connection))
     event_active(connection->timer, EV_TIMEOUT, 0);
 }
 
@@ -157,6 +172,7 @@ static void on_close(struct evhttp_connection *http, void *user) {
   struct host *host = connection->host;
   struct connections *all = host->connections;
   all->by_fd[connection->fd] = NULL;
+  connection->listener->connection_count--;
   metrics_set(host->metrics, &open_metric, NULL, (int64_t)--all->count);
   if (connection->state == CONNECTION_WAITING) {
     metrics_add(host->metrics, &abandoned_metric, NULL, 1);
@@ -169,7 +185,7 @@ static void on_close(struct evhttp_connection *http, void *user) {
     report_refused_handshake(connection, ssl);
   ERR_clear_error();
   evbuffer_remove_cb(bufferevent_get_input(connection->stream), on_input, connection);
-  forget(all, connection);
+  forget(connection);
 }
 
 static bool grow_table(struct connections *all, int fd) {
@@ -186,8 +202,9 @@ static bool grow_table(struct connections *all, int fd) {
 }
 
 /* Silent clients must not lock out a caller, so the one that has kept us waiting longest goes. */
-static void make_room(struct connections *all) {
-  for (struct connection *each = TAILQ_FIRST(&all->by_age); each; each = TAILQ_NEXT(each, link)) {
+static void make_room(struct listener *listener) {
+  for (struct connection *each = TAILQ_FIRST(&listener->by_age); each;
+       each = TAILQ_NEXT(each, link)) {
     if (each->http && each->state != CONNECTION_WAITING && each->state != CONNECTION_WRITING) {
       drop(each, "limit");
       return;
@@ -206,7 +223,7 @@ static void adopt(struct connection *connection) {
       !evbuffer_add_cb(bufferevent_get_input(connection->stream), on_input, connection)) {
     if (http)
       evhttp_connection_free(http);
-    forget(all, connection);
+    forget(connection);
     return;
   }
   connection->http = http;
@@ -217,8 +234,8 @@ static void adopt(struct connection *connection) {
   bufferevent_set_timeouts(connection->stream, NULL, NULL);
   setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
   enter(connection, CONNECTION_NEW);
-  if (all->count > all->limit)
-    make_room(all);
+  if (++connection->listener->connection_count > host_connection_limit(all->host))
+    make_room(connection->listener);
 }
 
 static void on_timer(evutil_socket_t fd, short what, void *user) {
@@ -226,7 +243,7 @@ static void on_timer(evutil_socket_t fd, short what, void *user) {
   struct connection *connection = user;
   if (!connection->http)
     adopt(connection);
-  else if (unread(connection) > MAX_UNREAD)
+  else if (has_sent_too_much(connection))
     drop(connection, "size");
   else
     drop(connection, connection->state == CONNECTION_IDLE ? "idle" : "slow");
@@ -242,7 +259,7 @@ static struct bufferevent *new_stream(const struct listener *listener) {
              : NULL;
 }
 
-struct bufferevent *connection_accept(const struct listener *listener) {
+struct bufferevent *connection_accept(struct listener *listener) {
   struct host *host = listener->host;
   struct connection *connection = calloc(1, sizeof *connection);
   if (!connection)
@@ -258,7 +275,7 @@ struct bufferevent *connection_accept(const struct listener *listener) {
   connection->host = host;
   connection->listener = listener;
   bufferevent_incref(connection->stream);
-  TAILQ_INSERT_TAIL(&host->connections->by_age, connection, link);
+  TAILQ_INSERT_TAIL(&listener->by_age, connection, link);
   event_active(connection->timer, EV_TIMEOUT, 0);
   return connection->stream;
 }

@@ -1,4 +1,4 @@
-/* The life of each incoming HTTP connection: TLS, deadlines, the limit on their number, and
+/* The life of each incoming HTTP connection: TLS, deadlines, the limit for each listener, and
  * noticing that a client has gone. evhttp does the framing. */
 #ifndef EXAMPLES_HOST_CONNECTION_H
 #define EXAMPLES_HOST_CONNECTION_H
@@ -19,7 +19,7 @@ typedef enum connection_state {
 struct connection {
   TAILQ_ENTRY(connection) link;
   struct host *host;
-  const struct listener *listener;
+  struct listener *listener;
   struct bufferevent *stream;
   struct evhttp_connection *http;
   struct event *timer;
@@ -38,12 +38,15 @@ struct connections *connections_new(struct host *host);
 void connections_free(struct connections *all);
 size_t connections_count(const struct connections *all);
 
+/* Frees what is left of a listener's connections once its evhttp server is gone. */
+void connections_forget(struct listener *listener);
+
 /* Lets each connection have one more answer. While the host drains, those with no request under
  * way are closed soon. */
 void connections_retire(struct connections *all);
 
 /* The stream for a connection that evhttp is accepting, or NULL for lack of memory. */
-struct bufferevent *connection_accept(const struct listener *listener);
+struct bufferevent *connection_accept(struct listener *listener);
 
 /* The IP address of the client. */
 const char *connection_address(const struct connection *connection);

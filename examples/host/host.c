@@ -9,6 +9,8 @@
 #include "host/tls.h"
 
 #include <event2/thread.h>
+#include <limits.h>
+#include <openssl/rand.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <time.h>
@@ -66,6 +68,16 @@ static void http_cancel(void *user, uint64_t id) {
   http_client_cancel(((struct host *)user)->client, id);
 }
 
+static int get_random(void *user, void *bytes, size_t len) {
+  (void)user;
+  return len <= INT_MAX && RAND_bytes(bytes, (int)len) == 1 ? 0 : -1;
+}
+
+static int sms_send(void *user, uint64_t id, const ng112_sms *sms) {
+  const host_options *options = ((struct host *)user)->options;
+  return options->send_sms(options->user, id, sms) ? 0 : -1;
+}
+
 static void on_node_timer(evutil_socket_t fd, short what, void *user) {
   (void)fd, (void)what;
   struct host *host = user;
@@ -97,14 +109,16 @@ static bool make_parts(struct host *host) {
 }
 
 static bool make_node(struct host *host) {
-  static const ng112_node_callbacks callbacks = {.size = sizeof callbacks,
-                                                 .get_ticks = get_ticks,
-                                                 .get_utc = get_utc,
-                                                 .set_timeout = set_timeout,
-                                                 .http_respond = http_respond,
-                                                 .http_send = http_send,
-                                                 .http_cancel = http_cancel};
   const host_options *options = host->options;
+  ng112_node_callbacks callbacks = {.size = sizeof callbacks,
+                                    .get_ticks = get_ticks,
+                                    .get_utc = get_utc,
+                                    .set_timeout = set_timeout,
+                                    .http_respond = http_respond,
+                                    .http_send = http_send,
+                                    .http_cancel = http_cancel,
+                                    .get_random = get_random,
+                                    .sms_send = options->send_sms ? sms_send : NULL};
   if (options->name)
     snprintf(host->name, sizeof host->name, "%s", options->name);
   else
@@ -149,6 +163,7 @@ void host_free(struct host *host) {
   http_client_free(host->client);
   service_free(host->service);
   reloader_free(host->reloader);
+  delayed_calls_free(host);
   if (host->node_timer)
     event_free(host->node_timer);
   if (host->loop)
@@ -173,6 +188,11 @@ const char *host_name(const struct host *host) {
 
 struct metrics *host_metrics(struct host *host) {
   return host->metrics;
+}
+
+void host_before_metrics(struct host *host, void (*refresh)(void *user), void *user) {
+  host->refresh_metrics = refresh;
+  host->refresh_user = user;
 }
 
 bool host_run(struct host *host) {

@@ -40,6 +40,30 @@ ng112_node *host_node(struct host *host);
 const char *host_name(const struct host *host);
 struct metrics *host_metrics(struct host *host);
 
+/* Has `refresh` set its gauges before each GET /metrics is answered. */
+void host_before_metrics(struct host *host, void (*refresh)(void *user), void *user);
+
+enum { MAX_ORIGIN_SIZE = MAX_NAME_SIZE + 16 };
+
+/* The scheme, address and port that --http bound, with the name in place of a wildcard address. */
+void host_origin(const struct host *host, char origin[MAX_ORIGIN_SIZE]);
+
+/* How many connections each listener may have, once all have been added. */
+size_t host_connection_limit(const struct host *host);
+
+/* The loop calls `run` after `ms`, unless the host is freed first. It may feed the node. */
+bool host_after(struct host *host, int64_t ms, void (*run)(void *user, uint64_t id), void *user,
+                uint64_t id);
+
+/* The end of an outgoing request: `failure` says why there is no response. It may feed the node. */
+typedef void host_fetched(void *user, uint64_t id, const ng112_http_response *response,
+                          const char *failure);
+
+/* Starts a request of the program's own, under the same rules as the node's. It fails after the
+ * request's timeout_ms. */
+bool host_fetch(struct host *host, const ng112_http_request *request, host_fetched *done,
+                void *user, uint64_t id);
+
 /* Runs the loop until host_stop(), which may come first. */
 bool host_run(struct host *host);
 void host_stop(struct host *host);
@@ -50,9 +74,11 @@ typedef struct listener_settings {
   bool anonymous;
   /* The only paths that reach the node, ending with NULL. NULL: all of them. */
   const char *const *paths;
+  size_t max_body; /* bytes; default 1 MiB */
 } listener_settings;
 
-/* Adds a listener besides that of --http. The texts of `settings` must outlive the host. */
+/* Adds a listener besides that of --http. Neither can use up the connections of the other. The
+ * texts of `settings` must outlive the host. */
 bool host_listen(struct host *host, const listener_settings *settings);
 
 /* What a server reads from files. */

@@ -35,7 +35,9 @@ static void report(struct http_client *client, struct transfer *transfer, CURLco
   end(client, transfer, failure ? "failed" : "answered");
   if (failure && host->options->is_server && may_log_again(&client->last_logged))
     log_line("an outgoing request failed: %s", failure);
-  if (failure)
+  if (transfer->done)
+    transfer->done(transfer->user, transfer->id, failure ? NULL : &response, failure);
+  else if (failure)
     ng112_node_http_failure(host->node, transfer->id, failure);
   else
     ng112_node_http_response(host->node, transfer->id, &response);
@@ -116,8 +118,8 @@ void http_client_free(struct http_client *client) {
   free(client);
 }
 
-bool http_client_send(struct http_client *client, uint64_t id, const ng112_http_request *request) {
-  struct transfer *transfer = transfer_new(client->host, id, request);
+/* Owns the transfer, which may be NULL. */
+static bool start(struct http_client *client, struct transfer *transfer) {
   if (!transfer || curl_multi_add_handle(client->multi, transfer->curl)) {
     transfer_free(transfer);
     return false;
@@ -127,9 +129,24 @@ bool http_client_send(struct http_client *client, uint64_t id, const ng112_http_
   return true;
 }
 
+bool http_client_send(struct http_client *client, uint64_t id, const ng112_http_request *request) {
+  return start(client, transfer_new(client->host, id, request));
+}
+
+bool host_fetch(struct host *host, const ng112_http_request *request, host_fetched *done,
+                void *user, uint64_t id) {
+  struct transfer *transfer = transfer_new(host, id, request);
+  if (transfer) {
+    transfer->done = done;
+    transfer->user = user;
+    curl_easy_setopt(transfer->curl, CURLOPT_TIMEOUT_MS, (long)request->timeout_ms);
+  }
+  return start(host->client, transfer) || log_failure("cannot start an HTTP request");
+}
+
 void http_client_cancel(struct http_client *client, uint64_t id) {
   struct transfer *transfer = TAILQ_FIRST(&client->transfers);
-  while (transfer && transfer->id != id)
+  while (transfer && (transfer->done || transfer->id != id))
     transfer = TAILQ_NEXT(transfer, link);
   if (transfer)
     end(client, transfer, "cancelled");

@@ -1,4 +1,4 @@
-/* The node's outgoing HTTP requests, on libcurl in the host's loop. */
+/* Outgoing HTTP requests, on libcurl in the host's loop. */
 #ifndef EXAMPLES_HOST_HTTP_CLIENT_H
 #define EXAMPLES_HOST_HTTP_CLIENT_H
 

@@ -39,6 +39,34 @@ static bool has_path(const char *target, const char *path) {
   return len == strlen(path) && memcmp(target, path, len) == 0;
 }
 
+static bool is_status_page(const char *target) {
+  return has_path(target, "/health") || has_path(target, "/metrics");
+}
+
+/* How much of the target may be logged. A query may hold a caller's number, and what lies under a
+ * known path a location URI's secret. */
+static size_t loggable_len(const char *const *paths, const char *target) {
+  if (!paths || is_status_page(target))
+    return strcspn(target, "?");
+  size_t longest = 0;
+  for (; *paths; paths++) {
+    size_t len = strlen(*paths);
+    if (len > longest && strncmp(target, *paths, len) == 0 && strchr("/?", target[len]))
+      longest = len;
+  }
+  return longest;
+}
+
+static void log_request(const struct connection *connection, int status) {
+  const char *target = target_of(connection->request);
+  size_t len = loggable_len(connection->host->options->logged_paths, target);
+  /* An anonymous client may be a caller's handset. */
+  log_line("%s %s %s %.*s%s %d",
+           connection->listener->settings.anonymous ? "-" : connection_address(connection),
+           connection->peer_name[0] ? connection->peer_name : "-", method_of(connection->request),
+           (int)len, target, len < strcspn(target, "?") ? "/..." : "", status);
+}
+
 static void finish(struct connection *connection, int status) {
   static const struct metric answers = {.name = "ng112_http_responses_total",
                                         .help = "Answers to requests that arrived whole.",
@@ -47,13 +75,8 @@ static void finish(struct connection *connection, int status) {
   char code[12];
   snprintf(code, sizeof code, "%d", status);
   metrics_add(connection->host->metrics, &answers, code, 1);
-  if (connection->host->options->log_requests) {
-    /* The query stays out: it may hold a caller's number. */
-    const char *target = target_of(request);
-    log_line("%s %s %s %.*s %d", connection_address(connection),
-             connection->peer_name[0] ? connection->peer_name : "-", method_of(request),
-             (int)strcspn(target, "?"), target, status);
-  }
+  if (connection->host->options->log_requests)
+    log_request(connection, status);
   /* evhttp would send the body. */
   if (evhttp_request_get_command(request) == EVHTTP_REQ_HEAD)
     evbuffer_drain(evhttp_request_get_output_buffer(request), SIZE_MAX);
@@ -88,6 +111,19 @@ void http_server_respond(struct host *host, uint64_t id, const ng112_http_respon
   }
   evhttp_clear_headers(evhttp_request_get_output_headers(connection->request));
   answer_text(connection, HTTP_INTERNAL, "the answer could not be written");
+}
+
+void http_server_give_up(struct host *host) {
+  for (struct listener *listener = host->listeners; listener; listener = listener->next) {
+    /* An answer moves its connection to the end, where it is passed over. */
+    for (struct connection *each = TAILQ_FIRST(&listener->by_age), *next; each; each = next) {
+      next = TAILQ_NEXT(each, link);
+      if (each->state != CONNECTION_WAITING)
+        continue;
+      ng112_node_http_abandon(host->node, each->request_id);
+      answer_text(each, HTTP_SERVUNAVAIL, "the server is stopping");
+    }
+  }
 }
 
 /* Returns 0 or an ng112_error. */
@@ -141,6 +177,8 @@ static void answer_status_page(struct connection *connection, bool health) {
     answer_text(connection, HTTP_OK, "ok");
   } else {
     add_header(connection, "Content-Type", "text/plain; version=0.0.4; charset=utf-8");
+    if (host->refresh_metrics)
+      host->refresh_metrics(host->refresh_user);
     metrics_write(host->metrics, evhttp_request_get_output_buffer(connection->request));
     finish(connection, HTTP_OK);
   }
@@ -161,9 +199,8 @@ static void on_request(struct evhttp_request *request, void *user) {
   }
   const listener_settings *settings = &connection->listener->settings;
   const char *target = target_of(request);
-  bool health = has_path(target, "/health");
-  if (!settings->anonymous && (health || has_path(target, "/metrics")))
-    answer_status_page(connection, health);
+  if (!settings->anonymous && is_status_page(target))
+    answer_status_page(connection, has_path(target, "/health"));
   else if (is_routed(settings, target))
     pass_to_node(connection);
   else

@@ -5,6 +5,7 @@
 #include "host/host.h"
 
 #include <event2/event.h>
+#include <sys/queue.h>
 
 enum { MAX_HEADERS_SIZE = 32 * 1024, MAX_REQUEST_BODY = 1024 * 1024 };
 
@@ -22,6 +23,9 @@ struct host {
   struct connections *connections;
   struct reloader *reloader;
   struct service *service; /* NULL in a client */
+  LIST_HEAD(, delayed_call) delayed_calls;
+  void (*refresh_metrics)(void *user);
+  void *refresh_user;
   bool draining;
   bool stopped;
 };
@@ -30,6 +34,8 @@ ng112_ticks monotonic_ticks(void);
 
 /* Starts the timer anew; a negative time stops it. */
 void set_timer(struct event *timer, int64_t ms);
+
+void delayed_calls_free(struct host *host);
 
 /* Whether a message that a peer can provoke may be logged: once a second for each `last`. */
 bool may_log_again(ng112_ticks *last);

@@ -53,7 +53,7 @@ static bool make_server(struct listener *listener) {
   if (!listener->resume_timer || !listener->http)
     return log_failure("out of memory");
   evhttp_set_max_headers_size(listener->http, MAX_HEADERS_SIZE);
-  evhttp_set_max_body_size(listener->http, MAX_REQUEST_BODY);
+  evhttp_set_max_body_size(listener->http, (ev_ssize_t)listener->settings.max_body);
   evhttp_set_default_content_type(listener->http, NULL);
   /* Only for a connection that there was no memory to follow: the others have deadlines. */
   evhttp_set_timeout(listener->http, (int)host->options->request_timeout_s);
@@ -97,6 +97,10 @@ static const char *bind_socket(struct listener *listener) {
   return "out of memory";
 }
 
+static const char *scheme_of(const struct host *host) {
+  return host->options->plain ? "http" : "https";
+}
+
 static const char *read_bound_address(struct listener *listener) {
   struct sockaddr_storage address;
   socklen_t len = sizeof address;
@@ -109,10 +113,10 @@ static const char *read_bound_address(struct listener *listener) {
   if (error)
     return gai_strerror(error);
   bool v6 = address.ss_family == AF_INET6;
+  listener->is_wildcard = strcmp(ip, v6 ? "::" : "0.0.0.0") == 0;
   listener->port = (unsigned)strtoul(port, NULL, 10);
-  snprintf(listener->url, sizeof listener->url, "%s://%s%s%s:%s",
-           listener->host->options->plain ? "http" : "https", v6 ? "[" : "", ip, v6 ? "]" : "",
-           port);
+  snprintf(listener->url, sizeof listener->url, "%s://%s%s%s:%s", scheme_of(listener->host),
+           v6 ? "[" : "", ip, v6 ? "]" : "", port);
   return NULL;
 }
 
@@ -122,6 +126,9 @@ bool host_listen(struct host *host, const listener_settings *settings) {
     return log_failure("out of memory");
   added->host = server = host;
   added->settings = *settings;
+  if (!settings->max_body)
+    added->settings.max_body = MAX_REQUEST_BODY;
+  TAILQ_INIT(&added->by_age);
   struct listener **end = &host->listeners;
   while (*end)
     end = &(*end)->next;
@@ -133,6 +140,15 @@ bool host_listen(struct host *host, const listener_settings *settings) {
   if (!error)
     error = read_bound_address(added);
   return !error || log_failure("cannot listen on %s: %s", settings->address, error);
+}
+
+void host_origin(const struct host *host, char origin[MAX_ORIGIN_SIZE]) {
+  const struct listener *first = host->listeners;
+  if (first->is_wildcard)
+    snprintf(origin, MAX_ORIGIN_SIZE, "%s://%s:%u", scheme_of(host), host->name,
+             (uint16_t)first->port);
+  else
+    snprintf(origin, MAX_ORIGIN_SIZE, "%s", first->url);
 }
 
 void listeners_stop(struct host *host) {
@@ -149,6 +165,7 @@ void listeners_free(struct host *host) {
     host->listeners = first->next;
     if (first->http)
       evhttp_free(first->http);
+    connections_forget(first);
     if (first->resume_timer)
       event_free(first->resume_timer);
     free(first);

@@ -11,7 +11,10 @@ struct listener {
   struct evhttp *http;
   struct evhttp_bound_socket *socket; /* NULL once it has stopped accepting */
   struct event *resume_timer;
+  TAILQ_HEAD(, connection) by_age; /* of their state, oldest first */
+  size_t connection_count;
   ng112_ticks last_logged;
+  bool is_wildcard;
   unsigned port;
   char url[96]; /* of the address that was bound */
 };

@@ -11,7 +11,8 @@ const char host_client_options_help[] =
     "  --key FILE                  its private key, in PEM, with no passphrase\n"
     "  --ca FILE                   the authorities that sign our peers' certificates\n"
     "  --plain                     allow HTTP without TLS\n"
-    "  --peer NAME=URL             a server that redirects may lead to; repeat for more\n";
+    "  --peer NAME=URL             a server that redirects and location URIs may lead to; "
+    "repeatable\n";
 
 static const char server_help[] =
     "Server (it needs --cert, --key and --ca, or else --plain):\n"
@@ -75,6 +76,13 @@ bool host_options_check_name(const char *name, const char *value) {
                      value);
 }
 
+bool host_options_check_address(const char *name, const char *value) {
+  struct endpoint endpoint;
+  return parse_address(value, &endpoint) ||
+         log_failure("--%s %s: expected HOST:PORT, such as 127.0.0.1:8443 or [::1]:8443", name,
+                     value);
+}
+
 static bool check_peer(const host_options *options, const char *pair) {
   char name[MAX_NAME_SIZE];
   const char *url = option_split(pair, name, sizeof name);
@@ -84,14 +92,12 @@ static bool check_peer(const host_options *options, const char *pair) {
 }
 
 bool host_options_check(const host_options *options) {
-  struct endpoint endpoint;
   if (!options->cert != !options->key)
     return log_failure("--cert and --key go together");
   if (options->is_server && !options->plain && !(options->cert && options->ca))
     return log_failure("give --cert, --key and --ca, or --plain to serve without TLS");
-  if (options->http && !parse_address(options->http, &endpoint))
-    return log_failure("--http %s: expected HOST:PORT, such as 127.0.0.1:8443 or [::1]:8443",
-                       options->http);
+  if (options->http && !host_options_check_address("http", options->http))
+    return false;
   if (options->name && !host_options_check_name("name", options->name))
     return false;
   for (size_t i = 0; i < options->peers.count; i++)
@@ -104,18 +110,20 @@ void host_options_clear(host_options *options) {
   option_list_clear(&options->peers);
 }
 
-static int usage_error(const server_command_line *command_line) {
+static int usage_error(const host_command_line *command_line) {
   log_line("try '%s --help'", command_line->program);
   return EXIT_USAGE;
 }
 
-static int print_about(const server_command_line *command_line, int code) {
-  if (code == OPTION_SERVER_VERSION) {
+static int print_about(const host_command_line *command_line, int code, bool is_server) {
+  if (code == OPTION_HOST_VERSION) {
     printf("%s %s\n", command_line->program, ng112_version());
   } else {
     for (const char *const *section = command_line->help; *section; section++)
       printf("%s\n", *section);
-    printf("%s\n%s", host_client_options_help, server_help);
+    fputs(host_client_options_help, stdout);
+    if (is_server)
+      printf("\n%s", server_help);
   }
   if (fflush(stdout) == 0 && !ferror(stdout))
     return EXIT_SUCCESS;
@@ -123,20 +131,15 @@ static int print_about(const server_command_line *command_line, int code) {
   return EXIT_FAILURE;
 }
 
-int host_options_parse_server(host_options *options, const server_command_line *command_line,
+int host_options_parse_client(host_options *options, const host_command_line *command_line,
                               int argc, char **argv) {
   log_set_program(command_line->program);
-  options->is_server = true;
-  options->request_timeout_s = 10;
-  options->idle_timeout_s = 60;
-  options->drain_timeout_s = 10;
-
   /* "+" keeps argv in order, so that `word` is the option at fault; ":" keeps getopt quiet. */
   int code;
   for (int word = 1; (code = getopt_long(argc, argv, "+:", command_line->table, NULL)) != -1;
        word = optind) {
-    if (code == OPTION_SERVER_HELP || code == OPTION_SERVER_VERSION)
-      return print_about(command_line, code);
+    if (code == OPTION_HOST_HELP || code == OPTION_HOST_VERSION)
+      return print_about(command_line, code, options->is_server);
     option_result result = host_options_take(options, code, optarg);
     if (result == OPTION_NOT_MINE)
       result = command_line->take(command_line->user, code, optarg);
@@ -150,4 +153,13 @@ int host_options_parse_server(host_options *options, const server_command_line *
   else if (host_options_check(options) && command_line->check(command_line->user))
     return KEEP_GOING;
   return usage_error(command_line);
+}
+
+int host_options_parse_server(host_options *options, const host_command_line *command_line,
+                              int argc, char **argv) {
+  options->is_server = true;
+  options->request_timeout_s = 10;
+  options->idle_timeout_s = 60;
+  options->drain_timeout_s = 10;
+  return host_options_parse_client(options, command_line, argc, argv);
 }

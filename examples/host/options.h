@@ -5,9 +5,17 @@
 #include "common/options.h"
 #include "host/address.h"
 
+#include <ng112/sms.h>
+
 /* Starts as {.role = ...}. It points into argv. */
 typedef struct host_options {
   const char *role; /* a short word, for the default name */
+  /* The only paths that --log-requests spells out, ending with NULL. NULL: all of them. */
+  const char *const *logged_paths;
+  /* Optional: the node's sms_send. */
+  bool (*send_sms)(void *user, uint64_t id, const ng112_sms *sms);
+  void *user;
+
   bool is_server;
   bool plain;
   bool log_requests;
@@ -34,8 +42,8 @@ enum {
   OPTION_IDLE_TIMEOUT,
   OPTION_DRAIN_TIMEOUT,
   OPTION_LOG_REQUESTS,
-  OPTION_SERVER_HELP,
-  OPTION_SERVER_VERSION
+  OPTION_HOST_HELP,
+  OPTION_HOST_VERSION
 };
 
 /* Entries for a table of getopt_long(). */
@@ -43,13 +51,14 @@ enum {
   VALUE_OPTION("cert", OPTION_CERT), VALUE_OPTION("key", OPTION_KEY), \
       VALUE_OPTION("ca", OPTION_CA), FLAG_OPTION("plain", OPTION_PLAIN), \
       VALUE_OPTION("peer", OPTION_PEER)
+#define HOST_ABOUT_LONG_OPTIONS \
+  FLAG_OPTION("help", OPTION_HOST_HELP), FLAG_OPTION("version", OPTION_HOST_VERSION)
 #define HOST_SERVER_LONG_OPTIONS \
   HOST_CLIENT_LONG_OPTIONS, VALUE_OPTION("http", OPTION_HTTP), VALUE_OPTION("name", OPTION_NAME), \
       VALUE_OPTION("request-timeout", OPTION_REQUEST_TIMEOUT), \
       VALUE_OPTION("idle-timeout", OPTION_IDLE_TIMEOUT), \
       VALUE_OPTION("drain-timeout", OPTION_DRAIN_TIMEOUT), \
-      FLAG_OPTION("log-requests", OPTION_LOG_REQUESTS), FLAG_OPTION("help", OPTION_SERVER_HELP), \
-      FLAG_OPTION("version", OPTION_SERVER_VERSION)
+      FLAG_OPTION("log-requests", OPTION_LOG_REQUESTS), HOST_ABOUT_LONG_OPTIONS
 
 /* A section for --help, with its heading. */
 extern const char host_client_options_help[];
@@ -57,28 +66,32 @@ extern const char host_client_options_help[];
 /* Offers one result of getopt_long(), with its optarg. */
 option_result host_options_take(host_options *options, int code, const char *value);
 
-/* Whether the options fit together, and whether they allow the URL or element name that --`name`
- * gives. Each logs why not, which is a usage error. */
+/* Whether the options fit together, and whether they allow the URL, element name or address that
+ * --`name` gives. Each logs why not, which is a usage error. */
 bool host_options_check(const host_options *options);
 bool host_options_check_url(const host_options *options, const char *name, const char *url);
 bool host_options_check_name(const char *name, const char *value);
+bool host_options_check_address(const char *name, const char *value);
 
 void host_options_clear(host_options *options);
 
-typedef struct server_command_line {
+typedef struct host_command_line {
   const char *program;
   const char *const *help;    /* the program's own sections, ending with NULL */
-  const struct option *table; /* has HOST_SERVER_LONG_OPTIONS */
+  const struct option *table; /* has the host's entries for a server, or for a client and about */
   option_result (*take)(void *user, int code, const char *value);
   bool (*check)(void *user); /* whether the program's own options fit together; logs why not */
   void *user;
-} server_command_line;
+} host_command_line;
 
 enum { KEEP_GOING = -1 };
 
 /* Reads and checks a server's whole command line, and names the program in the log. Returns
  * KEEP_GOING, or the exit status after --help, --version or a usage error. */
-int host_options_parse_server(host_options *options, const server_command_line *command_line,
+int host_options_parse_server(host_options *options, const host_command_line *command_line,
+                              int argc, char **argv);
+/* The same for a client that has only options. */
+int host_options_parse_client(host_options *options, const host_command_line *command_line,
                               int argc, char **argv);
 
 #endif

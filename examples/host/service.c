@@ -3,19 +3,25 @@
 #include "common/log.h"
 #include "host/connection.h"
 #include "host/http_client.h"
+#include "host/http_server.h"
 #include "host/reload.h"
 
 #include <signal.h>
 #include <stdlib.h>
 
 static const int signals[] = {SIGHUP, SIGTERM, SIGINT};
-enum { SIGNAL_COUNT = sizeof signals / sizeof *signals, DRAIN_CHECK_MS = 10 };
+enum {
+  SIGNAL_COUNT = sizeof signals / sizeof *signals,
+  DRAIN_CHECK_MS = 10,
+  LAST_ANSWERS_US = 500000
+};
 
 struct service {
   struct host *host;
   struct event *signals[SIGNAL_COUNT];
   struct event *drain_timer;
   ng112_ticks drain_deadline;
+  bool has_given_up;
 };
 
 static void on_drain_timer(evutil_socket_t fd, short what, void *user) {
@@ -23,14 +29,18 @@ static void on_drain_timer(evutil_socket_t fd, short what, void *user) {
   struct service *service = user;
   struct host *host = service->host;
   size_t open = connections_count(host->connections);
-  if (!open && !http_client_is_busy(host->client)) {
+  bool is_late = monotonic_ticks() >= service->drain_deadline;
+  if ((!open && !http_client_is_busy(host->client)) || (is_late && service->has_given_up)) {
     host_stop(host);
-  } else if (monotonic_ticks() >= service->drain_deadline) {
-    log_line("draining is cut short; connections still open: %zu", open);
-    host_stop(host);
-  } else {
-    set_timer(service->drain_timer, DRAIN_CHECK_MS);
+    return;
   }
+  if (is_late) {
+    log_line("draining is cut short; connections still open: %zu", open);
+    http_server_give_up(host);
+    service->has_given_up = true;
+    service->drain_deadline = monotonic_ticks() + LAST_ANSWERS_US;
+  }
+  set_timer(service->drain_timer, DRAIN_CHECK_MS);
 }
 
 static void start_draining(struct service *service) {

@@ -10,6 +10,8 @@
 struct transfer {
   TAILQ_ENTRY(transfer) link;
   uint64_t id;
+  host_fetched *done; /* NULL: the request is the node's */
+  void *user;
   CURL *curl; /* its CURLINFO_PRIVATE is the transfer */
   struct curl_slist *request_headers;
   size_t headers_size;

@@ -25,7 +25,7 @@ int main(int argc, char **argv) {
   static const struct option table[] = {HOST_SERVER_LONG_OPTIONS, {0}};
   static const char *const no_help[] = {NULL};
   static const char *const paths[] = {"/service", NULL};
-  server_command_line command_line = {"two_listeners", no_help, table, take_none, accept_all, NULL};
+  host_command_line command_line = {"two_listeners", no_help, table, take_none, accept_all, NULL};
   host_options options = {.role = "test"};
   int status = host_options_parse_server(&options, &command_line, argc, argv);
   struct host *host = NULL;
