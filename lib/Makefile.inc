@@ -144,6 +144,7 @@ lib_libcore_la_SOURCES = \
 	lib/geo/capture.h \
 	lib/geo/centroid.c \
 	lib/geo/civic_index.c \
+	lib/geo/crossings.c \
 	lib/geo/draw.c \
 	lib/geo/feature.c \
 	lib/geo/figure.c \

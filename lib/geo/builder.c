@@ -178,16 +178,24 @@ static bool keep_area(ng112_boundaries_builder *builder, const ng112_area *view,
   return true;
 }
 
-bool ngi_builder_add_area(ng112_boundaries_builder *builder, ngi_report *work, const char *label,
-                          const ng112_area *area, ngi_figure figure) {
-  ng112_area *view = ngi_record_copy(work, &ngi_area_record, area);
+bool ngi_builder_add_part(ng112_boundaries_builder *builder, ngi_report *work, const char *label,
+                          ngi_figure part, ngi_figure *figure) {
   ngi_fault fault = {""};
-  if (!view || !check_area(work, view) || !ngi_geos_mend(work, &figure, &fault))
+  if (!ngi_geos_mend(work, &part, &fault))
+    return false;
+  if (fault.text[0])
+    ngi_warn(&builder->report, 0, "%s: %s; %s", label, fault.text,
+             part.ring_count ? "repaired" : "left out, as it encloses no ground");
+  return ngi_figure_join(work->arena, figure, part.rings, part.ring_count);
+}
+
+bool ngi_builder_add_area(ng112_boundaries_builder *builder, ngi_report *work,
+                          const ng112_area *area, ngi_figure figure, size_t part_count) {
+  ng112_area *view = ngi_record_copy(work, &ngi_area_record, area);
+  if (!view || !check_area(work, view) || (part_count > 1 && !ngi_geos_mend(work, &figure, NULL)))
     return false;
   if (!figure.ring_count && !view->civic)
     return ngi_reject(work, NG112_ERR_INVALID, 0, "it encloses no ground, and has no address");
-  if (fault.text[0])
-    ngi_warn(&builder->report, 0, "%s: %s; repaired", label, fault.text);
   return keep_area(builder, view, &figure) || ngi_reject_nomem(work);
 }
 
@@ -206,9 +214,8 @@ static bool add_shape(ng112_boundaries_builder *builder, ngi_report *work, const
   if (!shape)
     return false;
   if (!ngi_shape_has_ring(shape)) {
-    size_t before = figure->ring_count;
     return ngi_figure_draw(work, shape, figure) &&
-           (figure->ring_count > before ||
+           (figure->ring_count ||
             ngi_reject(work, NG112_ERR_INVALID, 0, "a %s with no ground cannot be part of an area",
                        ng112_shape_type_name(shape->type)));
   }
@@ -235,9 +242,12 @@ int ng112_boundaries_builder_add(ng112_boundaries_builder *builder, const ng112_
   size_t diagnostic_count = builder->report.diagnostic_count;
   ngi_figure figure = {0};
   bool ok = true;
-  for (size_t i = 0; ok && i < shape_count; i++)
-    ok = add_shape(builder, &work, label, shapes[i], &figure);
-  if (!ok || !ngi_builder_add_area(builder, &work, label, area, figure)) {
+  for (size_t i = 0; ok && i < shape_count; i++) {
+    ngi_figure part = {0};
+    ok = add_shape(builder, &work, label, shapes[i], &part) &&
+         ngi_builder_add_part(builder, &work, label, part, &figure);
+  }
+  if (!ok || !ngi_builder_add_area(builder, &work, area, figure, shape_count)) {
     error = ngi_report_status(&work);
     ngi_set_error(context, "%s: %s", label, context->error);
     builder->report.diagnostic_count = diagnostic_count;

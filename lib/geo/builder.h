@@ -19,15 +19,18 @@ extern const ngi_record ngi_area_record;
 /* 0 if more may be added. */
 int ngi_builder_status(ng112_boundaries_builder *builder);
 
-/* These two work in `work`, a report whose arena is cleared after each area, and fail there.
+/* These three work in `work`, a report whose arena is cleared after each area, and fail there.
  * `label` names the area in warnings. */
 
 /* Adds a ring in GeoJSON's manner to `figure`. */
 bool ngi_builder_add_ring(ng112_boundaries_builder *builder, ngi_report *work, const char *label,
                           const ngi_point *points, size_t count, bool is_hole, ngi_figure *figure);
-/* Checks and copies the area, and mends the figure. */
-bool ngi_builder_add_area(ng112_boundaries_builder *builder, ngi_report *work, const char *label,
-                          const ng112_area *area, ngi_figure figure);
+/* Repairs one geometry or shape if need be, and adds it to `figure`. Parts may overlap. */
+bool ngi_builder_add_part(ng112_boundaries_builder *builder, ngi_report *work, const char *label,
+                          ngi_figure part, ngi_figure *figure);
+/* Checks and copies the area. `part_count` says how many parts the figure was made from. */
+bool ngi_builder_add_area(ng112_boundaries_builder *builder, ngi_report *work,
+                          const ng112_area *area, ngi_figure figure, size_t part_count);
 
 /* geojson.c */
 void ngi_geojson_free(ng112_boundaries_builder *builder);

@@ -6,6 +6,7 @@
 #include "base/number.h"
 #include "codec/shape/shape.h"
 #include "geo/geodesy.h"
+#include "geo/geos.h"
 
 static ng112_position arc_band_centroid(const ng112_shape *shape) {
   double inner = shape->inner_radius, outer = shape->outer_radius;
@@ -55,14 +56,17 @@ static void add_ring(moments *m, const ng112_position *vertices, size_t count) {
   }
 }
 
-static ng112_position polygon_centroid(const ng112_shape *shape) {
-  moments m = {.origin = ngi_vector_of(shape->vertices[0])};
-  for (size_t i = 1; i < shape->vertex_count; i++)
-    add_scaled(&m.up, ngi_vector_of(shape->vertices[i]),
-               1 / (6.37e6 * (double)shape->vertex_count));
-  add_ring(&m, shape->vertices, shape->vertex_count);
-  for (size_t i = 0; i < shape->hole_count; i++)
-    add_ring(&m, shape->holes[i]->vertices, shape->holes[i]->vertex_count);
+static ng112_position polygon_centroid(const ng112_shape *const *polygons, size_t count) {
+  const ng112_shape *first = polygons[0];
+  moments m = {.origin = ngi_vector_of(first->vertices[0])};
+  for (size_t i = 1; i < first->vertex_count; i++)
+    add_scaled(&m.up, ngi_vector_of(first->vertices[i]),
+               1 / (6.37e6 * (double)first->vertex_count));
+  for (size_t p = 0; p < count; p++) {
+    add_ring(&m, polygons[p]->vertices, polygons[p]->vertex_count);
+    for (size_t i = 0; i < polygons[p]->hole_count; i++)
+      add_ring(&m, polygons[p]->holes[i]->vertices, polygons[p]->holes[i]->vertex_count);
+  }
   /* The area of a line, or of a ring that crosses itself, says nothing of where it is. */
   bool has_area = fabs(m.area) > 1e-3 * m.length && fabs(m.area) > 1e-3 * m.unsigned_area;
   ngi_vector offset = {0};
@@ -78,9 +82,21 @@ static ng112_position polygon_centroid(const ng112_shape *shape) {
 
 ng112_position ngi_shape_centroid(const ng112_shape *shape) {
   if (ngi_shape_has_ring(shape))
-    return polygon_centroid(shape);
+    return polygon_centroid(&shape, 1);
   return shape->type == NG112_SHAPE_ARC_BAND ? arc_band_centroid(shape)
                                              : (ng112_position){shape->lat, shape->lon};
+}
+
+/* The loops of a ring that crosses itself would count against each other. */
+static ng112_position repaired_centroid(ngi_report *report, const ng112_shape *shape) {
+  ngi_figure figure = {0};
+  ngi_fault fault = {""};
+  const ng112_shape *const *polygons = NULL;
+  size_t count = 0;
+  bool is_repaired = ngi_shape_has_ring(shape) && ngi_figure_draw(report, shape, &figure) &&
+                     ngi_geos_mend(report, &figure, &fault) && fault.text[0] &&
+                     ngi_figure_to_shapes(report->arena, &figure, 0, &polygons, &count) && count;
+  return is_repaired ? polygon_centroid(polygons, count) : ngi_shape_centroid(shape);
 }
 
 int ng112_shape_centroid(ng112_context *context, const ng112_shape *shape,
@@ -90,8 +106,11 @@ int ng112_shape_centroid(ng112_context *context, const ng112_shape *shape,
   ngi_scratch scratch;
   ngi_report report = ngi_report_start(context, ngi_scratch_init(&scratch, &context->allocator));
   const ng112_shape *copy = ngi_record_copy(&report, &ngi_shape_record, shape);
-  *centroid = copy ? ngi_shape_centroid(copy) : (ng112_position){NAN, NAN};
+  if (copy)
+    *centroid = repaired_centroid(&report, copy);
   int error = ngi_report_status(&report);
+  if (error)
+    *centroid = (ng112_position){NAN, NAN};
   ngi_arena_clear(report.arena);
   return error;
 }

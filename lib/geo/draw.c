@@ -11,7 +11,8 @@
 
 enum {
   STEPS_IN_A_TURN = 128, /* a chord then strays 0.03 % of the radius from its arc */
-  MAX_STEPS_IN_A_LINE = 64
+  MAX_STEPS_IN_A_LINE = 64,
+  MAX_CROSSINGS = 1000 /* repair takes time for each, and one request can hold two million */
 };
 
 /* A line this long strays under 10 cm from the straight one in degrees, at 50 degrees north. */
@@ -35,11 +36,10 @@ static void add(pen *p, ng112_position position) {
 }
 
 static void end_ring(pen *p, bool is_hole) {
-  bool jumped = false;
   p->arena->failed |= p->points.failed;
   if (!p->arena->failed)
     ngi_figure_add_unwrapped(p->arena, p->figure, (const ngi_point *)p->points.data,
-                             p->points.len / sizeof(ngi_point), is_hole, &jumped);
+                             p->points.len / sizeof(ngi_point), is_hole, NULL);
   p->points.len = 0;
 }
 
@@ -113,6 +113,8 @@ bool ngi_figure_draw(ngi_report *report, const ng112_shape *shape, ngi_figure *f
     draw_ring(&p, shape->vertices, shape->vertex_count, false);
     for (size_t i = 0; i < shape->hole_count; i++)
       draw_ring(&p, shape->holes[i]->vertices, shape->holes[i]->vertex_count, true);
+    if (ngi_figure_is_tangled(report->arena, figure, MAX_CROSSINGS))
+      ngi_report_failure(report, NG112_ERR_LIMIT, 0, "the polygon crosses itself over 1,000 times");
   } else if (reach < THINNEST_METRES) {
     return true;
   } else if (shape->type == NG112_SHAPE_ARC_BAND) {

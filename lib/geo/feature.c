@@ -53,14 +53,16 @@ static bool lacks(filling *f, ngi_slice name, const char *what, const char *cure
 }
 
 /* A value may be a whole URI, or all after its scheme. Elsewhere it is escaped, so that it stays in
- * the part where the template puts it; after the host's start it may bring a port. */
+ * the part where the template puts it; as the host it may be IPv6 and bring a port. */
 static void add_to_uri(ngi_buffer *uri, ngi_slice value, bool is_last) {
   const char *so_far = ngi_buffer_text(uri), *colon = strchr(so_far, ':');
   bool is_whole = is_last && (!*so_far || (colon && !colon[1]));
-  bool in_host = strchr(so_far, '@') || strstr(so_far, "://");
+  const char *at = strchr(so_far, '@'), *slashes = strstr(so_far, "://");
+  const char *host = at ? at + 1 : slashes ? slashes + 3 : NULL;
+  const char *unescaped = !host ? "-._~+" : *host ? "-._~+:" : "-._~+:[]";
   for (size_t i = 0; i < value.len; i++) {
     char c = value.data[i], escape[4] = "%";
-    if (is_whole || ngi_is_alnum(c) || strchr("-._~+", c) || (c == ':' && in_host)) {
+    if (is_whole || ngi_is_alnum(c) || strchr(unescaped, c)) {
       ngi_buffer_add_char(uri, c);
       continue;
     }
@@ -90,6 +92,14 @@ static const char *expand(filling *f, const char *template, const char *what, bo
 }
 
 static const char *plain(filling *f, const ngi_json *value) {
+  /* Taken as absent, a list of services or postal codes would give the area calls of others. */
+  if (value && value->children) {
+    ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
+                       "the property \"%.*s\" is not one text or number. Make a feature for each "
+                       "value, or give a template",
+                       NGI_QUOTE(value->key.len ? value->key : value->parent->key));
+    return NULL;
+  }
   ngi_slice text = text_of(value);
   return value && text.len && check_text(f, value->key, text)
              ? ngi_arena_text(f->report->arena, text.data, text.len)
@@ -100,20 +110,27 @@ static const char *fill(filling *f, const char *template, const char *property, 
   return template ? expand(f, template, what, false) : plain(f, member(f->properties, property));
 }
 
+static void add_uri(filling *f, const char *uri, ng112_area *area) {
+  if (!area->uri)
+    area->uri = uri;
+  else if (uri)
+    ngi_arena_append(f->report->arena, &area->extra_uris, &area->extra_uri_count, uri);
+}
+
 /* The property "uri" may be a list. */
 static void fill_uris(filling *f, const ng112_area *templates, ng112_area *area) {
-  ngi_arena *arena = f->report->arena;
   const ngi_json *given = member(f->properties, "uri");
-  const ngi_json *listed = given && given->kind == NGI_JSON_ARRAY ? given->children : NULL;
-  area->uri =
-      templates->uri ? expand(f, templates->uri, "URI", true) : plain(f, listed ? listed : given);
+  if (templates->uri)
+    area->uri = expand(f, templates->uri, "URI", true);
+  else if (given && given->kind == NGI_JSON_ARRAY)
+    for (const ngi_json *listed = given->children; listed; listed = listed->next)
+      add_uri(f, plain(f, listed), area);
+  else
+    area->uri = plain(f, given);
   if (!area->uri && !templates->uri)
     lacks(f, ngi_slice_of("uri"), "URI", "give a URI template such as sip:psap-{code}@example.org");
-  while (!templates->uri && listed && (listed = listed->next))
-    ngi_arena_append(arena, &area->extra_uris, &area->extra_uri_count, plain(f, listed));
   for (size_t i = 0; i < templates->extra_uri_count; i++)
-    ngi_arena_append(arena, &area->extra_uris, &area->extra_uri_count,
-                     expand(f, templates->extra_uris[i], "URI", true));
+    add_uri(f, expand(f, templates->extra_uris[i], "URI", true), area);
 }
 
 static void fill_civic(filling *f, const ng112_civic *templates, ng112_area *area) {

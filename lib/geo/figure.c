@@ -27,15 +27,32 @@ bool ngi_figure_add(ngi_arena *arena, ngi_figure *figure, ngi_point *points, siz
     points[j] = swapped;
   }
   *ring = (ngi_ring){points, (uint32_t)count, is_hole, box};
-  figure->box = figure->ring_count ? ngi_box_union(&figure->box, &box) : box;
-  return ngi_arena_append(arena, &figure->rings, &figure->ring_count, ring);
+  return ngi_figure_join(arena, figure, &(const ngi_ring *){ring}, 1);
 }
 
-/* From 180 to -180 is an edge of a map of the whole world, unless the ring just passes through. */
+static bool runs_along_meridian(ngi_point a, ngi_point b) {
+  return a.x == b.x && a.y != b.y;
+}
+
+/* From 180 to -180, or from 360 to 0, is an edge of a map of the whole world, unless the ring just
+ * passes through. */
 static bool spans_the_map(const ngi_point *open_ring, size_t count, size_t from) {
-  double before = open_ring[(from + count - 1) % count].x, start = open_ring[from].x;
-  double end = open_ring[(from + 1) % count].x, after = open_ring[(from + 2) % count].x;
-  return fabs(start) == 180 && end == -start && (fabs(before) == 180 || fabs(after) == 180);
+  ngi_point before = open_ring[(from + count - 1) % count], start = open_ring[from];
+  ngi_point end = open_ring[(from + 1) % count], after = open_ring[(from + 2) % count];
+  return fabs(end.x - start.x) == 360 &&
+         (runs_along_meridian(before, start) || runs_along_meridian(end, after));
+}
+
+/* The whole turns that put a hole on the same side of the antimeridian as its shell. */
+static double shift_to_shell(const ngi_figure *figure, double x) {
+  for (size_t i = figure->ring_count; i-- > 0;) {
+    const ngi_ring *ring = figure->rings[i];
+    if (!ring->is_hole)
+      return x >= ring->box.west && x <= ring->box.east
+                 ? 0
+                 : 360 * round(((ring->box.west + ring->box.east) / 2 - x) / 360);
+  }
+  return 0;
 }
 
 bool ngi_figure_add_unwrapped(ngi_arena *arena, ngi_figure *figure, const ngi_point *points,
@@ -45,26 +62,38 @@ bool ngi_figure_add_unwrapped(ngi_arena *arena, ngi_figure *figure, const ngi_po
   ngi_point *ring = ngi_arena_array(arena, count + 4, sizeof *ring);
   if (!ring)
     return false;
-  double shift = 0, latitudes = 0;
-  ring[0] = points[0];
+  const double first_shift = is_hole ? shift_to_shell(figure, points[0].x) : 0;
+  double shift = first_shift, latitudes = 0;
+  ring[0] = (ngi_point){points[0].x + shift, points[0].y};
   for (size_t i = 1; i <= count; i++) {
     ngi_point point = points[i < count ? i : 0];
     double step = point.x - points[i - 1].x;
-    if (fabs(step) > 180 && !spans_the_map(points, count, i - 1)) {
+    if (fabs(step) > 180 && !(jumped && spans_the_map(points, count, i - 1))) {
       shift -= 360 * round(step / 360);
-      *jumped = true;
+      if (jumped)
+        *jumped = true;
     }
     ring[i] = (ngi_point){point.x + shift, point.y};
     latitudes += fabs(ring[i].x - ring[i - 1].x) * (ring[i].y + ring[i - 1].y);
   }
   size_t total = count + 1;
-  if (shift != 0) {
+  if (shift != first_shift) {
     double pole = latitudes < 0 ? -90 : 90;
     ring[total++] = (ngi_point){ring[count].x, pole};
     ring[total++] = (ngi_point){ring[0].x, pole};
     ring[total++] = ring[0];
   }
   return ngi_figure_add(arena, figure, ring, total, is_hole);
+}
+
+bool ngi_figure_join(ngi_arena *arena, ngi_figure *figure, const ngi_ring *const *rings,
+                     size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    figure->box = figure->ring_count ? ngi_box_union(&figure->box, &rings[i]->box) : rings[i]->box;
+    if (!ngi_arena_append(arena, &figure->rings, &figure->ring_count, rings[i]))
+      return false;
+  }
+  return true;
 }
 
 bool ngi_figure_copy(ngi_arena *arena, const ngi_figure *figure, ngi_figure *copy) {
@@ -98,7 +127,7 @@ bool ngi_figure_covers(const ngi_figure *figure, ngi_point point) {
       ngi_point a = ring->points[i - 1], b = ring->points[i];
       if ((a.y < near.south && b.y < near.south) || (a.y > near.north && b.y > near.north))
         continue;
-      double cross = (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x);
+      double cross = ngi_side_of(a, b, point);
       if (is_on_edge(a, b, point, cross))
         return true;
       if ((a.y > point.y) != (b.y > point.y) && (cross > 0) == (b.y > a.y))
@@ -106,6 +135,16 @@ bool ngi_figure_covers(const ngi_figure *figure, ngi_point point) {
     }
   }
   return inside;
+}
+
+bool ngi_ring_goes_round(const ngi_ring *ring, ngi_point point) {
+  long turns = 0;
+  for (size_t i = 1; i < ring->count; i++) {
+    ngi_point a = ring->points[i - 1], b = ring->points[i];
+    if ((a.y > point.y) != (b.y > point.y) && (ngi_side_of(a, b, point) > 0) == (b.y > a.y))
+      turns += b.y > a.y ? 1 : -1;
+  }
+  return turns != 0;
 }
 
 static size_t pieces_of(ngi_point a, ngi_point b, double longest_edge) {

@@ -29,6 +29,11 @@ typedef struct ngi_figure {
   ngi_box box;
 } ngi_figure;
 
+/* Positive if the point lies left of the line from a to b. */
+static inline double ngi_side_of(ngi_point a, ngi_point b, ngi_point point) {
+  return (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x);
+}
+
 static inline bool ngi_boxes_meet(const ngi_box *a, const ngi_box *b) {
   return a->west <= b->east && b->west <= a->east && a->south <= b->north && b->south <= a->north;
 }
@@ -46,19 +51,28 @@ bool ngi_figure_add(ngi_arena *arena, ngi_figure *figure, ngi_point *points, siz
                     bool is_hole);
 
 /* Adds a copy of a ring of any kind. It is closed. An edge over 180 degrees long goes the short way
- * round, so x may pass 180, and `jumped` is set. A ring round a pole is closed over that pole. */
+ * round, so x may pass 180, and `jumped` is set. A ring round a pole is closed over that pole.
+ * `jumped` is NULL for a ring drawn on the globe, which has no edge that spans the whole map. */
 bool ngi_figure_add_unwrapped(ngi_arena *arena, ngi_figure *figure, const ngi_point *points,
                               size_t count, bool is_hole, bool *jumped);
 
+/* Adds rings without a copy. */
+bool ngi_figure_join(ngi_arena *arena, ngi_figure *figure, const ngi_ring *const *rings,
+                     size_t count);
 bool ngi_figure_copy(ngi_arena *arena, const ngi_figure *figure, ngi_figure *copy);
 
 /* The border counts, to about a tenth of a millimetre. */
 #define NGI_BORDER_WIDTH 1e-9
 bool ngi_figure_covers(const ngi_figure *figure, ngi_point point);
+/* Once or more, either way. The ring may cross itself. */
+bool ngi_ring_goes_round(const ngi_ring *ring, ngi_point point);
 
 /* As Polygons in `arena`. `longest_edge`, in degrees, splits longer ones; 0 splits none. */
 bool ngi_figure_to_shapes(ngi_arena *arena, const ngi_figure *figure, double longest_edge,
                           const ng112_shape *const **shapes, size_t *count);
+
+/* crossings.c: whether more pairs of edges than that cross or touch, neighbours apart */
+bool ngi_figure_is_tangled(ngi_arena *arena, const ngi_figure *figure, size_t most_crossings);
 
 /* draw.c */
 

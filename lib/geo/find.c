@@ -12,6 +12,8 @@
 #define TIE 1e-6
 /* A shape with less ground than a square millimetre is a point. */
 #define LEAST_GROUND 1e-6
+/* So is one whose ground is under this many times its noise: a line, about 0.1 mm wide. */
+#define LEAST_SIGNAL 1e3
 
 typedef struct search {
   ngi_arena *arena;
@@ -68,12 +70,14 @@ bool ngi_boundaries_touched(ngi_report *report, const ng112_boundaries *set, con
   if (shape->type != NG112_SHAPE_POINT && !ngi_figure_of_shape(report, shape, &figure))
     return false;
   s.ground = figure.ring_count ? ngi_figure_ground(&figure) : 0;
-  if (s.ground < LEAST_GROUND) {
+  if (!ngi_probe_make(report->arena, &figure, &s.probe))
+    return ngi_reject_nomem(report);
+  if (s.ground < LEAST_GROUND + LEAST_SIGNAL * s.probe.noise) {
     ng112_position centroid = ngi_shape_centroid(shape);
     search_point(set, &s, centroid.lon, centroid.lat);
     if (fabs(centroid.lon) == 180)
       search_point(set, &s, -centroid.lon, centroid.lat);
-  } else if (ngi_probe_make(report->arena, &figure, &s.probe)) {
+  } else {
     ngi_rtree_search(&set->tree, &figure.box, try_probe, &s);
   }
   return !ngi_report_status(report);

@@ -65,7 +65,7 @@ ng112_position ngi_position_of(ngi_vector vector) {
   return (ng112_position){lat / RAD, atan2(vector.y, vector.x) / RAD};
 }
 
-double ngi_ground_scale(double lat) {
-  double sin_lat = sin(lat * RAD), w2 = 1 - E2 * sin_lat * sin_lat;
-  return MAJOR * MAJOR * (1 - E2) / (w2 * w2);
-}
+const double ngi_zone_terms[NGI_ZONE_TERMS] = {
+    (1 + E2 * (1.0 / 2 + E2 * (3.0 / 8 + E2 * 5 / 16))) * MINOR * MINOR,
+    (-E2 * (1.0 / 6 + E2 * (3.0 / 16 + E2 * 3 / 16))) * MINOR *MINOR,
+    (E2 * E2 * (3.0 / 80 + E2 / 16)) * MINOR *MINOR};

@@ -23,8 +23,9 @@ ngi_vector ngi_vector_of(ng112_position position);
 /* The place on the surface over or under a point. */
 ng112_position ngi_position_of(ngi_vector vector);
 
-/* Square metres in a square radian of longitude and latitude, but for the cosine of the latitude.
- */
-double ngi_ground_scale(double lat);
+/* The ground between the equator and a latitude, in square metres for each radian of longitude, is
+ * the sum of these times sin(lat), sin(3 lat) and sin(5 lat), to 2 parts in 10^7. */
+enum { NGI_ZONE_TERMS = 3 };
+extern const double ngi_zone_terms[NGI_ZONE_TERMS];
 
 #endif

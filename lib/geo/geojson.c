@@ -86,7 +86,9 @@ static bool add_geometry(reader *r, ngi_report *work, const char *label,
   if (captured->malformed || (depth && depth != 3 && depth != 4))
     return ngi_reject(work, NG112_ERR_INVALID, 0,
                       "its coordinates are not rings of [longitude, latitude] numbers");
-  return check_crs(work, captured->geometry) && add_rings(r, work, label, captured, figure);
+  ngi_figure part = {0};
+  return check_crs(work, captured->geometry) && add_rings(r, work, label, captured, &part) &&
+         ngi_builder_add_part(r->builder, work, label, part, figure);
 }
 
 static bool add_area(reader *r, ngi_report *work, const char *label, const ngi_json *feature) {
@@ -99,6 +101,9 @@ static bool add_area(reader *r, ngi_report *work, const char *label, const ngi_j
   const ngi_captured *captured = (const ngi_captured *)r->capture.members.data;
   size_t count = r->capture.members.len / sizeof *captured;
   const ngi_json *geometry = member(feature, "geometry");
+  if (!count && member(geometry, "rings"))
+    return ngi_reject(work, NG112_ERR_FORMAT, 0,
+                      "this is not GeoJSON but Esri JSON. Convert it: " CONVERT);
   if (!count && geometry && geometry->kind != NGI_JSON_NULL && !member(geometry, "geometries"))
     return ngi_reject(work, NG112_ERR_INVALID, 0, "its geometry has no array of coordinates");
   ngi_figure figure = {0};
@@ -111,7 +116,7 @@ static bool add_area(reader *r, ngi_report *work, const char *label, const ngi_j
   }
   ng112_area area;
   return ngi_feature_area(work, r->templates, feature, &area) &&
-         ngi_builder_add_area(r->builder, work, label, &area, figure);
+         ngi_builder_add_area(r->builder, work, &area, figure, count);
 }
 
 /* Files are often one long line, so a feature is named by its number and its first property. */
@@ -137,7 +142,6 @@ static bool add_feature(reader *r, const ngi_json *feature) {
                   report->context->error);
   }
   ngi_arena_clear(&r->feature_arena);
-  ngi_capture_clear(&r->capture);
   r->feature = (ngi_json_builder){.arena = &r->feature_arena};
   return !ngi_report_status(report);
 }
@@ -164,6 +168,9 @@ static bool on_event(void *user, ngi_json_kind kind, ngi_slice text) {
     return true;
   }
   bool in_feature = r->feature.open || (is_feature_list(r->file.open) && kind != NGI_JSON_END);
+  /* Coordinates in the collection's own members are no feature's. */
+  if (in_feature && !r->feature.open)
+    ngi_capture_clear(&r->capture);
   ngi_json_builder *tree = in_feature ? &r->feature : &r->file;
   if (kind == NGI_JSON_ARRAY && tree->open && tree->open->kind == NGI_JSON_OBJECT &&
       ngi_slice_is_nocase(tree->key, "coordinates") && is_geometry(tree->open)) {
@@ -186,6 +193,7 @@ static bool feed_start(reader *r) {
       {"PK\x03\x04", 4, "a zip archive; unpack it first"},
       {"\0\0\x27\x0A", 4, "a Shapefile. Convert it: " CONVERT},
       {"SQLi", 4, "a GeoPackage. Convert it: " CONVERT},
+      {"\x1E", 1, "a sequence of GeoJSON texts. Convert it: " CONVERT},
       {"<", 1, "XML. If it is GML or KML, convert it: " CONVERT},
   };
   ngi_slice start = {r->start, r->start_len};
@@ -249,6 +257,16 @@ int ng112_boundaries_builder_begin_geojson(ng112_boundaries_builder *builder,
   return ngi_report_status(&builder->report);
 }
 
+/* QGIS and GDAL can write a feature on each line, with no collection round them. */
+static void explain_sequence(reader *r) {
+  ngi_report *report = &r->builder->report;
+  if (report->error == NG112_ERR_SYNTAX && !r->file.open &&
+      ngi_slice_is_nocase(type_of(r->file.root), "Feature"))
+    ngi_set_error(report->context,
+                  "text follows the first feature. If this is a sequence of GeoJSON texts, "
+                  "convert it: " CONVERT);
+}
+
 int ng112_boundaries_builder_feed(ng112_boundaries_builder *builder, const void *bytes,
                                   size_t len) {
   int error = check_state(builder, true);
@@ -263,8 +281,8 @@ int ng112_boundaries_builder_feed(ng112_boundaries_builder *builder, const void 
     r->start[r->start_len++] = rest.data[0];
     ok = r->start_len < sizeof r->start || feed_start(r);
   }
-  if (ok)
-    ngi_json_stream_feed(&r->stream, rest);
+  if (ok && !ngi_json_stream_feed(&r->stream, rest))
+    explain_sequence(r);
   return ngi_report_status(&builder->report);
 }
 
@@ -277,7 +295,8 @@ static bool end_text(reader *r) {
   const ngi_json *root = r->file.root;
   if (is_feature_list(member(root, "features")))
     return check_crs(report, root);
-  if (r->capture.members.len || ngi_slice_is_nocase(type_of(root), "Feature"))
+  if (r->capture.members.len || ngi_capture_failed(&r->capture) ||
+      ngi_slice_is_nocase(type_of(root), "Feature"))
     return add_feature(r, root);
   return ngi_reject(report, NG112_ERR_FORMAT, 0,
                     "this JSON is no GeoJSON FeatureCollection, Feature or geometry. If it is "

@@ -122,18 +122,48 @@ static GEOSGeometry *apply(session *s, operation *op, GEOSGeometry *a, GEOSGeome
   return result;
 }
 
-/* A ring that crosses itself keeps all the ground that it goes round. */
-static GEOSGeometry *make_valid(session *s, GEOSGeometry *geometry) {
-  GEOSMakeValidParams *how = geometry ? GEOSMakeValidParams_create_r(s->geos) : NULL;
-  GEOSGeometry *valid = NULL;
-  if (how) {
-    GEOSMakeValidParams_setMethod_r(s->geos, how, GEOS_MAKE_VALID_STRUCTURE);
-    GEOSMakeValidParams_setKeepCollapsed_r(s->geos, how, 0);
-    valid = GEOSMakeValidWithParams_r(s->geos, geometry, how);
-    GEOSMakeValidParams_destroy_r(s->geos, how);
-  }
-  destroy(s, geometry);
-  return valid;
+static GEOSGeometry *merge(session *s, GEOSGeometry *collection) {
+  GEOSGeometry *merged = collection ? GEOSUnaryUnion_r(s->geos, collection) : NULL;
+  ngi_figure polygons;
+  destroy(s, collection);
+  return replace_figure(s, merged, &polygons) ? make_figure(s, &polygons) : NULL;
+}
+
+/* A copy of the face if the ring goes round it, else an empty polygon. */
+static GEOSGeometry *take_face(session *s, const GEOSGeometry *face, const ngi_ring *ring) {
+  GEOSGeometry *inner = GEOSPointOnSurface_r(s->geos, face);
+  ngi_point point;
+  bool ok =
+      inner && GEOSGeomGetX_r(s->geos, inner, &point.x) && GEOSGeomGetY_r(s->geos, inner, &point.y);
+  destroy(s, inner);
+  if (!ok)
+    return NULL;
+  /* The middle of a face may lie on a spike of the ring, where rounding would decide. */
+  point = (ngi_point){point.x + 0.0731 * NGI_BORDER_WIDTH, point.y + 0.0419 * NGI_BORDER_WIDTH};
+  return ngi_ring_goes_round(ring, point) ? GEOSGeom_clone_r(s->geos, face)
+                                          : GEOSGeom_createEmptyPolygon_r(s->geos);
+}
+
+/* A ring that crosses itself keeps all the ground that it goes round. GEOSMakeValid has a method
+ * that means the same, but in 3.11 it leaks or fails where a ring nearly doubles back. */
+static GEOSGeometry *make_valid(session *s, const ngi_ring *ring) {
+  GEOSGeometry *polygon = make_polygon(s, &ring, 1);
+  if (!polygon || GEOSisValid_r(s->geos, polygon) == 1)
+    return polygon;
+  /* On a grid, lines that only rounding keeps apart become one. */
+  GEOSGeometry *lines = GEOSUnaryUnionPrec_r(s->geos, GEOSGetExteriorRing_r(s->geos, polygon),
+                                             NGI_BORDER_WIDTH / 1000);
+  GEOSGeometry *faces = lines ? GEOSPolygonize_r(s->geos, &(const GEOSGeometry *){lines}, 1) : NULL;
+  unsigned count = faces ? (unsigned)GEOSGetNumGeometries_r(s->geos, faces) : 0;
+  GEOSGeometry **kept = faces ? ngi_arena_array(s->report->arena, count + 1, sizeof *kept) : NULL;
+  for (unsigned i = 0; kept && i < count; i++)
+    kept[i] = take_face(s, GEOSGetGeometryN_r(s->geos, faces, (int)i), ring);
+  destroy(s, faces);
+  destroy(s, lines);
+  destroy(s, polygon);
+  return kept && all_made(s, kept, count)
+             ? merge(s, GEOSGeom_createCollection_r(s->geos, GEOS_GEOMETRYCOLLECTION, kept, count))
+             : NULL;
 }
 
 static bool read_between(session *s, GEOSGeometry *geometry, double west, double east,
@@ -145,32 +175,38 @@ static bool read_between(session *s, GEOSGeometry *geometry, double west, double
 /* The ground inside one ring, with what lies past the antimeridian moved back onto the map. */
 static GEOSGeometry *make_sound_ring(session *s, const ngi_ring *ring) {
   if (ring->box.west >= -180 && ring->box.east <= 180)
-    return make_valid(s, make_polygon(s, &ring, 1));
+    return make_valid(s, ring);
   GEOSGeometry *whole = GEOSGeom_createEmptyPolygon_r(s->geos);
   for (int turn = -MAX_TURNS; whole && turn <= MAX_TURNS; turn++) {
     double shift = 360.0 * turn;
     if (ring->box.east + shift <= -180 || ring->box.west + shift >= 180)
       continue;
     ngi_ring moved = *ring;
-    const ngi_ring *only = &moved;
     ngi_point *points =
         ngi_arena_copy(s->report->arena, ring->points, ring->count * sizeof *points);
     for (size_t i = 0; points && i < ring->count; i++)
       points[i].x += shift;
     moved.points = points;
     ngi_figure piece;
-    bool ok =
-        points && read_between(s, make_valid(s, make_polygon(s, &only, 1)), -180, 180, &piece);
+    bool ok = points && read_between(s, make_valid(s, &moved), -180, 180, &piece);
     whole = apply(s, GEOSUnion_r, whole, ok ? make_figure(s, &piece) : NULL);
   }
   return whole;
 }
 
-static GEOSGeometry *merge(session *s, GEOSGeometry *collection) {
-  GEOSGeometry *merged = collection ? GEOSUnaryUnion_r(s->geos, collection) : NULL;
-  ngi_figure polygons;
-  destroy(s, collection);
-  return replace_figure(s, merged, &polygons) ? make_figure(s, &polygons) : NULL;
+/* A "hole" that lies beside the shell or round it is an island or the true shell, listed in the
+ * wrong place. This is the ground that such rings add to the shell, which is the first part. */
+static GEOSGeometry *make_strays(session *s, GEOSGeometry *const *parts, size_t count) {
+  const GEOSPreparedGeometry *shell = GEOSPrepare_r(s->geos, parts[0]);
+  if (!shell)
+    return NULL;
+  GEOSGeometry *strays = GEOSGeom_createEmptyPolygon_r(s->geos);
+  for (size_t i = 1; i < count; i++)
+    if (!GEOSPreparedCovers_r(s->geos, shell, parts[i]) &&
+        !GEOSPreparedOverlaps_r(s->geos, shell, parts[i]))
+      strays = apply(s, GEOSUnion_r, strays, GEOSDifference_r(s->geos, parts[i], parts[0]));
+  GEOSPreparedGeom_destroy_r(s->geos, shell);
+  return strays;
 }
 
 static GEOSGeometry *make_sound_polygon(session *s, const ngi_ring *const *rings, size_t count) {
@@ -181,9 +217,10 @@ static GEOSGeometry *make_sound_polygon(session *s, const ngi_ring *const *rings
     return NULL;
   if (count == 1)
     return parts[0];
+  GEOSGeometry *strays = make_strays(s, parts, count);
   GEOSGeometry *holes =
       GEOSGeom_createCollection_r(s->geos, GEOS_GEOMETRYCOLLECTION, parts + 1, (unsigned)count - 1);
-  return apply(s, GEOSDifference_r, parts[0], merge(s, holes));
+  return apply(s, GEOSUnion_r, apply(s, GEOSDifference_r, parts[0], merge(s, holes)), strays);
 }
 
 /* 1 if it is valid, 0 if not, anything else after a failure. */
@@ -229,9 +266,7 @@ static bool open_holes(session *s, const ngi_figure *figure, int depth, ngi_figu
     next = polygon_end(figure, at);
     size_t count = next - at;
     if (count == 1) {
-      pieces->box =
-          pieces->ring_count ? ngi_box_union(&pieces->box, &rings[0]->box) : rings[0]->box;
-      if (!ngi_arena_append(s->report->arena, &pieces->rings, &pieces->ring_count, rings[0]))
+      if (!ngi_figure_join(s->report->arena, pieces, rings, 1))
         return false;
       continue;
     }

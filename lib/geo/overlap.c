@@ -17,25 +17,51 @@ typedef struct ngi_chain {
   ngi_box box;
 } ngi_chain;
 
-/* Ground shrinks with the cosine of the latitude, taken here to its second order round `lat`. */
+/* Up to this many degrees of latitude, a parabola gives the ground as well as the series does. */
+#define TALLEST_FOR_PARABOLA 0.5
+/* Rounding moves an edge by nanometres. */
+#define NOISE_METRES 1e-7
+#define METRES_PER_DEGREE 111e3
+
+/* Measures ground from the latitude `lat`, which keeps the strips short and so the sums exact. */
 typedef struct gauge {
-  double lat, cosine, sine;
+  double lat;
+  bool is_tall;
+  double zone;          /* from the equator to `lat` */
+  double derivative[3]; /* of that: the first, second and third */
 } gauge;
 
 static gauge gauge_between(double south, double north) {
-  double lat = (south + north) / 2;
-  return (gauge){lat, cos(lat * RAD), sin(lat * RAD)};
+  gauge g = {.lat = (south + north) / 2, .is_tall = north - south > TALLEST_FOR_PARABOLA};
+  for (int i = 0; i < NGI_ZONE_TERMS; i++) {
+    double k = 2 * i + 1;
+    double sine = ngi_zone_terms[i] * sin(k * g.lat * RAD);
+    double cosine = ngi_zone_terms[i] * cos(k * g.lat * RAD);
+    g.zone += sine;
+    g.derivative[0] += k * cosine;
+    g.derivative[1] -= k * k * sine;
+    g.derivative[2] -= k * k * k * cosine;
+  }
+  return g;
 }
 
-static double in_square_metres(const gauge *g, double strips) {
-  return strips * RAD * ngi_ground_scale(g->lat);
+static double mean_zone(double y0, double y1) {
+  double middle = (y0 + y1) / 2 * RAD, half = (y1 - y0) / 2 * RAD, mean = 0;
+  for (int i = 0; i < NGI_ZONE_TERMS; i++) {
+    double k = 2 * i + 1;
+    mean += ngi_zone_terms[i] * sin(k * middle) * (half == 0 ? 1 : sin(k * half) / (k * half));
+  }
+  return mean;
 }
 
-/* The ground between the gauge's latitude and a line from y0 to y1. */
-static double strip(const gauge *g, double width, double y0, double y1) {
+/* The square metres between the gauge's latitude and a line from y0 to y1. */
+static inline double strip(const gauge *g, double width, double y0, double y1) {
+  if (g->is_tall)
+    return width * RAD * (mean_zone(y0, y1) - g->zone);
   double a = (y0 - g->lat) * RAD, b = (y1 - g->lat) * RAD, squares = a * a + b * b;
-  return width * (g->cosine * (a + b) * (0.5 - squares * (1.0 / 24)) -
-                  g->sine * (squares + a * b) * (1.0 / 6));
+  return width * RAD *
+         ((a + b) * (g->derivative[0] * 0.5 + g->derivative[2] * squares * (1.0 / 24)) +
+          g->derivative[1] * (squares + a * b) * (1.0 / 6));
 }
 
 static double strip_under_both(const gauge *g, double width, double a0, double a1, double b0,
@@ -118,7 +144,7 @@ static double whole_figure(const gauge *g, const ngi_figure *figure) {
 
 double ngi_figure_ground(const ngi_figure *figure) {
   gauge g = gauge_between(figure->box.south, figure->box.north);
-  return in_square_metres(&g, whole_figure(&g, figure));
+  return whole_figure(&g, figure);
 }
 
 double ngi_overlap(const ngi_figure *figure, const ngi_probe *probe) {
@@ -136,7 +162,7 @@ double ngi_overlap(const ngi_figure *figure, const ngi_probe *probe) {
   }
   if (over_it_all)
     sum += over_it_all * whole_figure(&g, figure);
-  return in_square_metres(&g, sum);
+  return sum > probe->noise ? sum : 0;
 }
 
 static int direction(const ngi_point *edge) {
@@ -161,6 +187,9 @@ bool ngi_probe_make(ngi_arena *arena, const ngi_figure *figure, ngi_probe *probe
   *probe = (ngi_probe){.box = figure->box};
   for (size_t r = 0; r < figure->ring_count; r++) {
     const ngi_ring *ring = figure->rings[r];
+    const ngi_box *box = &ring->box;
+    double width = (box->east - box->west) * cos((box->south + box->north) / 2 * RAD);
+    probe->noise += (width + box->north - box->south) * METRES_PER_DEGREE * NOISE_METRES;
     for (size_t start = 0, end; start + 1 < ring->count; start = end) {
       int sign = direction(&ring->points[start]);
       for (end = start + 1; end + 1 < ring->count && direction(&ring->points[end]) == sign;)

@@ -10,15 +10,16 @@ typedef struct ngi_probe {
   const struct ngi_chain *const *chains;
   size_t chain_count;
   ngi_box box;
+  double noise; /* the square metres that rounding may add to an overlap */
 } ngi_probe;
 
 bool ngi_probe_make(ngi_arena *arena, const ngi_figure *figure, ngi_probe *probe);
 
-/* In square metres. Figures that do not meet give rounding noise, which may be negative. */
+/* In square metres. */
 double ngi_overlap(const ngi_figure *figure, const ngi_probe *probe);
 double ngi_figure_ground(const ngi_figure *figure);
 
-/* Whether an overlap is more than that noise. */
+/* Whether an overlap is more than a touch. */
 static inline bool ngi_overlap_counts(double overlap, double ground, double other_ground) {
   return overlap > 1e-7 * (ground < other_ground ? ground : other_ground);
 }
