@@ -1,0 +1,240 @@
+/* Our overlap sum, point test and index against GEOS and plain search, on seeded random figures. */
+#include <math.h>
+#include <stdlib.h>
+
+#define GEOS_USE_ONLY_R_API
+#include <geos_c.h>
+
+#include "base/number.h"
+#include "geo/geos.h"
+#include "geo/overlap.h"
+#include "geo/rtree.h"
+#include "unit/geo/maps.h"
+
+static uint64_t state;
+
+/* From 0 to 1. Knuth's linear congruential generator. */
+static double chance(void) {
+  state = state * 6364136223846793005U + 1442695040888963407U;
+  return (double)(state >> 11) / 0x1p53;
+}
+
+typedef struct scene {
+  ngi_point centre;
+  double area_size, shape_size; /* degrees */
+  double grid;                  /* vertices snap to it, so that edges coincide; 0: none */
+} scene;
+
+static const scene scenes[] = {
+    {{2, 48}, 0.05, 0.05, 0},   {{2, 48}, 0.05, 0.05, 1.0 / 64}, {{-70, -33}, 0.3, 0.3, 0.1},
+    {{170, 60}, 3, 1e-5, 0},    {{20, 40}, 1e-3, 3, 0},          {{0, 0}, 40, 40, 0},
+    {{100, -45}, 30, 30, 10.0}, {{15, 89}, 0.9, 0.2, 0},
+};
+
+static ngi_point point_near(ngi_point centre, double size, double grid) {
+  double x = centre.x + size * (2 * chance() - 1), y = centre.y + size * (2 * chance() - 1);
+  return grid > 0 ? (ngi_point){round(x / grid) * grid, round(y / grid) * grid} : (ngi_point){x, y};
+}
+
+/* A tangle with a hole, mended into several polygons. */
+static ngi_figure random_figure(ngi_report *report, ngi_point centre, double size, double grid) {
+  ngi_figure figure = {0};
+  while (!figure.ring_count) {
+    for (int is_hole = 0; is_hole < 2; is_hole++) {
+      ngi_point points[12];
+      size_t count = is_hole ? 3 : 3 + (size_t)(chance() * 9);
+      for (size_t i = 0; i < count; i++)
+        points[i] = point_near(centre, is_hole ? size / 3 : size, grid);
+      ck_assert(ngi_figure_add_unwrapped(report->arena, &figure, points, count, is_hole, NULL));
+    }
+    ck_assert(ngi_geos_mend(report, &figure, NULL));
+  }
+  return figure;
+}
+
+static GEOSGeometry *to_geos(GEOSContextHandle_t geos, const ngi_figure *figure) {
+  GEOSGeometry *rings[256], *polygons[COUNT(rings)];
+  unsigned count = 0;
+  ck_assert_uint_le(figure->ring_count, COUNT(rings));
+  for (size_t i = figure->ring_count, holes = 0; i-- > 0; holes++) {
+    const ngi_ring *ring = figure->rings[i];
+    rings[i] = GEOSGeom_createLinearRing_r(
+        geos, GEOSCoordSeq_copyFromBuffer_r(geos, &ring->points->x, ring->count, 0, 0));
+    if (!ring->is_hole) {
+      polygons[count++] = GEOSGeom_createPolygon_r(geos, rings[i], rings + i + 1, (unsigned)holes);
+      holes = SIZE_MAX;
+    }
+  }
+  return GEOSGeom_createCollection_r(geos, GEOS_MULTIPOLYGON, polygons, count);
+}
+
+/* The northing in Snyder's equal-area cylindrical projection of WGS84, times the radius. */
+static double zone(double lat) {
+  const double a = 6378137, e = 0.0818191908426215, s = sin(lat * NGI_RADIANS_PER_DEGREE);
+  return a * a / 2 * (1 - e * e) * (s / (1 - e * e * s * s) + atanh(e * s) / e);
+}
+
+/* Edges bend in that projection: Simpson's rule. */
+static double ring_ground(GEOSContextHandle_t geos, const GEOSGeometry *ring) {
+  enum { STEPS = 32 };
+  const GEOSCoordSequence *points = GEOSGeom_getCoordSeq_r(geos, ring);
+  ngi_point from, to;
+  double sum = 0;
+  GEOSCoordSeq_getXY_r(geos, points, 0, &from.x, &from.y);
+  for (int i = 1; i < GEOSGetNumCoordinates_r(geos, ring); i++, from = to) {
+    GEOSCoordSeq_getXY_r(geos, points, (unsigned)i, &to.x, &to.y);
+    for (int step = 0; step <= STEPS; step++) {
+      double weight = step % STEPS ? 2 + 2 * (step % 2) : 1;
+      sum += weight * (to.x - from.x) * zone(from.y + (to.y - from.y) * step / STEPS);
+    }
+  }
+  return fabs(sum) / (3 * STEPS) * NGI_RADIANS_PER_DEGREE;
+}
+
+static double ground_of(GEOSContextHandle_t geos, const GEOSGeometry *geometry) {
+  double ground = 0;
+  for (int i = 0; i < GEOSGetNumGeometries_r(geos, geometry); i++) {
+    const GEOSGeometry *part = GEOSGetGeometryN_r(geos, geometry, i);
+    if (GEOSGeomTypeId_r(geos, part) != GEOS_POLYGON || GEOSisEmpty_r(geos, part))
+      continue;
+    ground += ring_ground(geos, GEOSGetExteriorRing_r(geos, part));
+    for (int hole = 0; hole < GEOSGetNumInteriorRings_r(geos, part); hole++)
+      ground -= ring_ground(geos, GEOSGetInteriorRingN_r(geos, part, hole));
+  }
+  return ground;
+}
+
+/* Says whether the figures overlap. */
+static bool compare_overlap(GEOSContextHandle_t geos, ngi_report *report, const scene *s) {
+  ngi_figure area = random_figure(report, s->centre, s->area_size, s->grid);
+  /* Often on a vertex, where a tiny shape has an edge to meet. */
+  ngi_point centre = s->shape_size < s->area_size && chance() < 0.5
+                         ? area.rings[0]->points[0]
+                         : point_near(s->centre, fabs(s->area_size - s->shape_size) / 2, s->grid);
+  centre.y = fmin(centre.y, 90 - s->shape_size);
+  ngi_figure shape = chance() < 0.05 ? area : random_figure(report, centre, s->shape_size, s->grid);
+  ngi_probe probe;
+  ck_assert(ngi_probe_make(report->arena, &shape, &probe));
+  GEOSGeometry *a = to_geos(geos, &area), *b = to_geos(geos, &shape);
+  GEOSGeometry *both = GEOSIntersection_r(geos, a, b);
+  double expected = ground_of(geos, both);
+  double smaller = fmin(ngi_figure_ground(&area), ngi_figure_ground(&shape));
+  double overlap = ngi_overlap(&area, &probe);
+  ck_assert_double_eq_tol(overlap, expected, 1e-6 * smaller + 2 * probe.noise);
+  ck_assert_msg(expected > 0 || overlap == 0, "figures that do not overlap share %g", overlap);
+  GEOSGeom_destroy_r(geos, a);
+  GEOSGeom_destroy_r(geos, b);
+  GEOSGeom_destroy_r(geos, both);
+  return overlap > 0;
+}
+
+/* Says whether the point is covered. */
+static bool compare_cover(GEOSContextHandle_t geos, ngi_report *report, const scene *s) {
+  ngi_figure area = random_figure(report, s->centre, s->area_size, s->grid);
+  GEOSGeometry *geometry = to_geos(geos, &area);
+  bool covered = false;
+  for (int i = 0; i < 20; i++) {
+    ngi_point at = point_near(s->centre, s->area_size, s->grid / 2);
+    /* A ray that passes through a vertex is the classic trap. */
+    if (i < 3)
+      at.y = area.rings[0]->points[i].y;
+    GEOSGeometry *point = GEOSGeom_createPointFromXY_r(geos, at.x, at.y);
+    double distance;
+    ck_assert(GEOSDistance_r(geos, geometry, point, &distance));
+    covered = ngi_figure_covers(&area, at);
+    ck_assert_msg(covered == (distance < NGI_BORDER_WIDTH), "%g away, yet %d", distance, covered);
+    GEOSGeom_destroy_r(geos, point);
+  }
+  GEOSGeom_destroy_r(geos, geometry);
+  return covered;
+}
+
+/* Says whether the ring goes round the point: the angles that its edges subtend add up to turns. */
+static bool compare_repair(GEOSContextHandle_t geos, ngi_report *report, const scene *s) {
+  ngi_point ring[12];
+  for (size_t i = 0; i < COUNT(ring); i++)
+    ring[i] = point_near(s->centre, s->area_size, s->grid);
+  ngi_figure figure = {0};
+  ck_assert(ngi_figure_add_unwrapped(report->arena, &figure, ring, COUNT(ring), false, NULL) &&
+            ngi_geos_mend(report, &figure, NULL));
+  GEOSGeometry *geometry = to_geos(geos, &figure);
+  ck_assert_int_eq(GEOSisValid_r(geos, geometry), 1);
+  GEOSGeom_destroy_r(geos, geometry);
+  bool is_inside = false;
+  for (int round = 0; round < 20; round++) {
+    ngi_point at = point_near(s->centre, s->area_size, 0);
+    double angle = 0;
+    for (size_t i = 0; i < COUNT(ring); i++) {
+      ngi_point a = ring[i], b = ring[(i + 1) % COUNT(ring)];
+      angle += remainder(atan2(b.y - at.y, b.x - at.x) - atan2(a.y - at.y, a.x - at.x), 2 * NGI_PI);
+    }
+    is_inside = fabs(angle) > NGI_PI;
+    ck_assert_int_eq(ngi_figure_covers(&figure, at), is_inside);
+  }
+  return is_inside;
+}
+
+static void compare_often(const scene *s,
+                          bool (*compare)(GEOSContextHandle_t, ngi_report *, const scene *)) {
+  enum { ROUNDS = 60 };
+  GEOSContextHandle_t geos = GEOS_init_r();
+  ngi_arena arena;
+  ngi_arena_init(&arena, &context->allocator);
+  ngi_report report = ngi_report_start(context, &arena);
+  int hits = 0;
+  state = (uint64_t)(s - scenes);
+  for (int round = 0; round < ROUNDS; round++) {
+    hits += compare(geos, &report, s);
+    ngi_arena_clear(&arena);
+  }
+  ck_assert_msg(hits > 0 && hits < ROUNDS, "%d hits: the scene shows only one outcome", hits);
+  GEOS_finish_r(geos);
+}
+
+TEST_EACH(overlap_is_the_ground_of_the_intersection_by_geos, scenes) {
+  compare_often(&scenes[_i], compare_overlap);
+}
+
+TEST_EACH(a_point_is_covered_where_geos_finds_no_distance, scenes) {
+  compare_often(&scenes[_i], compare_cover);
+}
+
+TEST_EACH(a_repaired_ring_keeps_just_the_ground_that_it_goes_round, scenes) {
+  compare_often(&scenes[_i], compare_repair);
+}
+
+static ngi_box random_box(double size) {
+  ngi_point corner = point_near((ngi_point){0, 0}, 10, 0.5);
+  return (ngi_box){corner.x, corner.y, corner.x + size * chance(), corner.y + size * chance()};
+}
+
+static void count_visit(void *user, const void *item) {
+  (void)user;
+  ++*(int *)item;
+}
+
+static const size_t tree_sizes[] = {1, 8, 9, 64, 65, 1000};
+
+TEST_EACH(the_index_visits_just_the_boxes_that_meet, tree_sizes) {
+  size_t count = tree_sizes[_i];
+  ngi_box *boxes = keep(calloc(count, sizeof *boxes));
+  ngi_rtree_entry *entries = keep(calloc(count, sizeof *entries));
+  int *visits = keep(calloc(count, sizeof *visits));
+  state = count;
+  for (size_t i = 0; i < count; i++)
+    entries[i] = (ngi_rtree_entry){boxes[i] = random_box(5), &visits[i]};
+  ngi_arena arena;
+  ngi_arena_init(&arena, &context->allocator);
+  ngi_rtree tree;
+  ck_assert(ngi_rtree_build(&arena, entries, count, &tree));
+  for (int round = 0; round < 200; round++) {
+    ngi_box box = random_box(round % 2 * 8);
+    int wrong = 0;
+    memset(visits, 0, count * sizeof *visits);
+    ngi_rtree_search(&tree, &box, count_visit, NULL);
+    for (size_t i = 0; i < count; i++)
+      wrong += visits[i] != ngi_boxes_meet(&boxes[i], &box);
+    ck_assert_int_eq(wrong, 0);
+  }
+  ngi_arena_clear(&arena);
+}
