@@ -1,0 +1,14 @@
+# A further benchmark is one more source file with a BENCHMARK() in it.
+EXTRA_PROGRAMS += tests/bench/bench
+CLEANFILES += tests/bench/bench$(EXEEXT)
+tests_bench_bench_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/tests -D_XOPEN_SOURCE=700 $(DEPS_CFLAGS)
+tests_bench_bench_LDADD = lib/libng112.la $(DEPS_LIBS) -lz
+tests_bench_bench_SOURCES = \
+	tests/bench/bench.c tests/bench/bench.h \
+	tests/bench/ecrf.c \
+	tests/bench/geos_router.c tests/bench/geos_router.h \
+	tests/support/routing_cases.c tests/support/routing_cases.h
+
+.PHONY: bench
+bench: tests/bench/bench$(EXEEXT)
+	@$(TEST_ENV) tests/bench/bench$(EXEEXT) $(BENCHMARKS)

@@ -1,0 +1,154 @@
+#include "bench/geos_router.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <libxml/parser.h>
+#include <yajl/yajl_parse.h>
+
+#include "bench/bench.h"
+
+enum { MAX_NUMBERS = 1 << 20, MAX_PARTS = 4096, NODE_CAPACITY = 10 };
+
+typedef struct area {
+  GEOSGeometry *geometry;
+  const GEOSPreparedGeometry *prepared;
+  char code[8];
+} area;
+
+typedef struct reader {
+  GEOSSTRtree *tree;
+  bool at_code;
+  int closed; /* arrays since the last number: a position, a ring, a polygon */
+  unsigned number_count, ring_count, polygon_count;
+  double numbers[MAX_NUMBERS];
+  GEOSGeometry *rings[MAX_PARTS], *polygons[MAX_PARTS];
+} reader;
+
+static int on_number(void *user, const char *text, size_t len) {
+  reader *r = user;
+  char number[32] = "";
+  memcpy(number, text, len < sizeof number ? len : sizeof number - 1);
+  r->closed = 0;
+  r->numbers[r->number_count++] = strtod(number, NULL);
+  return r->number_count < MAX_NUMBERS;
+}
+
+static int on_array_end(void *user) {
+  reader *r = user;
+  if (++r->closed == 2) {
+    r->rings[r->ring_count++] = GEOSGeom_createLinearRing(
+        GEOSCoordSeq_copyFromBuffer(r->numbers, r->number_count / 2, 0, 0));
+    r->number_count = 0;
+  } else if (r->closed == 3) {
+    r->polygons[r->polygon_count++] =
+        GEOSGeom_createPolygon(r->rings[0], r->rings + 1, r->ring_count - 1);
+    r->ring_count = 0;
+  }
+  return r->ring_count < MAX_PARTS && r->polygon_count < MAX_PARTS;
+}
+
+static int on_key(void *user, const unsigned char *text, size_t len) {
+  ((reader *)user)->at_code = len == 4 && memcmp(text, "code", 4) == 0;
+  return 1;
+}
+
+static int on_string(void *user, const unsigned char *text, size_t len) {
+  reader *r = user;
+  if (!r->at_code)
+    return 1;
+  area *made = bench_resize(NULL, 1, sizeof *made);
+  snprintf(made->code, sizeof made->code, "%.*s", (int)len, text);
+  made->geometry = r->polygon_count == 1 ? r->polygons[0]
+                                         : GEOSGeom_createCollection(GEOS_MULTIPOLYGON, r->polygons,
+                                                                     r->polygon_count);
+  r->polygon_count = 0;
+  if (GEOSisValid(made->geometry) != 1) {
+    GEOSGeometry *invalid = made->geometry;
+    made->geometry = GEOSMakeValid(invalid);
+    GEOSGeom_destroy(invalid);
+  }
+  made->prepared = GEOSPrepare(made->geometry);
+  GEOSSTRtree_insert(r->tree, made->geometry, made);
+  return 1;
+}
+
+static void feed(void *parser, const void *bytes, size_t len) {
+  if (yajl_parse(parser, bytes, len) != yajl_status_ok)
+    bench_fail("the peer cannot read the boundaries");
+}
+
+GEOSSTRtree *geos_router_load(const char *relative) {
+  static const yajl_callbacks events = {.yajl_number = on_number,
+                                        .yajl_string = on_string,
+                                        .yajl_map_key = on_key,
+                                        .yajl_end_array = on_array_end};
+  static reader r;
+  initGEOS(NULL, NULL);
+  r.tree = GEOSSTRtree_create(NODE_CAPACITY);
+  yajl_handle parser = yajl_alloc(&events, NULL, &r);
+  bench_stream(relative, feed, parser);
+  yajl_free(parser);
+  /* The first search builds the tree. */
+  GEOSGeometry *anywhere = GEOSGeom_createPointFromXY(0, 0);
+  geos_router_find(r.tree, anywhere);
+  GEOSGeom_destroy(anywhere);
+  return r.tree;
+}
+
+GEOSGeometry *geos_router_polygon(const ng112_shape *polygon) {
+  GEOSCoordSequence *points = GEOSCoordSeq_create((unsigned)polygon->vertex_count, 2);
+  for (unsigned i = 0; i < polygon->vertex_count; i++)
+    GEOSCoordSeq_setXY(points, i, polygon->vertices[i].lon, polygon->vertices[i].lat);
+  return GEOSGeom_createPolygon(GEOSGeom_createLinearRing(points), NULL, 0);
+}
+
+typedef struct search {
+  const GEOSGeometry *shape;
+  const char *code;
+  double overlap;
+  bool is_settled; /* an area holds the whole shape */
+} search;
+
+static void try_area(void *item, void *user) {
+  const area *candidate = item;
+  search *s = user;
+  if (s->is_settled || GEOSPreparedIntersects(candidate->prepared, s->shape) != 1)
+    return;
+  double overlap = 0;
+  s->is_settled = GEOSGeomTypeId(s->shape) == GEOS_POINT ||
+                  GEOSPreparedContainsProperly(candidate->prepared, s->shape) == 1;
+  if (!s->is_settled) {
+    GEOSGeometry *both = GEOSIntersection(candidate->geometry, s->shape);
+    if (!both || !GEOSArea(both, &overlap))
+      bench_fail("GEOS cannot overlay a shape on %s", candidate->code);
+    GEOSGeom_destroy(both);
+  }
+  if (s->is_settled || overlap > s->overlap) {
+    s->overlap = overlap;
+    s->code = candidate->code;
+  }
+}
+
+const char *geos_router_find(GEOSSTRtree *tree, const GEOSGeometry *shape) {
+  search s = {.shape = shape, .code = "-"};
+  GEOSSTRtree_query(tree, shape, try_area, &s);
+  return s.code;
+}
+
+const char *geos_router_find_point(GEOSSTRtree *tree, const char *request, size_t len) {
+  xmlDoc *document = xmlReadMemory(request, (int)len, NULL, NULL, XML_PARSE_NONET);
+  const xmlNode *node = xmlDocGetRootElement(document);
+  while (node && node->type != XML_TEXT_NODE)
+    node = node->children;
+  if (!node)
+    bench_fail("the peer finds no position in a request");
+  char *rest;
+  double lat = strtod((const char *)node->content, &rest);
+  GEOSGeometry *point = GEOSGeom_createPointFromXY(strtod(rest, NULL), lat);
+  const char *code = geos_router_find(tree, point);
+  GEOSGeom_destroy(point);
+  xmlFreeDoc(document);
+  return code;
+}
