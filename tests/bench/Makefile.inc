@@ -1,4 +1,4 @@
-# A further benchmark is one more source file with a BENCHMARK() in it.
+# A further benchmark is one source file with a BENCHMARK() in it, and its line in the list.
 EXTRA_PROGRAMS += tests/bench/bench
 CLEANFILES += tests/bench/bench$(EXEEXT)
 tests_bench_bench_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/tests -D_XOPEN_SOURCE=700 $(DEPS_CFLAGS)

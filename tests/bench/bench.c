@@ -178,7 +178,11 @@ void bench_report(const char *name, const char *unit, double ours, double peer, 
   if (!has_heading)
     printf("%-24s %-4s %10s %10s %10s  %s\n", "", "", "libng112", "peer", "peer/ours", "target");
   has_heading = true;
-  printf("%-24s %-4s %10.2f %10.2f %10.2f", name, unit, ours, peer, peer / ours);
+  printf("%-24s %-4s %10.2f", name, unit, ours);
+  if (peer > 0)
+    printf(" %10.2f %10.2f", peer, peer / ours);
+  else
+    printf(" %10s %10s", "-", "-");
   if (target > 0)
     printf("  under %g: %s", target, ours < target ? "met" : "MISSED");
   putchar('\n');

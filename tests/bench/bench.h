@@ -59,7 +59,7 @@ typedef struct bench_timing {
 /* Fails at the first wrong answer. */
 bench_timing bench_time(const char *name, const bench_job *job);
 
-/* `target` is an upper bound, or 0 for none. */
+/* A figure for which less is better. `target` is an upper bound. It and `peer` are 0 for none. */
 void bench_report(const char *name, const char *unit, double ours, double peer, double target);
 
 #endif
