@@ -46,15 +46,14 @@ const char *ngi_node_peer_url(ng112_node *node, const char *name) {
 }
 
 int ngi_node_check_fetch(ng112_node *node, const char *url) {
-  int error = ngi_check_url(node->context, url);
-  if (error)
-    return error;
+  /* No message quotes more than the host: the rest of a location URI is a secret. */
+  if (ngi_check_url(NULL, url))
+    return ngi_fail(node->context, NG112_ERR_INVALID, "the URI is not a sound http or https URL");
   for (const ngi_peer *peer = node->peers; peer; peer = peer->next)
     if (ngi_url_is_at(url, peer->url))
       return 0;
   if (node->callbacks.allow_url && !node->closing && node->callbacks.allow_url(node->user, url))
     return 0;
-  /* The rest of a location URI is a secret. */
   return ngi_fail(node->context, NG112_ERR_POLICY,
                   "the URL's scheme, host (%.*s) and port are not those of a known peer",
                   NGI_QUOTE(ngi_url_host(url)));

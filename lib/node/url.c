@@ -25,10 +25,20 @@ int ngi_check_server_name(ng112_context *context, const char *whose, const char 
                   name ? name : "", ngi_server_name_syntax.what);
 }
 
+/* Whether nothing but a port, which may be empty, follows the host. */
+static bool has_sound_port(ngi_slice host) {
+  const char *at = host.data + host.len;
+  long port = 0;
+  if (*at == ':')
+    while (ngi_is_digit(*++at) && port <= UINT16_MAX)
+      port = port * 10 + (*at - '0');
+  return port <= UINT16_MAX && !strcspn(at, "/?#");
+}
+
 int ngi_check_url(ng112_context *context, const char *url) {
   ngi_slice text = ngi_slice_of(url);
   bool ok = (ngi_starts_nocase(text, "http://") || ngi_starts_nocase(text, "https://")) &&
-            ngi_url_host(url).len;
+            ngi_url_host(url).len && has_sound_port(ngi_url_host(url));
   for (size_t i = 0; ok && i < text.len; i++)
     ok = text.data[i] > ' ' && text.data[i] <= '~' && text.data[i] != '\\';
   return ok ? 0

@@ -4,6 +4,9 @@ tests_test_node_LDADD = $(TEST_LDADD)
 tests_test_node_SOURCES = \
 	tests/unit/node/test_http.c \
 	tests/unit/node/test_reentry.c \
+	tests/unit/node/test_routes.c \
 	tests/unit/node/test_setup.c \
+	tests/unit/node/test_sms.c \
 	tests/unit/node/test_time.c \
-	tests/unit/node/test_timers.c
+	tests/unit/node/test_timers.c \
+	tests/unit/node/test_url.c
