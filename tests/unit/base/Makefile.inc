@@ -8,4 +8,5 @@ tests_test_base_SOURCES = \
 	tests/unit/base/test_error.c \
 	tests/unit/base/test_memory.c \
 	tests/unit/base/test_number.c \
+	tests/unit/base/test_table.c \
 	tests/unit/base/test_text.c

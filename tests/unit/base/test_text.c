@@ -64,3 +64,16 @@ TEST(the_digest_is_the_first_half_of_the_fips_180_vector) {
   ngi_hex(digest.bytes, sizeof digest.bytes, text);
   ck_assert_str_eq(text, "ba7816bf8f01cfea414140de5dae2223");
 }
+
+static const char *const escapes[][2] = {
+    {"", ""},         {"%2B33%2b", "+33+"}, {"a+b", "a+b"},        {"%C3%A9", "\xC3\xA9"},
+    {"%2541", "%41"}, {"%%41", "%A"},       {"a%00b", "a%00b"},    {"%", "%"},
+    {"%4", "%4"},     {"%4G%G4", "%4G%G4"}, {"%01%10", "\x01\x10"}};
+
+TEST_EACH(escapes_are_undone_once_and_in_place, escapes) {
+  /* The digits after the slice must not complete an escape. */
+  char *text = format("%s41", escapes[_i][0]);
+  ngi_slice plain = ngi_percent_decode((ngi_slice){text, strlen(escapes[_i][0])}, text);
+  ck_assert_str_eq(plain.data, escapes[_i][1]);
+  ck_assert_uint_eq(plain.len, strlen(escapes[_i][1]));
+}
