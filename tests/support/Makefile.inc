@@ -12,6 +12,7 @@ tests_libsupport_la_SOURCES = \
 	tests/support/lost_wire.c tests/support/lost_wire.h \
 	tests/support/main.c \
 	tests/support/network.c tests/support/network.h \
+	tests/support/phone.c tests/support/phone.h \
 	tests/support/routing_cases.c tests/support/routing_cases.h \
 	tests/support/test.c tests/support/test.h \
 	tests/support/xml.c tests/support/xml.h

@@ -15,3 +15,11 @@ tests_test_role_sweeps_LDADD = $(TEST_LDADD)
 tests_test_role_sweeps_SOURCES = \
 	tests/unit/role/test_communes.c \
 	tests/unit/role/test_no_memory.c
+
+UNIT_TESTS += tests/test_handset
+tests_test_handset_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_handset_LDADD = $(TEST_LDADD)
+tests_test_handset_SOURCES = \
+	tests/unit/role/test_handset_delivery.c \
+	tests/unit/role/test_handset_reentry.c \
+	tests/unit/role/test_handset_timing.c
