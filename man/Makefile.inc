@@ -8,6 +8,8 @@ dist_man_MANS += \
 endif
 
 dist_man_MANS += \
+	man/ng112_aml_decode.3 \
+	man/ng112_aml_encode.3 \
 	man/ng112_boundaries_builder_new.3 \
 	man/ng112_boundaries_find.3 \
 	man/ng112_boundaries_from_geojson.3 \
@@ -15,11 +17,13 @@ dist_man_MANS += \
 	man/ng112_context_new.3 \
 	man/ng112_data_block_decode.3 \
 	man/ng112_ecrf_attach.3 \
+	man/ng112_handset_attach.3 \
 	man/ng112_lost_client_attach.3 \
 	man/ng112_lost_decode.3 \
 	man/ng112_message_decode.3 \
 	man/ng112_node_http_request.3 \
 	man/ng112_node_new.3 \
+	man/ng112_node_sms_receive.3 \
 	man/ng112_pidf_decode.3 \
 	man/ng112_pidf_encode.3 \
 	man/ng112_shape_centroid.3 \
@@ -28,6 +32,10 @@ dist_man_MANS += \
 
 # One line each, which leads to one of the pages above.
 dist_man_MANS += \
+	man/ng112_aml_free.3 \
+	man/ng112_aml_sign.3 \
+	man/ng112_aml_to_pidf.3 \
+	man/ng112_aml_verify.3 \
 	man/ng112_boundaries_builder_add.3 \
 	man/ng112_boundaries_builder_begin_geojson.3 \
 	man/ng112_boundaries_builder_end_geojson.3 \
@@ -45,6 +53,8 @@ dist_man_MANS += \
 	man/ng112_data_block_encode.3 \
 	man/ng112_data_block_free.3 \
 	man/ng112_ecrf_set_boundaries.3 \
+	man/ng112_handset_emergency.3 \
+	man/ng112_handset_fix.3 \
 	man/ng112_lost_client_cancel.3 \
 	man/ng112_lost_client_find.3 \
 	man/ng112_lost_client_query.3 \
@@ -62,6 +72,7 @@ dist_man_MANS += \
 	man/ng112_node_http_abandon.3 \
 	man/ng112_node_http_failure.3 \
 	man/ng112_node_http_response.3 \
+	man/ng112_node_sms_sent.3 \
 	man/ng112_node_tick.3 \
 	man/ng112_node_timeout.3 \
 	man/ng112_outline_free.3 \
