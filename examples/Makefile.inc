@@ -6,6 +6,8 @@ noinst_LTLIBRARIES += examples/libcommon.la
 examples_libcommon_la_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_libcommon_la_SOURCES = \
 	examples/common/boundary_options.c examples/common/boundary_options.h \
+	examples/common/files.c examples/common/files.h \
+	examples/common/identity.c examples/common/identity.h \
 	examples/common/log.c examples/common/log.h \
 	examples/common/options.c examples/common/options.h
 
@@ -15,6 +17,7 @@ examples_libhost_la_CFLAGS = $(AM_CFLAGS) -pthread
 examples_libhost_la_SOURCES = \
 	examples/host/address.c examples/host/address.h \
 	examples/host/connection.c examples/host/connection.h \
+	examples/host/delayed.c \
 	examples/host/host.c examples/host/host.h \
 	examples/host/http_client.c examples/host/http_client.h \
 	examples/host/http_server.c examples/host/http_server.h \
