@@ -164,6 +164,13 @@ lib_libcore_la_SOURCES = \
 	lib/codec/sip/sip_value.h \
 	lib/codec/sip/sip_write.c \
 	lib/codec/sip/sip_write.h \
+	lib/codec/state/dequeue.c \
+	lib/codec/state/state.c \
+	lib/codec/state/state.h \
+	lib/codec/state/state_members.c \
+	lib/codec/state/state_names.c \
+	lib/codec/state/state_read.c \
+	lib/codec/state/state_wire.h \
 	lib/geo/builder.c \
 	lib/geo/builder.h \
 	lib/geo/capture.c \

@@ -9,6 +9,7 @@
 #include "codec/lost/lost.h"
 #include "codec/pidf/pidf.h"
 #include "codec/shape/shape.h"
+#include "codec/state/state.h"
 
 #define FORMAT(name, member, its_record) \
   { name, NULL, NGI_CHOICE, NGI_AT(ng112_message, member), .record = &(its_record) }
@@ -22,6 +23,8 @@ static const ngi_field formats[] = {
     FORMAT("dataBlock", data_block, ngi_data_block_record),
     FORMAT("civic", civic, ngi_civic_record),
     FORMAT("shape", shape, ngi_shape_record),
+    FORMAT("state", state, ngi_state_record),
+    FORMAT("dequeue", dequeue, ngi_dequeue_record),
 };
 
 /* NULL unless there is exactly one. */
@@ -46,6 +49,8 @@ static bool finish(ngi_report *report, uint32_t line, void *object) {
 static void read_any(ngi_report *report, const ngi_xml *root, void *object) {
   for (size_t i = 0; i < NGI_COUNT(formats); i++) {
     if (formats[i].record == &ngi_aml_record) /* not XML */
+      continue;
+    if (formats[i].record == &ngi_state_record || formats[i].record == &ngi_dequeue_record)
       continue;
     int32_t variant = ngi_record_match(report, formats[i].record, root);
     if (variant >= 0) {
@@ -79,10 +84,21 @@ static int decode_aml(ng112_context *context, ngi_slice bytes, ng112_message **m
   return ngi_document_finish(&report, &message_record, made, message);
 }
 
+static int decode_json(ng112_context *context, ngi_slice bytes, ng112_message **message) {
+  ng112_message *made = ngi_owner_new(&context->allocator, sizeof *made);
+  if (!made)
+    return ngi_fail_nomem(context);
+  ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
+  ngi_state_or_dequeue_read(&report, bytes, &made->state, &made->dequeue);
+  return ngi_document_finish(&report, &message_record, made, message);
+}
+
 int ng112_message_decode(ng112_context *context, const void *bytes, size_t len,
                          ng112_message **message) {
   if (!ngi_clear_output(message) || !context || (!bytes && len))
     return ngi_fail_argument(context);
+  if (ngi_is_json_object((ngi_slice){bytes, len}))
+    return decode_json(context, (ngi_slice){bytes, len}, message);
   int error = decode_aml(context, (ngi_slice){len ? bytes : "", len}, message);
   return error == NG112_ERR_FORMAT
              ? ngi_document_decode(context, &message_record, bytes, len, message)
@@ -100,6 +116,10 @@ int ng112_message_encode(ng112_context *context, const ng112_message *message,
     return ngi_fail(context, NG112_ERR_INVALID, NEEDS_ONE_FORMAT);
   if (format->record == &ngi_aml_record)
     return ng112_aml_encode(context, whole.aml, bytes);
+  if (whole.state)
+    return ng112_state_encode(context, whole.state, bytes);
+  if (whole.dequeue)
+    return ng112_dequeue_encode(context, whole.dequeue, bytes);
   return ngi_document_encode(context, format->record,
                              NGI_MEMBER(const void *, &whole, format->offset), bytes);
 }

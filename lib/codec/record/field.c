@@ -117,7 +117,8 @@ static const char *apply_syntax(ngi_report *report, const ngi_syntax *syntax, co
 const char *ngi_field_text(ngi_report *report, const ngi_field *field, ngi_slice text,
                            uint32_t line) {
   const char *name = field->xml ? field->xml : field->json;
-  text = ngi_trim(text);
+  if (!(field->flags & NGI_UNTRIMMED))
+    text = ngi_trim(text);
   if (!text.len || report->error || !ngi_check_clean(report, name, text, line))
     return NULL;
   char *copy = ngi_arena_text(report->arena, text.data, text.len);

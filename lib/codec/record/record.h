@@ -40,7 +40,8 @@ enum {
   NGI_PAIRED = 1 << 10,          /* required where the field before it is set; else not written */
   NGI_QUALIFIED = 1 << 11,       /* other attributes, each of which needs a namespace */
   NGI_UNPADDED = 1 << 12,        /* the schema allows no white space round its text */
-  NGI_OWN_SCOPE = 1 << 13        /* a choice that is written so that a peer can cut it out */
+  NGI_OWN_SCOPE = 1 << 13,       /* a choice that is written so that a peer can cut it out */
+  NGI_UNTRIMMED = 1 << 14        /* white space round the text is part of it; it has no XML */
 };
 
 typedef struct ngi_encoder {
