@@ -69,6 +69,11 @@ lib_libcore_la_SOURCES = \
 	lib/base/xml_tree.c \
 	lib/base/xml_write.c \
 	lib/base/xml_write.h \
+	lib/client/client.c \
+	lib/client/client.h \
+	lib/client/held_client.c \
+	lib/client/http_redirect.c \
+	lib/client/http_redirect.h \
 	lib/client/lost_cache.c \
 	lib/client/lost_cache.h \
 	lib/client/lost_client.c \

@@ -16,8 +16,9 @@ typedef struct ng112_held_client ng112_held_client;
 typedef struct ng112_held_result {
   size_t size;
   uint64_t id;
-  /* 0: there is a usable location or a location URI. Otherwise NG112_ERR_REFUSED (a HELD error),
-   * _NOT_FOUND (an answer with neither), _POLICY, _LOOP, _TIMEOUT, _TRANSPORT, _PEER or _NOMEM. */
+  /* 0: there is a usable location or, except after a dereference, a location URI. Otherwise
+   * NG112_ERR_REFUSED (a HELD error), _NOT_FOUND (an answer without that), _POLICY, _LOOP,
+   * _TIMEOUT, _TRANSPORT, _PEER or _NOMEM. */
   int32_t error;
   uint32_t redirects;
   const char *reason;             /* with an error: one line for people */
@@ -25,6 +26,10 @@ typedef struct ng112_held_result {
   const ng112_held *response;     /* also an error; a bare PIDF-LO is given as a response */
   const ng112_location *location; /* the one that ng112_pidf_choose() picks, or NULL */
   ng112_time time;                /* its timestamp */
+  /* The request named a device, and the response repeats none of its identities. By RFC 6155 the
+   * location is then that of this node, but a LIS may also just have left them out. */
+  int32_t unconfirmed;
+  int32_t reserved;
 } ng112_held_result;
 
 typedef struct ng112_held_client_settings {
@@ -35,8 +40,10 @@ typedef struct ng112_held_client_settings {
   void *user;
   /* For a whole query, on top of the time that it lets the LIS wait; default 3,000. */
   uint32_t timeout_ms;
-  int32_t
-      max_redirects; /* HTTP redirects, which pass the node's policy; default 3; negative: none */
+  /* HTTP redirects, which must pass the node's policy; default 3; negative: none. */
+  int32_t max_redirects;
+  int32_t refuse_unconfirmed; /* such a response is NG112_ERR_PEER */
+  int32_t reserved;
 } ng112_held_client_settings;
 
 /* The client lives as long as the node. */

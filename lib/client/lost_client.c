@@ -1,6 +1,7 @@
 #include <ng112/lost_client.h>
 
 #include "base/datetime.h"
+#include "client/client.h"
 #include "client/lost_cache.h"
 #include "client/lost_query.h"
 #include "codec/civic/civic.h"
@@ -8,11 +9,8 @@
 #include "codec/shape/shape.h"
 
 struct ng112_lost_client {
-  ngi_role role;
-  ng112_node *node;
+  ngi_client base;
   ng112_lost_client_settings settings;
-  ngi_table open;
-  uint64_t latest_id;
   ngi_lost_cache cache;
 };
 
@@ -29,28 +27,19 @@ typedef struct open_query {
   const char *first_url;
 } open_query;
 
-static void free_query(open_query *open) {
-  ngi_timer_stop(&open->client->node->timers, &open->delivery);
+static void free_query(ngi_entry *entry) {
+  open_query *open = NGI_CONTAINER(entry, open_query, entry);
+  ngi_timer_stop(&open->client->base.node->timers, &open->delivery);
   ngi_exchange_cancel(&open->query.exchange);
   ng112_lost_free(open->cached);
   ng112_lost_free(open->query.request);
 }
 
-static void cancel(ng112_lost_client *client, ngi_entry *entry) {
-  ngi_table_remove(&client->open, entry);
-  free_query(NGI_CONTAINER(entry, open_query, entry));
+static void release_cache(ngi_client *base) {
+  ngi_lost_cache_release(&NGI_CONTAINER(base, ng112_lost_client, base)->cache);
 }
 
-static void free_client(ngi_role *role) {
-  ng112_lost_client *client = NGI_CONTAINER(role, ng112_lost_client, role);
-  for (ngi_entry *entry = client->open.oldest, *next; entry; entry = next) {
-    next = entry->newer;
-    cancel(client, entry);
-  }
-  ngi_table_release(&client->open);
-  ngi_lost_cache_release(&client->cache);
-  ngi_release(&client->node->context->allocator, client);
-}
+static const ngi_client_kind kind = {sizeof(ng112_lost_client), free_query, release_cache};
 
 int ng112_lost_client_attach(ng112_node *node, const ng112_lost_client_settings *settings,
                              ng112_lost_client **client) {
@@ -60,20 +49,16 @@ int ng112_lost_client_attach(ng112_node *node, const ng112_lost_client_settings 
   if (!own.on_result || !node->callbacks.http_send)
     return ngi_fail(node->context, NG112_ERR_ARGUMENT,
                     "a LoST client needs on_result, and its node http_send");
-  if (!own.timeout_ms)
-    own.timeout_ms = 3000;
-  own.max_redirects = !own.max_redirects ? 5 : own.max_redirects < 0 ? 0 : own.max_redirects;
-  own.cache_size = !own.cache_size ? 4 << 20 : own.cache_size < 0 ? 0 : own.cache_size;
+  own.timeout_ms = (uint32_t)ngi_setting_or(own.timeout_ms, 3000);
+  own.max_redirects = (int32_t)ngi_setting_or(own.max_redirects, 5);
+  own.cache_size = ngi_setting_or(own.cache_size, 4 << 20);
 
-  ng112_lost_client *made = ngi_alloc(&node->context->allocator, 1, sizeof *made);
+  ng112_lost_client *made = ngi_client_attach(node, &kind);
   if (!made)
     return ngi_fail_nomem(node->context);
-  made->node = node;
   made->settings = own;
   made->cache.limit = (uint64_t)own.cache_size < SIZE_MAX ? (size_t)own.cache_size : SIZE_MAX;
-  ngi_table_init(&made->open, &node->context->allocator);
   ngi_table_init(&made->cache.table, &node->context->allocator);
-  ngi_node_add_role(node, &made->role, free_client);
   *client = made;
   return 0;
 }
@@ -105,7 +90,7 @@ static void send_or_recall(open_query *open, ngi_buffer *wire);
 static bool ask_with_address(open_query *open) {
   ng112_lost *request = open->query.request;
   ng112_lost_location *place = (ng112_lost_location *)request->locations[0];
-  ngi_buffer wire = ngi_buffer_empty(&open->client->node->context->allocator);
+  ngi_buffer wire = ngi_buffer_empty(&open->client->base.node->context->allocator);
   place->shape = NULL;
   place->civic = open->address;
   open->address = NULL;
@@ -127,7 +112,7 @@ static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
   if (open->address && has_found_nothing(outcome) && ask_with_address(open))
     return;
   ng112_lost_client *client = open->client;
-  ng112_time now = ngi_node_utc(client->node);
+  ng112_time now = ngi_node_utc(client->base.node);
   ng112_lost_result result = {.size = sizeof result,
                               .id = open->entry.key,
                               .error = outcome->error,
@@ -140,13 +125,12 @@ static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
     result.mapping = ngi_lost_best_mapping(outcome->response, now);
     result.expired = result.mapping && ngi_lost_has_expired(result.mapping, now);
     if (open->may_cache && !open->cached)
-      ngi_lost_cache_put(&client->cache, client->node, &open->question, query->url, outcome->body,
-                         expiry_of(outcome->response));
+      ngi_lost_cache_put(&client->cache, client->base.node, &open->question, query->url,
+                         outcome->body, expiry_of(outcome->response));
   }
-  ngi_table_remove(&client->open, &open->entry);
-  if (!client->node->closing)
+  if (ngi_client_end(&client->base, &open->entry))
     client->settings.on_result(client->settings.user, &result);
-  free_query(open);
+  free_query(&open->entry);
 }
 
 static void deliver_cached(ngi_timer *timer) {
@@ -160,18 +144,19 @@ static bool find_cached(open_query *open, const ngi_buffer *wire) {
   open->may_cache = client->cache.limit && open->query.request->type == NG112_LOST_FIND_SERVICE &&
                     ngi_digest_of(wire->data, wire->len, &open->question);
   const ngi_cached_answer *answer =
-      open->may_cache ? ngi_lost_cache_get(&client->cache, client->node, &open->question) : NULL;
+      open->may_cache ? ngi_lost_cache_get(&client->cache, client->base.node, &open->question)
+                      : NULL;
   const char *url =
       answer ? ngi_arena_strdup(ngi_owner_arena(open->query.request), answer->url) : NULL;
-  if (!url || ngi_lost_decode_answer(client->node->context, (ngi_slice){answer->body, answer->len},
-                                     &open->cached))
+  if (!url || ngi_lost_decode_answer(client->base.node->context,
+                                     (ngi_slice){answer->body, answer->len}, &open->cached))
     return false;
   open->query.url = url;
   return true;
 }
 
 static void send_or_recall(open_query *open, ngi_buffer *wire) {
-  ng112_node *node = open->client->node;
+  ng112_node *node = open->client->base.node;
   if (find_cached(open, wire)) {
     ngi_buffer_release(wire);
     ngi_timer_start(&node->timers, &open->delivery, ngi_node_now(node), deliver_cached);
@@ -182,7 +167,7 @@ static void send_or_recall(open_query *open, ngi_buffer *wire) {
 
 static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
                           const ng112_civic *address, open_query **open) {
-  ng112_context *context = client->node->context;
+  ng112_context *context = client->base.node->context;
   ng112_lost *request = ngi_owner_new(&context->allocator, sizeof *request);
   if (!request)
     return ngi_fail_nomem(context);
@@ -202,9 +187,9 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
   *request = *copy;
   (*open)->client = client;
   (*open)->address = address;
-  (*open)->query = (ngi_lost_query){.node = client->node,
+  (*open)->query = (ngi_lost_query){.node = client->base.node,
                                     .request = request,
-                                    .deadline = ngi_node_now(client->node) +
+                                    .deadline = ngi_node_now(client->base.node) +
                                                 client->settings.timeout_ms * NGI_MILLISECOND,
                                     .max_redirects = (uint32_t)client->settings.max_redirects,
                                     .done = on_done};
@@ -213,7 +198,7 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
 
 static int start_query(ng112_lost_client *client, const char *url, const ng112_lost *request,
                        const ng112_civic *address, uint64_t *id) {
-  ng112_node *node = client->node;
+  ng112_node *node = client->base.node;
   open_query *open;
   int error = ngi_check_url(node->context, url);
   if (error || (error = open_query_for(client, request, address, &open)))
@@ -221,12 +206,10 @@ static int start_query(ng112_lost_client *client, const char *url, const ng112_l
   ngi_buffer wire = ngi_buffer_empty(&node->context->allocator);
   error = ngi_lost_query_prepare(&open->query, url, &wire);
   if (error) {
-    free_query(open);
+    free_query(&open->entry);
     return error;
   }
-  ngi_table_add(&client->open, &open->entry, ++client->latest_id);
-  if (id)
-    *id = client->latest_id;
+  ngi_client_add(&client->base, &open->entry, id);
   open->first_url = open->query.url;
   send_or_recall(open, &wire);
   return 0;
@@ -237,8 +220,9 @@ static int enter_and_start(ng112_lost_client *client, const char *url, const ng1
   if (id)
     *id = 0;
   if (!client || !url)
-    return ngi_fail(client ? client->node->context : NULL, NG112_ERR_ARGUMENT, "the URL is NULL");
-  ng112_node *node = client->node;
+    return ngi_fail(client ? client->base.node->context : NULL, NG112_ERR_ARGUMENT,
+                    "the URL is NULL");
+  ng112_node *node = client->base.node;
   ngi_node_enter(node);
   return ngi_node_leave(node, start_query(client, url, request, address, id));
 }
@@ -256,9 +240,9 @@ int ng112_lost_client_find(ng112_lost_client *client, const char *url, const cha
     *id = 0;
   if (!client || !ngi_copy_sized(&given, sizeof given, location) ||
       !ngi_copy_sized(&shape, sizeof shape, given.shape))
-    return ngi_fail_argument(client ? client->node->context : NULL);
+    return ngi_fail_argument(client ? client->base.node->context : NULL);
   if (!given.shape && !given.civic)
-    return ngi_fail(client->node->context, NG112_ERR_INVALID, "there is no usable location");
+    return ngi_fail(client->base.node->context, NG112_ERR_INVALID, "there is no usable location");
   shape = ngi_shape_flatten(&shape);
   ng112_lost_location place = {.size = sizeof place,
                                .id = "location-1",
@@ -274,13 +258,5 @@ int ng112_lost_client_find(ng112_lost_client *client, const char *url, const cha
 }
 
 int ng112_lost_client_cancel(ng112_lost_client *client, uint64_t id) {
-  if (!client)
-    return NG112_ERR_ARGUMENT;
-  ng112_node *node = client->node;
-  ngi_entry *entry = ngi_table_find(&client->open, id);
-  if (!entry)
-    return ngi_fail(node->context, NG112_ERR_NOT_FOUND, "no open query has this id");
-  ngi_node_enter(node);
-  cancel(client, entry);
-  return ngi_node_leave(node, 0);
+  return client ? ngi_client_cancel(&client->base, id) : NG112_ERR_ARGUMENT;
 }

@@ -1,19 +1,13 @@
 #include "client/lost_query.h"
 
-/* The mapping is the library's own. */
-static void drop_faulty_uris(ng112_lost_mapping *mapping) {
-  const char **uris = (const char **)mapping->uris;
-  size_t count = 0;
-  for (size_t i = 0; i < mapping->uri_count; i++)
-    if (ngi_absolute_uri_syntax.is_valid(uris[i]))
-      uris[count++] = uris[i];
-  mapping->uri_count = count;
-}
+#include "client/client.h"
 
 int ngi_lost_decode_answer(ng112_context *context, ngi_slice body, ng112_lost **response) {
   int error = ng112_lost_decode(context, body.data, body.len, response);
-  for (size_t i = 0; !error && i < (*response)->mapping_count; i++)
-    drop_faulty_uris((ng112_lost_mapping *)(*response)->mappings[i]);
+  for (size_t i = 0; !error && i < (*response)->mapping_count; i++) {
+    ng112_lost_mapping *mapping = (ng112_lost_mapping *)(*response)->mappings[i];
+    ngi_drop_faulty_uris(mapping->uris, &mapping->uri_count);
+  }
   return error;
 }
 
@@ -55,13 +49,12 @@ static int check_answer(ng112_context *context, const ng112_lost *request,
 static int read_answer(ngi_lost_query *query, const ng112_http_response *http,
                        ng112_lost **response) {
   ng112_context *context = query->node->context;
-  if (http->status / 100 != 2)
-    return ngi_fail(context, NG112_ERR_PEER, "the answer is HTTP %ld", (long)http->status);
-  int error = ngi_lost_decode_answer(context, (ngi_slice){http->body, http->body_len}, response);
+  int error = ngi_check_status(context, http);
   if (error)
-    return error == NG112_ERR_NOMEM
-               ? error
-               : ngi_fail(context, NG112_ERR_PEER, "the answer is not LoST: %s", context->error);
+    return error;
+  error = ngi_lost_decode_answer(context, (ngi_slice){http->body, http->body_len}, response);
+  if (error)
+    return ngi_blame_peer(context, error, "LoST");
   error = check_answer(context, query->request, *response);
   if (error) {
     ng112_lost_free(*response);
@@ -85,9 +78,9 @@ static int prepare_redirect(ngi_lost_query *query, const ng112_lost *redirect, n
   if (ngi_equal_nocase(target, redirect->source) || ngi_lost_has_visited(request, target))
     return ngi_fail(context, NG112_ERR_LOOP, "redirected to %.100s, which was asked before",
                     target);
-  if (query->redirects == query->max_redirects)
-    return ngi_fail(context, NG112_ERR_LOOP, "more than %lu redirects (max_redirects)",
-                    (unsigned long)query->max_redirects);
+  int error = ngi_check_redirects(context, query->redirects, query->max_redirects);
+  if (error)
+    return error;
   const char *url = ngi_node_peer_url(query->node, target);
   if (!url)
     return ngi_fail(context, NG112_ERR_POLICY, "redirected to %.100s, which is not a known peer",
@@ -134,27 +127,14 @@ int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *w
   if (!copy)
     return ngi_fail_nomem(context);
   query->url = copy;
-  int error = ngi_document_write(context, &ngi_lost_record, query->request, wire);
-  ngi_buffer_add_char(wire, '\0');
-  ngi_buffer_add(wire, url, strlen(url) + 1);
-  if (!error && wire->failed)
-    error = ngi_fail_nomem(context);
-  if (error)
-    ngi_buffer_release(wire);
-  return error;
+  return ngi_wire_write(context, &ngi_lost_record, query->request, url, wire);
 }
 
 void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *wire) {
   static const ng112_header headers[] = {{"Content-Type", NGI_LOST_MEDIA_TYPE},
                                          {"Accept", NGI_LOST_MEDIA_TYPE},
                                          {"Cache-Control", "no-cache"}};
-  size_t body_len = strlen(wire->data);
-  ng112_http_request request = {.method = "POST",
-                                .target = wire->data + body_len + 1,
-                                .headers = headers,
-                                .header_count = NGI_COUNT(headers),
-                                .body = wire->data,
-                                .body_len = body_len};
+  ng112_http_request request = ngi_wire_request(wire, headers, NGI_COUNT(headers));
   ngi_exchange_start(query->node, &query->exchange, request, query->deadline, on_exchange_done);
   ngi_buffer_release(wire);
 }

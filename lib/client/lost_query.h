@@ -29,8 +29,7 @@ struct ngi_lost_query {
   ngi_exchange exchange; /* cancelling this cancels the query */
 };
 
-/* Writes the request's body, a NUL and `url` into `wire`. The URL is there so that it outlives a
- * query that the host cancels while it is being sent. */
+/* Makes `url` the query's, and fills `wire` as ngi_wire_write() does. */
 int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *wire);
 /* Releases `wire`. As with ngi_exchange_start(), the query must not be touched after this. */
 void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *wire);
