@@ -14,6 +14,8 @@ tests_libsupport_la_SOURCES = \
 	tests/support/network.c tests/support/network.h \
 	tests/support/phone.c tests/support/phone.h \
 	tests/support/routing_cases.c tests/support/routing_cases.h \
+	tests/support/sip_network.c tests/support/sip_network.h tests/support/sip_peer.c \
+	tests/support/sip_wire.c tests/support/sip_wire.h \
 	tests/support/test.c tests/support/test.h \
 	tests/support/xml.c tests/support/xml.h
 endif

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "support/sip_network.h"
+
 struct network network = {.utc = NETWORK_START};
 static site *sites;
 static transfer *oldest_open, **end_of_transfers = &oldest_open;
@@ -94,6 +96,9 @@ static int http_send(void *user, uint64_t id, const ng112_http_request *request)
   t->body = copy_of(request->body, request->body_len);
   t->body_len = request->body_len;
   t->timeout_ms = request->timeout_ms;
+  const sip_peer *self = sip_peer_at(host->name);
+  t->peer_name = strncmp(t->url, "https:", 6) == 0 ? self->certificate : NULL;
+  t->peer_address = self->address;
   network.requests++;
   return 0;
 }
@@ -147,13 +152,26 @@ static int sms_send(void *user, uint64_t id, const ng112_sms *sms) {
   return 0;
 }
 
+static int sip_send(void *user, const ng112_packet *given) {
+  site *host = called(user, "sip_send");
+  if (host->cannot_send)
+    return -1;
+  sip_network_send(host, given);
+  return 0;
+}
+
+static void sip_close(void *user, uint64_t flow, const char *reason) {
+  sip_network_close(called(user, "sip_close"), flow, reason);
+}
+
 int network_add_with(ng112_context *own, const ng112_node_settings *settings, site **added) {
   static const ng112_node_callbacks callbacks = {
-      sizeof callbacks, get_ticks,    get_utc,   set_timeout, http_respond, http_send,
-      http_cancel,      resolve_peer, allow_url, get_random,  sms_send};
+      sizeof callbacks, get_ticks, get_utc,    set_timeout, http_respond, http_send, http_cancel,
+      resolve_peer,     allow_url, get_random, sms_send,    sip_send,     sip_close};
   site *host = keep(malloc(sizeof *host));
   *host = (site){.name = format("%s", settings->name), .timeout_ms = -1, .next = sites};
   *added = sites = host;
+  sip_network_join(host, settings);
   return ng112_node_new(own, settings, &callbacks, host, &host->node);
 }
 
@@ -167,12 +185,14 @@ site *network_add(const char *name) {
 void network_remove(site *gone) {
   ng112_node *node = gone->node;
   gone->node = NULL;
+  sip_network_leave(gone);
   ng112_node_free(node);
 }
 
 void network_clear(void) {
   for (; sites; sites = sites->next)
     network_remove(sites);
+  sip_network_clear();
   oldest_open = NULL;
   oldest_sms = NULL;
   end_of_transfers = &oldest_open;
@@ -191,7 +211,8 @@ static void deliver_request(transfer *t) {
                                 .target = *target ? target : "/",
                                 .body = t->body,
                                 .body_len = t->body_len,
-                                .peer_name = t->peer_name};
+                                .peer_name = t->peer_name,
+                                .peer_address = t->peer_address};
   request.headers = headers_of(t->headers, &request.header_count);
   if (t->to && t->to->node) {
     ck_assert_int_eq(ng112_node_http_request(t->to->node, t->incoming_id, &request), 0);
@@ -251,14 +272,16 @@ static bool tick_a_node(void) {
 }
 
 void network_run(void) {
-  while (move_a_message() || tick_a_node())
+  while (move_a_message() || sip_network_move() || tick_a_node())
     continue;
 }
 
 void network_wait(int64_t ms) {
   network_run();
   while (ms > 0) {
-    int64_t step = ms;
+    int64_t step = sip_network_timeout();
+    if (step < 0 || step > ms)
+      step = ms;
     for (const site *host = sites; host; host = host->next)
       if (host->node && host->timeout_ms > 0 && host->timeout_ms < step)
         step = host->timeout_ms;

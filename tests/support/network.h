@@ -3,7 +3,8 @@
  * when a node breaks its contract.
  *
  * A URL leads to the node whose name is its host. Where there is none, the test plays the peer:
- * network_take() gives it the request, which it answers, fails or leaves open. */
+ * network_take() gives it the request, which it answers, fails or leaves open. SIP is in
+ * sip_network.h. */
 #ifndef TESTS_SUPPORT_NETWORK_H
 #define TESTS_SUPPORT_NETWORK_H
 
@@ -26,13 +27,13 @@ typedef struct site {
   const char *name;
   ng112_node *node;      /* NULL once removed */
   int64_t timeout_ms;    /* what is left of the latest set_timeout; -1 for never */
-  bool cannot_send;      /* http_send and sms_send fail */
+  bool cannot_send;      /* http_send, sms_send and sip_send fail */
   bool has_no_random;    /* get_random fails */
   bool allows_any_url;   /* what allow_url gives */
   const char *asked_url; /* the latest that allow_url was asked about */
   const char *any_url;   /* what resolve_peer gives */
-  /* Called first in set_timeout, http_respond, http_send, http_cancel and sms_send, with that
-   * name. */
+  /* Called first in set_timeout, http_respond, http_send, http_cancel, sms_send, sip_send and
+   * sip_close, with that name. */
   void (*on_callback)(struct site *site, const char *callback);
   struct site *next;
 } site;
@@ -45,7 +46,8 @@ typedef struct transfer {
   uint64_t incoming_id; /* by which `to` knows it */
   const char *method, *url, *headers, *body;
   size_t body_len, answer_len;
-  const char *peer_name; /* as if from the sender's certificate */
+  /* As if from the sender's certificate and socket. A site's are those of its sip_peer. */
+  const char *peer_name, *peer_address;
   uint32_t timeout_ms;
   int status; /* 0 until it is answered */
   const char *answer_headers, *answer, *failure;
@@ -88,7 +90,8 @@ void network_wait(int64_t ms);
 
 /* The test as a client. */
 transfer *network_send(const char *method, const char *url, const char *body);
-/* The same from method, url, headers, body, body_len (0: the body is text) and peer_name. */
+/* The same from method, url, headers, body, body_len (0: the body is text), peer_name and
+ * peer_address. */
 transfer *network_send_with(transfer request);
 void network_hang_up(transfer *sent);
 
