@@ -202,14 +202,28 @@ lib_libcore_la_SOURCES = \
 	lib/geo/rtree.h \
 	lib/geo/set.c \
 	lib/geo/set.h \
+	lib/node/access.c \
 	lib/node/access.h \
 	lib/node/exchange.c \
 	lib/node/http.h \
 	lib/node/http_header.c \
 	lib/node/http_server.c \
+	lib/node/ip_address.c \
+	lib/node/ip_address.h \
 	lib/node/node.c \
 	lib/node/node.h \
 	lib/node/peers.c \
+	lib/node/sip/client_transaction.c \
+	lib/node/sip/hop.c \
+	lib/node/sip/receive.c \
+	lib/node/sip/request.c \
+	lib/node/sip/response.c \
+	lib/node/sip/send_queue.c \
+	lib/node/sip/server_transaction.c \
+	lib/node/sip/stack.c \
+	lib/node/sip/stack.h \
+	lib/node/sip/stream.c \
+	lib/node/sip/takers.c \
 	lib/node/sip/transaction.h \
 	lib/node/timers.c \
 	lib/node/timers.h \

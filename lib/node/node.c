@@ -2,6 +2,7 @@
 
 #include "base/datetime.h"
 #include "node/http.h"
+#include "node/sip/stack.h"
 
 #define NEVER INT64_MAX
 
@@ -20,10 +21,13 @@ int ng112_node_new(ng112_context *context, const ng112_node_settings *settings,
     return error;
   if (!given.settings.max_http_pending)
     given.settings.max_http_pending = 10000;
+  if ((error = ngi_sip_adopt_settings(context, &given.settings)))
+    return error;
 
   ng112_node *made = ngi_alloc(&context->allocator, 1, sizeof *made);
   if (!made || !(given.settings.name = ngi_strdup(&context->allocator, name))) {
     ngi_release(&context->allocator, made);
+    ngi_release(&context->allocator, given.settings.sip_host);
     return ngi_fail_nomem(context);
   }
   *made = given;
@@ -38,10 +42,13 @@ static void destroy(ng112_node *node) {
     next = role->next;
     role->free(role);
   }
+  ngi_sip_free_stack(node);
+  ngi_node_free_grants(node);
   ngi_node_free_peers(node);
   ngi_table_release(&node->deferred);
   ngi_table_release(&node->exchanges);
   ngi_release(&node->context->allocator, node->settings.name);
+  ngi_release(&node->context->allocator, node->settings.sip_host);
   ngi_release(&node->context->allocator, node);
 }
 
@@ -107,8 +114,10 @@ int ngi_node_enter_input(ng112_node *node) {
 
 int ngi_node_leave(ng112_node *node, int result) {
   /* A loop, since set_timeout may itself start a query. */
-  while (node->depth == 1 && !node->closing && node->callbacks.set_timeout &&
-         node->announced_due != next_due(node)) {
+  while (node->depth == 1) {
+    ngi_sip_flush(node);
+    if (node->closing || !node->callbacks.set_timeout || node->announced_due == next_due(node))
+      break;
     node->announced_due = next_due(node);
     node->callbacks.set_timeout(node->user, ng112_node_timeout(node));
   }
@@ -133,6 +142,19 @@ int ng112_node_tick(ng112_node *node) {
   /* The host's one-shot timer is spent, even if it came early. */
   node->announced_due = node->timers.first ? -1 : node->announced_due;
   return ngi_node_leave(node, 0);
+}
+
+int ng112_node_get_stats(const ng112_node *node, ng112_node_stats *stats) {
+  if (!node || !stats || stats->size < sizeof stats->size)
+    return ngi_fail_argument(node ? node->context : NULL);
+  ng112_node_stats all = {.size = stats->size,
+                          .http_pending = node->exchanges.count,
+                          .transactions =
+                              node->sip ? node->sip->servers.count + node->sip->clients.count : 0,
+                          .dialogs = node->dialog_count,
+                          .subscriptions = node->subscription_count};
+  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  return 0;
 }
 
 int ng112_node_sms_receive(ng112_node *node, const ng112_sms *sms) {

@@ -36,6 +36,10 @@ struct ng112_node {
   ngi_sms_taker *sms_taker;
   ngi_table deferred, exchanges; /* incoming and outgoing HTTP requests, by id */
   uint64_t latest_exchange;
+
+  struct ngi_grant *grants;
+  struct ngi_sip_stack *sip;               /* NULL until ngi_sip_require() */
+  size_t dialog_count, subscription_count; /* their owners keep these, for ng112_node_get_stats() */
 };
 
 /* Every public function that may start a timer or make a callback stands between these two. After

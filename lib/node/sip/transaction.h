@@ -1,7 +1,7 @@
 /* SIP transactions (RFC 3261 section 17, with RFC 6026), as dialogs, proxies and roles see them.
  *
  * What is sent waits in a queue until ngi_node_leave(). So no function here calls the host or any
- * of its caller's callbacks: those come only from input, timers and that queue. */
+ * of its caller's callbacks: those come only from input and timers. */
 #ifndef NGI_NODE_SIP_TRANSACTION_H
 #define NGI_NODE_SIP_TRANSACTION_H
 
@@ -60,6 +60,8 @@ typedef struct ngi_incoming {
   /* A CANCEL came before the final response and has had its 200. Without this the node sends 487.
    */
   void (*cancelled)(struct ngi_incoming *incoming, const ngi_sip *cancel);
+  /* 64 * T1 after an INVITE's first 2xx; till then `request` may lose its body and the headers that
+   * neither identify nor route it. Also straight after a 487 of the node's. Never otherwise. */
   void (*ended)(struct ngi_incoming *incoming);
 } ngi_incoming;
 
@@ -115,7 +117,8 @@ bool ngi_outgoing_start(ng112_node *node, ngi_outgoing *outgoing, const ngi_hop 
 void ngi_outgoing_cancel(ngi_outgoing *outgoing);
 /* Makes the handle idle. The transaction runs to its end unheard. Harmless for an idle one. */
 void ngi_outgoing_forget(ngi_outgoing *outgoing);
-/* As sent, with the Via. The handle is not idle. */
+/* As sent, with the Via; after the call for the first 2xx, cut down as an ngi_incoming's is. The
+ * handle is not idle. Hold it to keep it. */
 const ngi_sip *ngi_outgoing_request(const ngi_outgoing *outgoing);
 
 /* The ACK of a 2xx, which has no transaction. As above it lacks only the Via. */

@@ -1,0 +1,388 @@
+/* Client transactions: RFC 3261 sections 17.1, 9.1 and 18.1, with RFC 6026's Accepted state. Only
+ * input and timers destroy one, so an owner can do anything from its callback. */
+#include <stdio.h>
+
+#include "node/sip/stack.h"
+
+enum { BRANCH_SIZE = sizeof NGI_MAGIC_COOKIE - 1 + NGI_TOKEN_SIZE };
+
+/* CALLING stands for Trying too. */
+typedef enum state { CALLING, PROCEEDING, ACCEPTED, COMPLETED } state;
+
+typedef struct ngi_client_transaction {
+  ngi_entry entry;
+  ngi_entry unanswered; /* in its table while `to.id` is set */
+  ng112_node *node;
+  ngi_outgoing *owner;
+  state state;
+  bool is_invite, is_cancelled;
+  bool may_fall_back; /* it goes by TCP only for its size */
+  uint64_t udp_flow;
+  ng112_packet to;
+  ngi_sip *request;
+  ngi_packet *packet; /* to send again: the request, and later the ACK */
+  ng112_ticks interval;
+  ngi_timer repeat; /* A or E */
+  ngi_timer end;    /* B, D, F, K or M */
+  char branch[BRANCH_SIZE];
+  char host[];
+} transaction;
+
+static bool is_reliable(const transaction *t) {
+  return t->to.transport != NG112_TRANSPORT_UDP;
+}
+
+static uint64_t key_of(const ng112_node *node, const ngi_sip *message) {
+  return ngi_sip_hash(node, ngi_sip_hash(node, 0, message->via.branch), message->method_name);
+}
+
+static void drop_request(transaction *t) {
+  ngi_sip_release(t->request);
+  t->request = NULL;
+}
+
+static void release(transaction *t) {
+  ngi_packet_drop(t->node, &t->packet);
+  drop_request(t);
+  ngi_release(&t->node->context->allocator, t);
+}
+
+static void stop_sending(transaction *t) {
+  if (t->to.id)
+    ngi_table_remove(&t->node->sip->unanswered, &t->unanswered);
+  t->to.id = 0;
+  ngi_timer_stop(&t->node->timers, &t->repeat);
+  ngi_packet_drop(t->node, &t->packet);
+}
+
+static void destroy(transaction *t) {
+  stop_sending(t);
+  ngi_timer_stop(&t->node->timers, &t->end);
+  ngi_table_remove(&t->node->sip->clients, &t->entry);
+  release(t);
+}
+
+static void tell_last(transaction *t, ngi_sip *response, int error, const char *reason) {
+  ngi_outgoing *owner = t->owner;
+  if (!owner)
+    return;
+  t->owner = NULL;
+  owner->transaction = NULL;
+  owner->on_event(owner, response, error, reason);
+}
+
+static void fail(transaction *t, int error, const char *reason) {
+  tell_last(t, NULL, error, reason);
+  destroy(t);
+}
+
+static void on_end(ngi_timer *timer) {
+  transaction *t = NGI_CONTAINER(timer, transaction, end);
+  if (t->state == CALLING)
+    fail(t, NG112_ERR_TIMEOUT, "no response came");
+  else if (t->state == PROCEEDING)
+    fail(t, NG112_ERR_TIMEOUT, "no final response came");
+  else
+    fail(t, 0, NULL);
+}
+
+/* Sending */
+
+static void on_repeat(ngi_timer *timer) {
+  transaction *t = NGI_CONTAINER(timer, transaction, repeat);
+  ngi_packet_send(t->node, t->packet);
+  t->interval = t->is_invite             ? 2 * t->interval
+                : t->state == PROCEEDING ? ngi_sip_t2(t->node)
+                                         : ngi_sip_back_off(t->node, t->interval);
+  ngi_sip_after(t->node, timer, t->interval, on_repeat);
+}
+
+static bool send_request(transaction *t) {
+  ng112_node *node = t->node;
+  ng112_packet view = t->to;
+  view.id = ++node->sip->latest_packet;
+  view.bytes = t->request->bytes.data;
+  view.len = t->request->bytes.len;
+  if (!(t->packet = ngi_packet_new(node, view)))
+    return false;
+  t->to.id = view.id;
+  ngi_table_add(&node->sip->unanswered, &t->unanswered, view.id);
+  ngi_packet_send(node, t->packet);
+  if (is_reliable(t) || t->request->method == NGI_ACK) {
+    ngi_packet_drop(node, &t->packet);
+  } else {
+    t->interval = ngi_sip_t1(node);
+    ngi_sip_after(node, &t->repeat, t->interval, on_repeat);
+  }
+  return true;
+}
+
+static bool change_transport(transaction *t, ng112_transport transport, uint64_t flow) {
+  ngi_sip *changed = ngi_sip_with_transport(t->node, t->request, transport);
+  if (!changed)
+    return false;
+  drop_request(t);
+  t->request = changed;
+  t->to.transport = transport;
+  t->to.flow = flow;
+  t->may_fall_back = transport == NG112_TRANSPORT_TCP;
+  return true;
+}
+
+static bool is_too_large(const transaction *t) {
+  int32_t most = t->node->settings.sip_max_udp_size;
+  /* A CANCEL goes the way that its INVITE went. */
+  return !is_reliable(t) && most >= 0 && t->request->bytes.len > (size_t)most &&
+         t->request->method != NGI_CANCEL;
+}
+
+/* Takes over `request`. NULL if that is NULL, or without memory. */
+static transaction *start(ng112_node *node, ng112_packet to, ngi_sip *request) {
+  size_t host_size = strlen(to.host) + 1;
+  transaction *t = request ? ngi_alloc(&node->context->allocator, 1, sizeof *t + host_size) : NULL;
+  if (!t) {
+    ngi_sip_release(request);
+    return NULL;
+  }
+  t->node = node;
+  t->request = request;
+  t->is_invite = request->method == NGI_INVITE;
+  t->udp_flow = to.flow;
+  t->to = (ng112_packet){.flow = to.flow,
+                         .transport = to.transport,
+                         .port = to.port,
+                         .host = memcpy(t->host, to.host, host_size)};
+  snprintf(t->branch, sizeof t->branch, "%.*s", NGI_SLICE(request->via.branch));
+  uint64_t key = key_of(node, request);
+  if ((is_too_large(t) && !change_transport(t, NG112_TRANSPORT_TCP, 0)) || !send_request(t)) {
+    release(t);
+    return NULL;
+  }
+  ngi_table_add(&node->sip->clients, &t->entry, key);
+  ngi_sip_after(node, &t->end, ngi_sip_lifetime(node), on_end);
+  return t;
+}
+
+/* Whatever hop its caller chose, a request for a sips: URI does not go plain (section 26.2.2). */
+static bool needs_tls(const ng112_node *node, ngi_slice request) {
+  ngi_next_word(&request);
+  return node->settings.sip_tls_only || ngi_starts_nocase(ngi_next_word(&request), "sips:");
+}
+
+static transaction *start_at(ng112_node *node, const ngi_hop *hop, ngi_slice request,
+                             const char *via_parameters) {
+  ng112_packet to = {
+      .flow = hop->flow, .transport = hop->transport, .port = hop->port, .host = hop->host};
+  if (to.transport != NG112_TRANSPORT_TLS && needs_tls(node, request)) {
+    to.transport = NG112_TRANSPORT_TLS;
+    to.flow = 0;
+  }
+  return start(node, to, ngi_sip_with_own_via(node, request, to.transport, via_parameters));
+}
+
+bool ngi_outgoing_start(ng112_node *node, ngi_outgoing *outgoing, const ngi_hop *hop,
+                        ngi_slice request, const char *via_parameters,
+                        ngi_outgoing_event *on_event) {
+  transaction *t = start_at(node, hop, request, via_parameters);
+  ngi_outgoing_forget(outgoing);
+  *outgoing = (ngi_outgoing){t, on_event};
+  if (t)
+    t->owner = outgoing;
+  return t;
+}
+
+/* It is kept as a transaction only while it may have to go by UDP after all. */
+void ngi_sip_send_ack(ng112_node *node, const ngi_hop *hop, ngi_slice request) {
+  transaction *t = start_at(node, hop, request, NULL);
+  if (t && !t->may_fall_back)
+    destroy(t);
+}
+
+static void on_cancel_retry(ngi_timer *timer);
+
+static void send_cancel(transaction *t) {
+  ngi_buffer out = ngi_buffer_empty(&t->node->context->allocator);
+  ngi_sip_write_follow_up(&out, t->request, NULL);
+  if (!start(t->node, t->to, ngi_sip_from(t->node, &out)))
+    ngi_sip_after(t->node, &t->repeat, ngi_sip_t1(t->node), on_cancel_retry);
+}
+
+static void on_cancel_retry(ngi_timer *timer) {
+  send_cancel(NGI_CONTAINER(timer, transaction, repeat));
+}
+
+static void cancel_now(transaction *t) {
+  send_cancel(t);
+  ngi_sip_after(t->node, &t->end, ngi_sip_lifetime(t->node), on_end);
+}
+
+void ngi_outgoing_cancel(ngi_outgoing *outgoing) {
+  transaction *t = outgoing->transaction;
+  if (!t || !t->is_invite || t->is_cancelled || t->state > PROCEEDING || t->node->closing)
+    return;
+  t->is_cancelled = true;
+  t->may_fall_back = false;
+  ngi_timer_stop(&t->node->timers, &t->repeat);
+  if (t->state == PROCEEDING)
+    cancel_now(t);
+}
+
+void ngi_outgoing_forget(ngi_outgoing *outgoing) {
+  transaction *t = outgoing->transaction;
+  if (!t)
+    return;
+  outgoing->transaction = NULL;
+  t->owner = NULL;
+  if (t->node->closing)
+    return;
+  /* A ringing INVITE has no timer, and an accepted one exists only for its owner. */
+  if (!t->end.order || t->state == ACCEPTED)
+    ngi_sip_after(t->node, &t->end, t->state == ACCEPTED ? 0 : ngi_sip_lifetime(t->node), on_end);
+}
+
+const ngi_sip *ngi_outgoing_request(const ngi_outgoing *outgoing) {
+  return outgoing->transaction->request;
+}
+
+/* Failures of the transport */
+
+static void on_refused(ngi_timer *timer) {
+  fail(NGI_CONTAINER(timer, transaction, end), NG112_ERR_TRANSPORT, "the host could not send it");
+}
+
+static void on_no_memory(ngi_timer *timer) {
+  fail(NGI_CONTAINER(timer, transaction, end), NG112_ERR_NOMEM, "out of memory");
+}
+
+bool ngi_client_fail(ng112_node *node, uint64_t packet, const char *reason, bool defers) {
+  ngi_entry *entry = ngi_table_find(&node->sip->unanswered, packet);
+  if (!entry)
+    return false;
+  transaction *t = NGI_CONTAINER(entry, transaction, unanswered);
+  stop_sending(t);
+  if (t->may_fall_back) {
+    if (!change_transport(t, NG112_TRANSPORT_UDP, t->udp_flow) || !send_request(t))
+      ngi_sip_after(node, &t->end, 0, on_no_memory);
+  } else if (defers) {
+    ngi_sip_after(node, &t->end, 0, on_refused);
+  } else {
+    char line[NGI_MESSAGE_SIZE];
+    snprintf(line, sizeof line, "%s", reason ? reason : "it could not be sent");
+    ngi_make_printable(line);
+    fail(t, NG112_ERR_TRANSPORT, line);
+  }
+  return true;
+}
+
+/* Receiving */
+
+static void tell(transaction *t, ngi_sip *response) {
+  if (t->owner)
+    t->owner->on_event(t->owner, response, 0, NULL);
+}
+
+static void take_provisional(transaction *t, ngi_sip *response) {
+  bool is_first = t->state == CALLING;
+  t->state = PROCEEDING;
+  if (is_first && t->is_invite) {
+    stop_sending(t);
+    if (t->is_cancelled)
+      cancel_now(t);
+    else if (t->owner)
+      ngi_timer_stop(&t->node->timers, &t->end);
+  }
+  tell(t, response);
+}
+
+static void take_acceptance(transaction *t, ngi_sip *response) {
+  stop_sending(t);
+  t->state = ACCEPTED;
+  ngi_sip_after(t->node, &t->end, ngi_sip_lifetime(t->node), on_end);
+  tell(t, response);
+  if (t->owner)
+    ngi_sip_trim(t->node, &t->request);
+  else
+    destroy(t);
+}
+
+/* Without memory, the next retransmission of the response gets it. */
+static void acknowledge(transaction *t, const ngi_sip *response) {
+  if (!t->packet) {
+    ngi_buffer out = ngi_buffer_empty(&t->node->context->allocator);
+    ngi_sip_write_follow_up(&out, t->request, response);
+    t->packet = ngi_packet_from(t->node, t->to, &out);
+  }
+  ngi_packet_send(t->node, t->packet);
+}
+
+static void complete(transaction *t, ngi_sip *response) {
+  ng112_node *node = t->node;
+  stop_sending(t);
+  t->state = COMPLETED;
+  if (t->is_invite)
+    acknowledge(t, response);
+  tell_last(t, response, 0, NULL);
+  if (is_reliable(t)) {
+    destroy(t);
+    return;
+  }
+  if (!t->is_invite || t->packet)
+    drop_request(t);
+  ng112_ticks timer_d =
+      ngi_sip_lifetime(node) > 32 * NGI_SECOND ? ngi_sip_lifetime(node) : 32 * NGI_SECOND;
+  ngi_sip_after(node, &t->end, t->is_invite ? timer_d : ngi_sip_t4(node), on_end);
+}
+
+static transaction *find(const ngi_input *input, const ngi_sip *response) {
+  ng112_node *node = input->node;
+  for (ngi_entry *entry = ngi_table_find(&node->sip->clients, key_of(node, response)); entry;
+       entry = ngi_table_find_next(entry)) {
+    transaction *t = NGI_CONTAINER(entry, transaction, entry);
+    /* Nothing plain can answer what went by TLS. */
+    if (ngi_slice_is(response->via.branch, t->branch) &&
+        (t->to.transport != NG112_TRANSPORT_TLS || input->source.transport == NG112_TRANSPORT_TLS))
+      return t;
+  }
+  return NULL;
+}
+
+int ngi_client_receive(const ngi_input *input, ngi_sip *response) {
+  ng112_context *context = input->node->context;
+  if (!ngi_sip_is_own_via(input->node, &response->via))
+    return ngi_fail(context, NG112_ERR_INVALID,
+                    "a response was dropped: its Via is not this node's");
+  transaction *t = find(input, response);
+  if (!t)
+    return ngi_fail(context, NG112_ERR_NOT_FOUND,
+                    "a response was dropped: no request waits for it");
+  int status = response->view.status;
+  if (t->state == CALLING) {
+    t->may_fall_back = false;
+    /* CANCEL and ACK must reach the same server, where a name has several. */
+    if (is_reliable(t) && input->source.transport == t->to.transport)
+      t->to.flow = input->source.flow;
+  }
+  if (t->state == COMPLETED) {
+    if (t->is_invite && status >= 300)
+      acknowledge(t, response);
+  } else if (t->state == ACCEPTED) {
+    if (status / 100 == 2)
+      tell(t, response);
+  } else if (status < 200) {
+    take_provisional(t, response);
+  } else if (status < 300 && t->is_invite) {
+    take_acceptance(t, response);
+  } else {
+    complete(t, response);
+  }
+  return 0;
+}
+
+void ngi_clients_free(ng112_node *node) {
+  for (ngi_entry *entry = node->sip->clients.oldest, *next; entry; entry = next) {
+    next = entry->newer;
+    release(NGI_CONTAINER(entry, transaction, entry));
+  }
+  ngi_table_release(&node->sip->clients);
+  ngi_table_release(&node->sip->unanswered);
+}
