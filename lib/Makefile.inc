@@ -215,9 +215,9 @@ lib_libcore_la_SOURCES = \
 	lib/node/peers.c \
 	lib/node/sip/client_transaction.c \
 	lib/node/sip/hop.c \
+	lib/node/sip/own_request.c \
+	lib/node/sip/own_response.c \
 	lib/node/sip/receive.c \
-	lib/node/sip/request.c \
-	lib/node/sip/response.c \
 	lib/node/sip/send_queue.c \
 	lib/node/sip/server_transaction.c \
 	lib/node/sip/stack.c \

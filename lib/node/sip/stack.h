@@ -107,7 +107,7 @@ void ngi_stream_feed(ngi_input *input, ngi_slice bytes);
 void ngi_stream_forget(ng112_node *node, uint64_t flow);
 void ngi_streams_free(ng112_node *node);
 
-/* response.c */
+/* own_response.c */
 
 /* A new holder of the request with `received` and `rport` filled in. */
 int ngi_sip_stamp(const ngi_input *input, ngi_sip *request, ngi_sip **stamped);
@@ -137,7 +137,7 @@ int ngi_client_receive(const ngi_input *input, ngi_sip *response);
 bool ngi_client_fail(ng112_node *node, uint64_t packet, const char *reason, bool defers);
 void ngi_clients_free(ng112_node *node);
 
-/* request.c */
+/* own_request.c */
 
 /* `request` with this node's Via on top, or NULL. */
 ngi_sip *ngi_sip_with_own_via(ng112_node *node, ngi_slice request, ng112_transport transport,
