@@ -189,7 +189,25 @@ lib_libcore_la_SOURCES = \
 	lib/role/handset/delivery.c \
 	lib/role/handset/emergency.c \
 	lib/role/handset/handset.c \
-	lib/role/handset/handset.h
+	lib/role/handset/handset.h \
+	lib/role/lis/aml_service.c \
+	lib/role/lis/held_answer.c \
+	lib/role/lis/held_query.h \
+	lib/role/lis/held_service.c \
+	lib/role/lis/lis.c \
+	lib/role/lis/lis.h \
+	lib/role/lis/lookup.c \
+	lib/role/lis/lookup.h \
+	lib/role/lis/memory_store.c \
+	lib/role/lis/provision.c \
+	lib/role/lis/stamp.c \
+	lib/role/lis/stamp.h \
+	lib/role/lis/store.h \
+	lib/role/lis/store_call.c \
+	lib/role/lis/stored.c \
+	lib/role/lis/stored.h \
+	lib/role/lis/update.c \
+	lib/role/lis/update.h
 
 lib_LTLIBRARIES = lib/libng112.la
 lib_libng112_la_SOURCES =

@@ -110,11 +110,14 @@ const char *ngi_number_key(const ngi_numbering *numbering, ngi_slice number,
   if (!numbering->country_code)
     return "the number has no + or 00, and no country code is configured";
   const char *national = after_prefix(given.text, numbering->trunk_prefix);
+  bool may_lack_plus = after_prefix(given.text, numbering->country_code) &&
+                       strlen(given.text) >= SHORTEST_WITHOUT_PLUS;
+  if (national && may_lack_plus)
+    return "the number could be a national one, or an international one without its +";
   if (national && strlen(national) >= SHORTEST_NATIONAL)
     return make_key(numbering->country_code, national, key);
   /* It lacks the trunk prefix, so it is no national number; gateways often drop the plus. */
-  if (!national && after_prefix(given.text, numbering->country_code) &&
-      strlen(given.text) >= SHORTEST_WITHOUT_PLUS)
+  if (may_lack_plus)
     return make_key("", given.text, key);
   return "the number is neither international nor a whole national one";
 }

@@ -1,0 +1,47 @@
+#include "role/lis/stamp.h"
+
+#include <stdlib.h>
+
+#include "base/datetime.h"
+
+#define MINUTE (60 * NGI_SECOND)
+/* Clocks that are set from the network agree to well within this. */
+#define SKEW (30 * NGI_SECOND)
+/* How far the delays of one call's reports may differ. */
+#define DELAY (5 * MINUTE)
+/* A message may sit in an SMS centre for hours, but hardly for this long. */
+#define LONGEST_JOURNEY (1440 * MINUTE)
+
+static ng112_time error_of(ngi_stamp stamp) {
+  return stamp.stated - stamp.arrived;
+}
+
+/* A fix with no time says as little of its age as one from the future. */
+static bool is_ahead(ngi_stamp stamp) {
+  return !stamp.stated || error_of(stamp) > SKEW;
+}
+
+static bool is_far_behind(ngi_stamp stamp) {
+  return !stamp.is_hosts && error_of(stamp) < -LONGEST_JOURNEY;
+}
+
+bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier) {
+  bool is_newer = later.stated >= earlier.stated;
+  /* One clock that is wrong throughout still orders its own fixes. */
+  if (later.stated && earlier.stated && is_ahead(later) == is_ahead(earlier) &&
+      llabs(error_of(later) - error_of(earlier)) <= DELAY)
+    return is_newer;
+  if (is_ahead(later))
+    return true;
+  /* The earlier fix is known only to be a little older than its arrival. */
+  if (is_ahead(earlier))
+    return is_far_behind(later) || later.stated >= earlier.arrived - DELAY;
+  /* Either a clock that was reset or a very late message; only the first comes with a new call. */
+  if (is_far_behind(later))
+    return is_newer || later.arrived - earlier.arrived > MINUTE;
+  return is_newer;
+}
+
+ng112_time ngi_stamp_time(ngi_stamp stamp) {
+  return is_ahead(stamp) ? stamp.arrived : stamp.stated;
+}

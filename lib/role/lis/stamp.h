@@ -1,0 +1,21 @@
+/* Which of two fixes is the newer, when the clocks that dated them may be wrong. */
+#ifndef NGI_ROLE_LIS_STAMP_H
+#define NGI_ROLE_LIS_STAMP_H
+
+#include <stdbool.h>
+
+#include <ng112/base.h>
+
+typedef struct ngi_stamp {
+  ng112_time stated; /* by the sender's clock; 0: it gave none */
+  ng112_time arrived;
+  bool is_hosts; /* then a time long ago is meant */
+} ngi_stamp;
+
+/* `later` arrived after `earlier`, or with it. */
+bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier);
+
+/* The time to give out: the stated one, unless that is well in the future. */
+ng112_time ngi_stamp_time(ngi_stamp stamp);
+
+#endif
