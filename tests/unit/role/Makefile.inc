@@ -23,3 +23,19 @@ tests_test_handset_SOURCES = \
 	tests/unit/role/test_handset_delivery.c \
 	tests/unit/role/test_handset_reentry.c \
 	tests/unit/role/test_handset_timing.c
+
+UNIT_TESTS += tests/test_lis
+tests_test_lis_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_lis_LDADD = $(TEST_LDADD)
+tests_test_lis_SOURCES = \
+	tests/unit/role/lis/lis_support.c \
+	tests/unit/role/lis/lis_support.h \
+	tests/unit/role/lis/test_answers.c \
+	tests/unit/role/lis/test_host.c \
+	tests/unit/role/lis/test_identities.c \
+	tests/unit/role/lis/test_intake.c \
+	tests/unit/role/lis/test_joins.c \
+	tests/unit/role/lis/test_newest.c \
+	tests/unit/role/lis/test_store.c \
+	tests/unit/role/lis/test_uris.c \
+	tests/unit/role/lis/test_waiting.c
