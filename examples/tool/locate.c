@@ -192,6 +192,8 @@ int run_locate(tool *t, const input *in) {
   }
   printf("%s]}\n", printed ? line_end : "");
   yajl_gen_free(json);
+  input_explain_absence(in);
   /* A message that never held a location is not bad input. */
-  return !printed && (in->error_count || in->place_count) ? EXIT_FAILURE : EXIT_SUCCESS;
+  return !printed && (in->error_count || in->place_count || in->is_answer) ? EXIT_FAILURE
+                                                                           : EXIT_SUCCESS;
 }

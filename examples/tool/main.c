@@ -4,20 +4,28 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/log.h"
 
 static const char help[] =
     "usage: ng112 COMMAND [OPTION...] [FILE]\n"
+    "       ng112 locate|route --lis URL [OPTION...] IDENTITY\n"
     "\n"
-    "FILE, or standard input, is PIDF-LO, LoST, an RFC 7852 block, a bare address or\n"
-    "shape, or the JSON view of one. Exit status: 0 done, 1 bad input, 2 usage.\n"
+    "FILE, or standard input, is PIDF-LO, HELD, LoST, AML in any form, an RFC 7852 block,\n"
+    "a bare address, shape or device, or the JSON view of one.\n"
+    "Exit status: 0 done, 1 bad input, 2 usage.\n"
     "\n"
     "  decode [--compact]          print the message's JSON view\n"
     "  encode                      print the message in its wire format\n"
     "  check [--strict] [FILE...]  list what is wrong; --strict fails on warnings too\n"
     "  locate [--compact]          print its locations as GeoJSON\n"
     "  route                       print the URI that serves its location, and why\n"
+    "\n"
+    "Options of locate and route:\n"
+    "  --lis URL                   ask this HELD server about IDENTITY: a telephone number,\n"
+    "                              a URI, or a type and value such as imei:DIGITS\n"
+    "  --response-time MS          how long the LIS may wait for the location\n"
     "\n"
     "Options of route, which needs --boundaries or --ecrf:\n"
     "  --service URN               the service to look for; default urn:service:sos\n"
@@ -41,6 +49,8 @@ enum {
   OPTION_STRICT,
   OPTION_SVG,
   OPTION_ECRF,
+  OPTION_LIS,
+  OPTION_RESPONSE_TIME,
   OPTION_AREA_SERVICE
 };
 
@@ -49,11 +59,17 @@ enum {
     0 \
   }
 
+#define LIS_OPTIONS \
+  VALUE_OPTION("lis", OPTION_LIS), VALUE_OPTION("response-time", OPTION_RESPONSE_TIME), \
+      HOST_CLIENT_LONG_OPTIONS
+
 static const struct option plain_options[] = {EVERYWHERE};
-static const struct option json_options[] = {FLAG_OPTION("compact", OPTION_COMPACT), EVERYWHERE};
+static const struct option decode_options[] = {FLAG_OPTION("compact", OPTION_COMPACT), EVERYWHERE};
 static const struct option check_options[] = {FLAG_OPTION("strict", OPTION_STRICT), EVERYWHERE};
+static const struct option locate_options[] = {FLAG_OPTION("compact", OPTION_COMPACT), LIS_OPTIONS,
+                                               EVERYWHERE};
 static const struct option route_options[] = {BOUNDARY_LONG_OPTIONS,
-                                              HOST_CLIENT_LONG_OPTIONS,
+                                              LIS_OPTIONS,
                                               VALUE_OPTION("area-service", OPTION_AREA_SERVICE),
                                               VALUE_OPTION("svg", OPTION_SVG),
                                               VALUE_OPTION("ecrf", OPTION_ECRF),
@@ -65,7 +81,8 @@ static int print_bytes(tool *t, const input *in, int error, ng112_bytes *bytes) 
     return EXIT_FAILURE;
   }
   fwrite(bytes->data, 1, bytes->len, stdout);
-  if (t->compact)
+  /* In a file or pipe a line end would become part of an AML report. */
+  if (t->compact || (bytes->len && bytes->data[bytes->len - 1] != '\n' && isatty(STDOUT_FILENO)))
     putchar('\n');
   ng112_bytes_free(bytes);
   return EXIT_SUCCESS;
@@ -78,7 +95,18 @@ static int run_decode(tool *t, const input *in) {
   return print_bytes(t, in, error, json);
 }
 
+static bool is_binary(const ng112_aml *aml) {
+  const ng112_aml_envelope *envelope = aml ? aml->envelope : NULL;
+  return envelope && envelope->armour == NG112_AML_RAW &&
+         (envelope->packing != NG112_AML_TEXT || envelope->has_port || envelope->is_pdu);
+}
+
 static int run_encode(tool *t, const input *in) {
+  if (is_binary(in->message->aml) && isatty(STDOUT_FILENO)) {
+    log_line("%s: this SMS is binary; send it to a file or pipe, or set its armour to hex",
+             in->name);
+    return EXIT_FAILURE;
+  }
   ng112_bytes *bytes;
   int error = ng112_message_encode(t->context, in->message, &bytes);
   return print_bytes(t, in, error, bytes);
@@ -87,7 +115,15 @@ static int run_encode(tool *t, const input *in) {
 static const char *kind_of(const ng112_message *message) {
   if (message->lost)
     return ng112_lost_type_name(message->lost->type);
+  if (message->held)
+    return message->held->type == NG112_HELD_ERROR ? "HELD error"
+                                                   : ng112_held_type_name(message->held->type);
+  if (message->aml)
+    return message->aml->type == NG112_AML_HTTPS    ? "AML post"
+           : message->aml->type == NG112_AML_SMS_V1 ? "AML SMS v1"
+                                                    : "AML SMS v2";
   return message->pidf         ? "PIDF-LO"
+         : message->device     ? "device identity"
          : message->data_block ? "RFC 7852 block"
          : message->civic      ? "civic address"
                                : "shape";
@@ -112,10 +148,10 @@ typedef struct command {
   int (*run)(tool *t, const input *in);
 } command;
 
-static const command commands[] = {{"decode", json_options, run_decode},
+static const command commands[] = {{"decode", decode_options, run_decode},
                                    {"encode", plain_options, run_encode},
                                    {"check", check_options, run_check},
-                                   {"locate", json_options, run_locate},
+                                   {"locate", locate_options, run_locate},
                                    {"route", route_options, run_route}};
 
 static option_result take_option(tool *t, int code, const char *value) {
@@ -130,6 +166,10 @@ static option_result take_option(tool *t, int code, const char *value) {
     return option_set_once(&t->svg, "svg", value);
   case OPTION_ECRF:
     return option_set_once(&t->ecrf, "ecrf", value);
+  case OPTION_LIS:
+    return option_set_once(&t->lis, "lis", value);
+  case OPTION_RESPONSE_TIME:
+    return option_set_uint32(&t->response_time_ms, "response-time", value, 0, 600000);
   /* As a template it would pass every area off as the service asked for. */
   case OPTION_SERVICE:
     return option_set_once(&t->service, "service", value);
@@ -147,8 +187,19 @@ static bool check_route_options(tool *t) {
     return log_failure("route needs either --boundaries FILE or --ecrf URL");
   if (t->ecrf && t->svg)
     return log_failure("--svg needs --boundaries");
-  return !t->ecrf ||
-         (host_options_check(&t->host) && host_options_check_url(&t->host, "ecrf", t->ecrf));
+  return !t->ecrf || host_options_check_url(&t->host, "ecrf", t->ecrf);
+}
+
+static bool check_usage(tool *t, const command *chosen, int operand_count) {
+  if (t->lis && operand_count != 1)
+    return log_failure("--lis needs one identity, such as +33639980001");
+  if (operand_count > 1 && chosen->run != run_check)
+    return log_failure("%s takes one file", chosen->name);
+  if (t->response_time_ms && !t->lis && !t->host.peers.count)
+    return log_failure("--response-time needs --lis or --peer");
+  return host_options_check(&t->host) &&
+         (!t->lis || host_options_check_url(&t->host, "lis", t->lis)) &&
+         (chosen->run != run_route || check_route_options(t));
 }
 
 static int usage_error(void) {
@@ -179,9 +230,11 @@ static int parse_options(tool *t, const struct option *table, int argc, char **a
   return KEEP_GOING;
 }
 
-static int run_on(tool *t, const command *chosen, const char *path) {
+static int run_on(tool *t, const command *chosen, const char *operand) {
   input in;
-  int status = input_read(t->context, path, &in) ? chosen->run(t, &in) : EXIT_FAILURE;
+  bool is_ready = t->lis ? ask_lis(t, operand, &in)
+                         : input_read(t->context, operand, &in) && follow_location_uri(t, &in);
+  int status = is_ready ? chosen->run(t, &in) : EXIT_FAILURE;
   input_clear(&in);
   return status;
 }
@@ -202,11 +255,7 @@ static int run(tool *t, int argc, char **argv) {
   int status = parse_options(t, chosen->options, --argc, ++argv);
   if (status != KEEP_GOING)
     return status;
-  if (argc - optind > 1 && chosen->run != run_check) {
-    log_line("%s takes one file", chosen->name);
-    return usage_error();
-  }
-  if (chosen->run == run_route && !check_route_options(t))
+  if (!check_usage(t, chosen, argc - optind))
     return usage_error();
   if (ng112_context_new(NULL, &t->context)) {
     log_line("out of memory");

@@ -49,11 +49,17 @@ static void add_lost(input *in, const ng112_lost *lost) {
   add_boundaries(in, lost->boundaries, lost->boundary_count);
 }
 
+static const ng112_pidf *pidf_of(const input *in) {
+  const ng112_message *message = in->message;
+  return message->aml ? in->aml_pidf : message->held ? message->held->pidf : message->pidf;
+}
+
 static void add_all(input *in) {
   const ng112_message *message = in->message;
+  const ng112_pidf *pidf = pidf_of(in);
   in->place_count = 0;
-  for (size_t i = 0; message->pidf && i < message->pidf->component_count; i++) {
-    const ng112_component *component = message->pidf->components[i];
+  for (size_t i = 0; pidf && i < pidf->component_count; i++) {
+    const ng112_component *component = pidf->components[i];
     for (size_t j = 0; j < component->location_count; j++)
       add_location(in, component->locations[j], component->timestamp);
   }
@@ -72,7 +78,7 @@ bool find_places(input *in) {
 }
 
 bool choose_location(const input *in, ng112_location *location) {
-  const ng112_location *chosen = ng112_pidf_choose(in->message->pidf, NULL);
+  const ng112_location *chosen = ng112_pidf_choose(pidf_of(in), NULL);
   const place *first = &in->places[0];
   if (!in->place_count || first->is_boundary)
     return false;

@@ -58,6 +58,7 @@ static void explain(tool *t, const ng112_location *location, const ng112_match *
 int run_route(tool *t, const input *in) {
   ng112_location location;
   if (!choose_location(in, &location)) {
+    input_explain_absence(in);
     log_line("%s: there is no usable location to route on", in->name);
     return EXIT_FAILURE;
   }

@@ -9,10 +9,13 @@
 #include "common/boundary_options.h"
 #include "host/options.h"
 
+enum { ASK_TIMEOUT_MS = 10000 };
+
 typedef struct tool {
   ng112_context *context;
   bool compact, strict;
-  const char *service, *svg, *ecrf;
+  const char *service, *svg, *ecrf, *lis;
+  uint32_t response_time_ms;
   boundary_options boundaries;
   host_options host;
 } tool;
@@ -29,7 +32,9 @@ typedef struct place {
 typedef struct input {
   const char *name; /* for messages */
   ng112_message *message;
-  place *places; /* the usable ones, in the message's order */
+  ng112_pidf *aml_pidf; /* the fix of an AML report */
+  bool is_answer;       /* from a LIS that the tool asked */
+  place *places;        /* the usable ones, in the message's order */
   size_t place_count;
   size_t error_count, warning_count;
 } input;
@@ -37,6 +42,10 @@ typedef struct input {
 /* input.c: reads a message or its JSON view from `path` ("-": standard input), and logs its
  * diagnostics. */
 bool input_read(ng112_context *context, const char *path, input *in);
+/* Puts a copy of what a LIS has answered in place of the message. */
+bool input_take_answer(ng112_context *context, const ng112_held *answer, input *in);
+/* Logs what an AML or HELD message says in place of a location, if it has none. */
+void input_explain_absence(const input *in);
 void input_clear(input *in);
 
 /* places.c */
@@ -64,7 +73,12 @@ void print_field(const char *name, const char *text);
 /* Its display name, or else its URI. */
 const char *area_label(const ng112_area *area);
 
-/* ask.c: the same as route, by asking --ecrf */
+/* ask_lis.c: fills `in` with what --lis answers about `who` */
+bool ask_lis(tool *t, const char *who, input *in);
+/* If there is a --peer, replaces a response that has only location URIs with what one leads to. */
+bool follow_location_uri(tool *t, input *in);
+
+/* ask_ecrf.c: the same as route, by asking --ecrf */
 int ask_ecrf(tool *t, const input *in, const ng112_location *location);
 
 /* svg.c: `shape` is NULL for an address, and `match` where no area was found */

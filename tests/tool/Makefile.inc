@@ -1,5 +1,6 @@
 TOOL_TESTS = \
 	tests/tool/commands.sh \
+	tests/tool/held_aml.sh \
 	tests/tool/locate.sh \
 	tests/tool/route.sh \
 	tests/tool/route_ecrf.sh \

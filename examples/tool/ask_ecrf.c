@@ -51,7 +51,7 @@ int ask_ecrf(tool *t, const input *in, const ng112_location *location) {
   if (!a.host)
     return EXIT_FAILURE;
   ng112_lost_client_settings settings = {
-      .size = sizeof settings, .on_result = on_result, .user = &a, .timeout_ms = 10000};
+      .size = sizeof settings, .on_result = on_result, .user = &a, .timeout_ms = ASK_TIMEOUT_MS};
   ng112_lost_client *client;
   if (ng112_lost_client_attach(host_node(a.host), &settings, &client) ||
       ng112_lost_client_find(client, t->ecrf, t->service, location, NULL))
