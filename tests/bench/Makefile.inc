@@ -4,6 +4,7 @@ CLEANFILES += tests/bench/bench$(EXEEXT)
 tests_bench_bench_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/tests -D_XOPEN_SOURCE=700 $(DEPS_CFLAGS)
 tests_bench_bench_LDADD = lib/libng112.la $(DEPS_LIBS) -lz
 tests_bench_bench_SOURCES = \
+	tests/bench/aml.c \
 	tests/bench/bench.c tests/bench/bench.h \
 	tests/bench/ecrf.c \
 	tests/bench/geos_router.c tests/bench/geos_router.h \
