@@ -90,21 +90,21 @@ static void on_timer(ngi_timer *timer) {
   ngi_handset_tell(handset, (ng112_handset_event){.type = NG112_HANDSET_START_LOCATING});
 }
 
-/* A checked copy that is an owner. */
-static int keep_copy(ng112_context *context, const ngi_record *record, const void *given,
-                     void **kept) {
+/* A checked copy that is an owner, or NULL and an error. */
+static void *keep_copy(ng112_context *context, const ngi_record *record, const void *given,
+                       int *error) {
   void *made = ngi_owner_new(&context->allocator, record->size);
-  if (!made)
-    return ngi_fail_nomem(context);
+  if (!made) {
+    *error = ngi_fail_nomem(context);
+    return NULL;
+  }
   ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
   const void *copy = ngi_record_copy(&report, record, given);
-  if (!copy) {
-    int error = ngi_report_status(&report);
-    ngi_owner_free(made);
-    return error;
-  }
-  *kept = memcpy(made, copy, record->size);
-  return 0;
+  if (copy)
+    return memcpy(made, copy, record->size);
+  *error = ngi_report_status(&report);
+  ngi_owner_free(made);
+  return NULL;
 }
 
 /* Details that cannot be sent are refused now, while the host can still mend them. */
@@ -123,9 +123,10 @@ static int start_emergency(ng112_handset *handset, ng112_aml details) {
   details.envelope = NULL;
   details.time = 0;
   details.call_time = ngi_node_utc(handset->node);
-  void *kept;
   int error = check_details(handset, details);
-  if (error || (error = keep_copy(handset->node->context, &ngi_aml_record, &details, &kept)))
+  const ng112_aml *kept =
+      error ? NULL : keep_copy(handset->node->context, &ngi_aml_record, &details, &error);
+  if (!kept)
     return error;
   ngi_owner_free(handset->details);
   handset->details = kept;
@@ -166,11 +167,10 @@ static int take_fix(ng112_handset *handset, const ng112_aml_fix *given, ng112_ti
   ng112_node *node = handset->node;
   if (time < 0 || !ngi_time_in_range(time))
     return ngi_fail(node->context, NG112_ERR_INVALID, "the fix's time is not from 1970 to 9999");
-  void *kept;
-  int error = keep_copy(node->context, &ngi_aml_fix_record, given, &kept);
-  if (error)
+  int error = 0;
+  const ng112_aml_fix *fix = keep_copy(node->context, &ngi_aml_fix_record, given, &error);
+  if (!fix)
     return error;
-  const ng112_aml_fix *fix = kept;
   ng112_time utc = ngi_node_utc(node);
   ngi_fix_time found = {time ? time : utc,
                         ngi_node_now(node) - (time && time < utc ? utc - time : 0)};
