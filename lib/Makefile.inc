@@ -151,19 +151,26 @@ lib_libcore_la_SOURCES = \
 	lib/codec/shape/gml_write.c \
 	lib/codec/shape/shape.c \
 	lib/codec/shape/shape.h \
+	lib/codec/sip/call.c \
+	lib/codec/sip/call.h \
+	lib/codec/sip/call_parts.c \
 	lib/codec/sip/multipart.c \
 	lib/codec/sip/multipart.h \
 	lib/codec/sip/sip.h \
 	lib/codec/sip/sip_changes.h \
+	lib/codec/sip/sip_decode.c \
 	lib/codec/sip/sip_edit.c \
 	lib/codec/sip/sip_edited.c \
+	lib/codec/sip/sip_encode.c \
 	lib/codec/sip/sip_frame.c \
 	lib/codec/sip/sip_identifier.c \
+	lib/codec/sip/sip_json.c \
 	lib/codec/sip/sip_line.c \
 	lib/codec/sip/sip_line.h \
 	lib/codec/sip/sip_message.c \
 	lib/codec/sip/sip_names.c \
 	lib/codec/sip/sip_parse.c \
+	lib/codec/sip/sip_record.h \
 	lib/codec/sip/sip_uri.c \
 	lib/codec/sip/sip_value.c \
 	lib/codec/sip/sip_value.h \

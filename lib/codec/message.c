@@ -9,6 +9,7 @@
 #include "codec/lost/lost.h"
 #include "codec/pidf/pidf.h"
 #include "codec/shape/shape.h"
+#include "codec/sip/sip_record.h"
 #include "codec/state/state.h"
 
 #define FORMAT(name, member, its_record) \
@@ -16,6 +17,7 @@
 
 static const ngi_field formats[] = {
     FORMAT("aml", aml, ngi_aml_record),
+    FORMAT("sip", sip, ngi_sip_record),
     FORMAT("pidf", pidf, ngi_pidf_record),
     FORMAT("lost", lost, ngi_lost_record),
     FORMAT("held", held, ngi_held_record),
@@ -48,7 +50,7 @@ static bool finish(ngi_report *report, uint32_t line, void *object) {
 
 static void read_any(ngi_report *report, const ngi_xml *root, void *object) {
   for (size_t i = 0; i < NGI_COUNT(formats); i++) {
-    if (formats[i].record == &ngi_aml_record) /* not XML */
+    if (formats[i].record == &ngi_aml_record || formats[i].record == &ngi_sip_record) /* not XML */
       continue;
     if (formats[i].record == &ngi_state_record || formats[i].record == &ngi_dequeue_record)
       continue;
@@ -69,12 +71,19 @@ static const ngi_record message_record = {
     NGI_FIELDS(formats), .diagnostics_offset = offsetof(ng112_message, diagnostics),
     .finish = finish,    .read = read_any};
 
-/* NG112_ERR_FORMAT, with no message, if the bytes are not AML. */
-static int decode_aml(ng112_context *context, ngi_slice bytes, ng112_message **message) {
+/* NG112_ERR_FORMAT, with no message, if the bytes are neither SIP nor AML. */
+static int decode_text(ng112_context *context, ngi_slice bytes, ng112_message **message) {
   ng112_message *made = ngi_owner_new(&context->allocator, sizeof *made);
   if (!made)
     return ngi_fail_nomem(context);
   ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
+  if (ngi_sip_is_message(bytes)) {
+    ng112_sip *sip = ngi_arena_sized(report.arena, sizeof *sip);
+    if (sip)
+      ngi_sip_decode(&report, bytes, sip);
+    made->sip = sip;
+    return ngi_document_finish(&report, &message_record, made, message);
+  }
   ng112_aml *aml = ngi_arena_sized(report.arena, sizeof *aml);
   if (aml && !ngi_aml_read(&report, bytes, aml)) {
     ngi_owner_free(made);
@@ -99,7 +108,7 @@ int ng112_message_decode(ng112_context *context, const void *bytes, size_t len,
     return ngi_fail_argument(context);
   if (ngi_is_json_object((ngi_slice){bytes, len}))
     return decode_json(context, (ngi_slice){bytes, len}, message);
-  int error = decode_aml(context, (ngi_slice){len ? bytes : "", len}, message);
+  int error = decode_text(context, (ngi_slice){len ? bytes : "", len}, message);
   return error == NG112_ERR_FORMAT
              ? ngi_document_decode(context, &message_record, bytes, len, message)
              : error;
@@ -120,6 +129,8 @@ int ng112_message_encode(ng112_context *context, const ng112_message *message,
     return ng112_state_encode(context, whole.state, bytes);
   if (whole.dequeue)
     return ng112_dequeue_encode(context, whole.dequeue, bytes);
+  if (whole.sip)
+    return ng112_sip_encode(context, whole.sip, bytes);
   return ngi_document_encode(context, format->record,
                              NGI_MEMBER(const void *, &whole, format->offset), bytes);
 }

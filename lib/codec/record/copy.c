@@ -135,6 +135,8 @@ static bool check_nothing_left(const copying *c, const ngi_record *record) {
 }
 
 void *ngi_record_copy(ngi_report *report, const ngi_record *record, const void *given) {
+  if (record->by_hand)
+    return record->by_hand->copy(report, given);
   copying c = {.report = report,
                .from = ngi_arena_alloc(report->arena, record->size),
                .to = ngi_arena_sized(report->arena, record->size)};

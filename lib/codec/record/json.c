@@ -157,6 +157,8 @@ bool ngi_record_read_json(ngi_report *report, const ngi_record *record, const ng
                           void *object) {
   if (json->kind != NGI_JSON_OBJECT)
     return expected(report, json, "an object");
+  if (record->by_hand)
+    return record->by_hand->read_json(report, json, object);
   int32_t variant = record->variants ? read_variant(report, record, json) : 0;
   if (variant < 0)
     return false;
@@ -268,6 +270,8 @@ void ngi_record_write_json(ngi_json_writer *writer, const ngi_record *record, co
     ngi_json_put_string(writer, "type");
     ngi_json_put_string(writer, ngi_variant_name(record, variant));
   }
+  if (record->by_hand)
+    record->by_hand->write_json(writer, object);
   write_fields(writer, record, variant, object);
   ngi_json_close(writer, NGI_JSON_OBJECT);
 }

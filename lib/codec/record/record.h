@@ -79,6 +79,13 @@ typedef struct ngi_variant {
   ngi_ns ns;
 } ngi_variant;
 
+/* For a struct that fields cannot describe. `write_json` writes the members of an open object. */
+typedef struct ngi_by_hand {
+  void *(*copy)(ngi_report *report, const void *given);
+  bool (*read_json)(ngi_report *report, const ngi_json *json, void *object);
+  void (*write_json)(ngi_json_writer *writer, const void *object);
+} ngi_by_hand;
+
 typedef struct ngi_record {
   const char *name; /* for messages; also its element, where no field or variant names that */
   ngi_ns ns;        /* of that element, and of its children if the field's namespace is not */
@@ -97,6 +104,7 @@ typedef struct ngi_record {
    * content. */
   void (*read)(ngi_report *report, const ngi_xml *element, void *object);
   void (*write)(ngi_encoder *encoder, const void *object);
+  const ngi_by_hand *by_hand;
 } ngi_record;
 
 #define NGI_BIT(variant) (UINT32_C(1) << (variant))

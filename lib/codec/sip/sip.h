@@ -114,6 +114,7 @@ typedef struct ngi_sip_values {
 bool ngi_sip_next(ngi_sip_values *values, ngi_slice *value);
 
 /* These take any letter case, and compact forms. */
+ngi_slice ngi_sip_full_name(ngi_slice name);
 ngi_sip_name ngi_sip_name_of(ngi_slice name);
 bool ngi_sip_same_name(ngi_slice a, ngi_slice b);
 ngi_sip_method ngi_sip_method_of(ngi_slice name);

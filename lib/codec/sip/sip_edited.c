@@ -67,10 +67,8 @@ static void write_entry(ngi_buffer *out, const ngi_entry *entry) {
 static void write_start_line(ngi_buffer *out, const ngi_sip *sip,
                              const struct ngi_sip_changes *changes) {
   if (sip->view.method) {
-    ngi_buffer_add_text(out, sip->view.method);
-    ngi_buffer_add_char(out, ' ');
-    ngi_sip_add_clean(out, changes->uri.data ? changes->uri : ngi_slice_of(sip->view.uri));
-    ngi_buffer_add_text(out, " SIP/2.0\r\n");
+    ngi_sip_add_request_line(out, sip->view.method,
+                             changes->uri.data ? changes->uri : ngi_slice_of(sip->view.uri));
   } else if (changes->status && changes->status != sip->view.status) {
     ngi_sip_add_status_line(out, changes->status, NULL);
   } else {

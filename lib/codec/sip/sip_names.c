@@ -48,7 +48,7 @@ static const uint8_t by_length[][5] = {
     [20] = {NGI_H_P_PREFERRED_IDENTITY},
 };
 
-static ngi_slice full_name(ngi_slice name) {
+ngi_slice ngi_sip_full_name(ngi_slice name) {
   static const char *const compact['z' + 1] = {['a'] = "Accept-Contact",
                                                ['b'] = "Referred-By",
                                                ['c'] = "Content-Type",
@@ -82,7 +82,7 @@ static bool same_letters(const char *a, const char *b, size_t len) {
 }
 
 ngi_sip_name ngi_sip_name_of(ngi_slice name) {
-  name = full_name(name);
+  name = ngi_sip_full_name(name);
   if (name.len >= NGI_COUNT(by_length))
     return NGI_H_OTHER;
   const uint8_t *known = by_length[name.len];
@@ -92,8 +92,8 @@ ngi_sip_name ngi_sip_name_of(ngi_slice name) {
 }
 
 bool ngi_sip_same_name(ngi_slice a, ngi_slice b) {
-  a = full_name(a);
-  b = full_name(b);
+  a = ngi_sip_full_name(a);
+  b = ngi_sip_full_name(b);
   return a.len == b.len && same_letters(a.data, b.data, a.len);
 }
 

@@ -88,6 +88,13 @@ void ngi_sip_add_body(ngi_buffer *out, const char *type, ngi_slice body) {
   ngi_buffer_add(out, body.data, body.len);
 }
 
+void ngi_sip_add_request_line(ngi_buffer *out, const char *method, ngi_slice uri) {
+  ngi_sip_add_clean(out, ngi_slice_of(method));
+  ngi_buffer_add_char(out, ' ');
+  ngi_sip_add_clean(out, uri);
+  ngi_buffer_add_text(out, " SIP/2.0\r\n");
+}
+
 void ngi_sip_add_status_line(ngi_buffer *out, int status, const char *phrase) {
   ngi_buffer_add_text(out, "SIP/2.0 ");
   add_signed(out, status);

@@ -19,6 +19,7 @@ void ngi_sip_add_formatted(ngi_buffer *out, const char *format, va_list argument
 void ngi_sip_add_lines(ngi_buffer *out, ngi_slice lines);
 /* Appends all such lines as they came, but for that. */
 void ngi_sip_copy_headers(ngi_buffer *out, const ngi_sip *from, ngi_sip_name name);
+void ngi_sip_add_request_line(ngi_buffer *out, const char *method, ngi_slice uri);
 /* `phrase` may be NULL. */
 void ngi_sip_add_status_line(ngi_buffer *out, int status, const char *phrase);
 /* Appends Content-Type if there is a `type`, Content-Length, the empty line and the body. */
