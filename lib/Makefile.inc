@@ -87,6 +87,16 @@ lib_libcore_la_SOURCES = \
 	lib/client/lost_client.c \
 	lib/client/lost_query.c \
 	lib/client/lost_query.h \
+	lib/client/router/attempt.c \
+	lib/client/router/boundary_fetch.c \
+	lib/client/router/decision.c \
+	lib/client/router/mapping_cache.c \
+	lib/client/router/mapping_cache.h \
+	lib/client/router/route_locate.c \
+	lib/client/router/route_map.c \
+	lib/client/router/router.c \
+	lib/client/router/routing.h \
+	lib/client/router/targets.c \
 	lib/codec/aml/aml.c \
 	lib/codec/aml/aml.h \
 	lib/codec/aml/aml_envelope.c \
@@ -191,6 +201,8 @@ lib_libcore_la_SOURCES = \
 	lib/geo/civic_index.c \
 	lib/geo/crossings.c \
 	lib/geo/draw.c \
+	lib/geo/enclosure.c \
+	lib/geo/enclosure.h \
 	lib/geo/feature.c \
 	lib/geo/figure.c \
 	lib/geo/figure.h \

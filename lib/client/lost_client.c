@@ -77,11 +77,8 @@ static ng112_time expiry_of(const ng112_lost *response) {
 }
 
 static bool has_found_nothing(const ngi_lost_outcome *outcome) {
-  for (size_t i = 0; !outcome->error && i < outcome->response->warning_count; i++)
-    for (size_t j = 0; j < outcome->response->warnings[i]->problem_count; j++)
-      if (outcome->response->warnings[i]->problems[j]->type == NG112_LOST_DEFAULT_MAPPING_RETURNED)
-        return true;
-  return outcome->error == NG112_ERR_REFUSED;
+  return outcome->error ? outcome->error == NG112_ERR_REFUSED
+                        : ngi_lost_is_default(outcome->response);
 }
 
 static void send_or_recall(open_query *open, ngi_buffer *wire);

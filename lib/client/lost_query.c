@@ -25,6 +25,14 @@ const ng112_lost_mapping *ngi_lost_best_mapping(const ng112_lost *response, ng11
   return stale;
 }
 
+bool ngi_lost_is_default(const ng112_lost *response) {
+  for (size_t i = 0; i < response->warning_count; i++)
+    for (size_t j = 0; j < response->warnings[i]->problem_count; j++)
+      if (response->warnings[i]->problems[j]->type == NG112_LOST_DEFAULT_MAPPING_RETURNED)
+        return true;
+  return false;
+}
+
 static bool is_server_name(const char *name) {
   return name && ngi_server_name_syntax.is_valid(name);
 }

@@ -40,6 +40,9 @@ int ngi_lost_decode_answer(ng112_context *context, ngi_slice body, ng112_lost **
 /* The first mapping with a URI, one that has not expired at `now` if there is one. */
 const ng112_lost_mapping *ngi_lost_best_mapping(const ng112_lost *response, ng112_time now);
 
+/* Whether the server says that it has given its default mapping. */
+bool ngi_lost_is_default(const ng112_lost *response);
+
 static inline bool ngi_lost_has_expired(const ng112_lost_mapping *mapping, ng112_time now) {
   return mapping->caching == NG112_LOST_UNTIL_EXPIRES && mapping->expires <= now;
 }

@@ -58,6 +58,9 @@ bool ngi_node_random(ng112_node *node, void *bytes, size_t len);
 
 void ngi_node_add_role(ng112_node *node, ngi_role *role, void (*free)(ngi_role *role));
 
+/* Makes a role's checked URL a peer. It goes by `name` unless that is NULL or taken, so that two
+ * servers on one host do not displace each other. */
+int ngi_node_add_server(ng112_node *node, const char *name, const char *url);
 /* The URL for a server that the network named, or NULL if the policy refuses it. Copy it at once.
  */
 const char *ngi_node_peer_url(ng112_node *node, const char *name);

@@ -16,18 +16,34 @@ static ngi_peer **find(ng112_node *node, const char *name) {
   return link;
 }
 
+static ngi_peer *new_peer(ng112_node *node, const char *name, const char *url) {
+  size_t name_size = strlen(name) + 1, url_size = strlen(url) + 1;
+  ngi_peer *peer = ngi_alloc(&node->context->allocator, 1, sizeof *peer + name_size + url_size);
+  if (peer) {
+    memcpy(peer->name, name, name_size);
+    peer->url = memcpy(peer->name + name_size, url, url_size);
+  }
+  return peer;
+}
+
+int ngi_node_add_server(ng112_node *node, const char *name, const char *url) {
+  ngi_peer *peer = new_peer(node, name && !*find(node, name) ? name : "", url);
+  if (!peer)
+    return ngi_fail_nomem(node->context);
+  peer->next = node->peers;
+  node->peers = peer;
+  return 0;
+}
+
 int ng112_node_add_peer(ng112_node *node, const char *name, const char *url) {
   if (!node || !name || !url)
     return ngi_fail_argument(node ? node->context : NULL);
   int error = ngi_check_server_name(node->context, "peer", name);
   if (error || (error = ngi_check_url(node->context, url)))
     return error;
-  size_t name_size = strlen(name) + 1, url_size = strlen(url) + 1;
-  ngi_peer *peer = ngi_alloc(&node->context->allocator, 1, sizeof *peer + name_size + url_size);
+  ngi_peer *peer = new_peer(node, name, url);
   if (!peer)
     return ngi_fail_nomem(node->context);
-  memcpy(peer->name, name, name_size);
-  peer->url = memcpy(peer->name + name_size, url, url_size);
   ngi_peer **link = find(node, name);
   peer->next = *link ? (*link)->next : NULL;
   ngi_release(&node->context->allocator, *link);
