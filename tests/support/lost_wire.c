@@ -121,3 +121,13 @@ double boundary_size(const char *answer) {
   int covering = 0;
   return walk_boundary(answer, (ng112_position){0, 0}, &covering);
 }
+
+void add_communes(site *host) {
+  size_t len;
+  const char *geojson = read_file(shared_path("outside/boundaries/communes.geojson.gz"), &len);
+  ng112_area templates = {sizeof templates, "sip:psap-{code}@example.org", .display_name = "{nom}"};
+  ng112_boundaries *communes;
+  assert_ok(ng112_boundaries_from_geojson(context, &templates, geojson, len, &communes));
+  assert_ok(ng112_ecrf_set_boundaries(add_ecrf(host, NULL, NULL), communes, 0));
+  ng112_boundaries_free(communes);
+}

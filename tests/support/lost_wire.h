@@ -77,6 +77,8 @@ ng112_boundaries *boundaries_of(const char *features);
 /* Attaches an ECRF. `settings` may be NULL, and needs no size; `features` may be NULL. */
 ng112_ecrf *add_ecrf(site *host, const ng112_ecrf_settings *settings, const char *features);
 void set_areas(ng112_ecrf *ecrf, const char *features);
+/* For a SHARED test: an ECRF for France's communes, each at sip:psap-CODE@example.org. */
+void add_communes(site *host);
 
 /* The LoST message that answered, after checking its HTTP and, if the shared folder is there, that
  * it is strictly valid. */

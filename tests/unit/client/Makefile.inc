@@ -5,3 +5,16 @@ tests_test_client_SOURCES = \
 	tests/unit/client/test_cache.c \
 	tests/unit/client/test_queries.c \
 	tests/unit/client/test_redirects.c
+
+UNIT_TESTS += tests/test_router
+tests_test_router_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_router_LDADD = $(TEST_LDADD)
+tests_test_router_SOURCES = \
+	tests/unit/client/router/calls.c \
+	tests/unit/client/router/calls.h \
+	tests/unit/client/router/test_boundaries.c \
+	tests/unit/client/router/test_communes.c \
+	tests/unit/client/router/test_lifetime.c \
+	tests/unit/client/router/test_locating.c \
+	tests/unit/client/router/test_mapping.c \
+	tests/unit/client/router/test_targets.c

@@ -2,14 +2,7 @@
 #include "support/routing_cases.h"
 
 SHARED_NETWORK_TEST(every_routing_case_reaches_its_commune) {
-  size_t len;
-  const char *geojson = read_file(shared_path("outside/boundaries/communes.geojson.gz"), &len);
-  ng112_area templates = {sizeof templates, "sip:psap-{code}@example.org", .display_name = "{nom}"};
-  ng112_boundaries *communes;
-  assert_ok(ng112_boundaries_from_geojson(context, &templates, geojson, len, &communes));
-  assert_ok(
-      ng112_ecrf_set_boundaries(add_ecrf(network_add("ecrf.example"), NULL, NULL), communes, 0));
-  ng112_boundaries_free(communes);
+  add_communes(network_add("ecrf.example"));
 
   char *text = read_file(shared_path("cases/routing-communes.tsv"), NULL);
   int right = 0;
