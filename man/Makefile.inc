@@ -21,8 +21,10 @@ dist_man_MANS += \
 	man/ng112_lost_client_attach.3 \
 	man/ng112_lost_decode.3 \
 	man/ng112_message_decode.3 \
+	man/ng112_node_grant.3 \
 	man/ng112_node_http_request.3 \
 	man/ng112_node_new.3 \
+	man/ng112_node_sip_receive.3 \
 	man/ng112_node_sms_receive.3 \
 	man/ng112_pidf_decode.3 \
 	man/ng112_pidf_encode.3 \
@@ -69,9 +71,12 @@ dist_man_MANS += \
 	man/ng112_message_to_json.3 \
 	man/ng112_node_add_peer.3 \
 	man/ng112_node_free.3 \
+	man/ng112_node_get_stats.3 \
 	man/ng112_node_http_abandon.3 \
 	man/ng112_node_http_failure.3 \
 	man/ng112_node_http_response.3 \
+	man/ng112_node_sip_closed.3 \
+	man/ng112_node_sip_failure.3 \
 	man/ng112_node_sms_sent.3 \
 	man/ng112_node_tick.3 \
 	man/ng112_node_timeout.3 \

@@ -73,7 +73,7 @@ typedef struct ng112_node_settings {
   int32_t sip_port;     /* of UDP and TCP; default 5060 */
   int32_t sip_tls_port; /* default 5061 */
   ng112_transport sip_transport; /* for a URI that names none */
-  int32_t sip_tls_only;          /* sends by TLS whatever a URI says */
+  int32_t sip_tls_only;          /* sends by TLS whatever a URI says; takes nothing else */
   uint32_t sip_t1_ms;            /* the timers of RFC 3261; defaults 500, 4,000 and 5,000 */
   uint32_t sip_t2_ms;
   uint32_t sip_t4_ms;
