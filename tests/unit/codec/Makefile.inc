@@ -17,6 +17,7 @@ tests_test_codec_SOURCES = \
 	tests/unit/codec/messages.c \
 	tests/unit/codec/messages.h \
 	tests/unit/codec/test_build.c \
+	tests/unit/codec/test_dequeue.c \
 	tests/unit/codec/test_extensions.c \
 	tests/unit/codec/test_host.c \
 	tests/unit/codec/test_input.c \
@@ -26,4 +27,5 @@ tests_test_codec_SOURCES = \
 	tests/unit/codec/test_samples.c \
 	tests/unit/codec/test_service.c \
 	tests/unit/codec/test_shape_quirks.c \
+	tests/unit/codec/test_state.c \
 	tests/unit/codec/test_write_strictly.c
