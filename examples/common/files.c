@@ -137,6 +137,9 @@ static bool is_json(const char *bytes, size_t len) {
 
 int decode_message_or_json(ng112_context *context, const char *bytes, size_t len,
                            ng112_message **message) {
-  return is_json(bytes, len) ? ng112_message_from_json(context, bytes, len, message)
-                             : ng112_message_decode(context, bytes, len, message);
+  /* States and dequeue registrations are JSON on the wire too. */
+  int error = ng112_message_decode(context, bytes, len, message);
+  return (error == NG112_ERR_FORMAT || error == NG112_ERR_SYNTAX) && is_json(bytes, len)
+             ? ng112_message_from_json(context, bytes, len, message)
+             : error;
 }

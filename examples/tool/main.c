@@ -113,6 +113,10 @@ static int run_encode(tool *t, const input *in) {
 }
 
 static const char *kind_of(const ng112_message *message) {
+  if (message->state)
+    return ng112_state_event(message->state->type);
+  if (message->dequeue)
+    return message->dequeue->type == NG112_DEQUEUE_REQUEST ? "dequeue request" : "dequeue response";
   if (message->lost)
     return ng112_lost_type_name(message->lost->type);
   if (message->held)

@@ -34,6 +34,15 @@ run decode --compact <good.xml
 check_equal '--compact, from standard input, is one line' 1 "$(wc -l <out.txt)"
 check_json 'with the same content' "$circle_of == $expected"
 
+echo '{"queueUri":"sip:q@example.org","queueLength":1,"queueMaxLength":9,"state":"Full"}' >queue.json
+run decode queue.json
+check_json 'a state is read from its wire form' '.state.state == "full" and .state.profile == "nena"'
+cp out.txt view.json
+run encode view.json
+check_equal 'and written from its view' "$(cat queue.json)" "$out"
+run check <<<'{"expirationTime": 60}'
+check_contains 'check names a dequeue message' 'dequeue response' "$out"
+
 for encoding in UTF-16 UTF-16BE UTF-32; do
   for file in good.xml good.json; do
     iconv -f UTF-8 -t "$encoding" "$file" >wide

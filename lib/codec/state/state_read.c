@@ -159,13 +159,20 @@ int ng112_state_decode(ng112_context *context, ng112_state_type type, const void
   return ngi_document_finish(&report, &ngi_state_record, made, state);
 }
 
+/* The JSON view of a message looks like a body in its wrapper, but for this member. */
+static bool is_view(const ngi_wire_reader *reader) {
+  return reader->body != reader->root && ngi_json_member(reader->body, ngi_slice_of("type"));
+}
+
 void ngi_state_or_dequeue_read(ngi_report *report, ngi_slice bytes, const ng112_state **state,
                                const ng112_dequeue **dequeue) {
   ngi_wire_reader reader;
   if (ngi_wire_open(&reader, report, bytes)) {
     ng112_state_type type = ngi_state_guess_type(&reader);
     void *made = ngi_arena_sized(report->arena, type ? sizeof **state : sizeof **dequeue);
-    if (made && type) {
+    if (is_view(&reader)) {
+      ngi_report_failure(report, NG112_ERR_FORMAT, 0, "this is the JSON view of a message");
+    } else if (made && type) {
       read_state(&reader, type, made);
       *state = made;
     } else if (made && ngi_is_dequeue(&reader)) {

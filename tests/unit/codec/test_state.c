@@ -144,6 +144,8 @@ TEST_EACH(what_is_unclear_is_an_error, refused) {
 TEST(other_json_is_no_message) {
   const char *json = requoted("{'type':'FeatureCollection','features':[]}");
   assert_fails(try_decode(json, strlen(json)), NG112_ERR_FORMAT, "no state and no dequeue");
+  json = requoted("{'state':{" QUEUE_VIEW("nena", "full") "}}");
+  assert_fails(try_decode(json, strlen(json)), NG112_ERR_FORMAT, "JSON view");
 }
 
 TEST(the_posture_can_be_had_from_nenas_service_state) {
