@@ -6,6 +6,7 @@ AM_CFLAGS = -std=c11 $(WARNING_CFLAGS)
 # The fragments below add to these.
 bin_PROGRAMS =
 check_PROGRAMS =
+noinst_PROGRAMS =
 EXTRA_PROGRAMS =
 noinst_LTLIBRARIES =
 check_LTLIBRARIES =

@@ -41,6 +41,12 @@ examples_ng112_ecrf_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_ecrf_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_ecrf_LDADD = $(EXAMPLE_LDADD)
 
+noinst_PROGRAMS += examples/own-stack
+examples_own_stack_SOURCES = examples/own_stack/main.c
+examples_own_stack_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_own_stack_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_own_stack_LDADD = $(EXAMPLE_LDADD)
+
 # Variables of the make command reach the script through the environment.
 demo: $(bin_PROGRAMS)
 	@bash $(top_srcdir)/examples/demo/demo.sh $(top_builddir)/examples
@@ -50,5 +56,6 @@ demo:
 endif
 .PHONY: demo
 
+EXTRA_DIST += examples/own_stack/invite.sip
 EXTRA_DIST += examples/demo/demo.sh examples/demo/areas.geojson examples/demo/address.xml \
 	examples/demo/caller.xml examples/demo/point.xml examples/demo/sector.xml

@@ -8,7 +8,8 @@ PROGRAM_TESTS = \
 	tests/programs/ecrf_options.sh \
 	tests/programs/ecrf_parent.sh \
 	tests/programs/ecrf_reload.sh \
-	tests/programs/ecrf_tls.sh
+	tests/programs/ecrf_tls.sh \
+	tests/programs/own_stack.sh
 EXTRA_DIST += $(PROGRAM_TESTS) tests/support/certificates.sh tests/support/check.sh \
 	tests/support/ecrf.sh tests/support/server.sh
 
