@@ -16,6 +16,7 @@ dist_man_MANS += \
 	man/ng112_civic_get.3 \
 	man/ng112_context_new.3 \
 	man/ng112_data_block_decode.3 \
+	man/ng112_dequeue_decode.3 \
 	man/ng112_ecrf_attach.3 \
 	man/ng112_handset_attach.3 \
 	man/ng112_lost_client_attach.3 \
@@ -28,7 +29,9 @@ dist_man_MANS += \
 	man/ng112_node_sms_receive.3 \
 	man/ng112_pidf_decode.3 \
 	man/ng112_pidf_encode.3 \
+	man/ng112_router_attach.3 \
 	man/ng112_shape_centroid.3 \
+	man/ng112_state_decode.3 \
 	man/ng112_strerror.3 \
 	man/ng112_time_format.3
 
@@ -54,6 +57,8 @@ dist_man_MANS += \
 	man/ng112_context_free.3 \
 	man/ng112_data_block_encode.3 \
 	man/ng112_data_block_free.3 \
+	man/ng112_dequeue_encode.3 \
+	man/ng112_dequeue_free.3 \
 	man/ng112_ecrf_set_boundaries.3 \
 	man/ng112_handset_emergency.3 \
 	man/ng112_handset_fix.3 \
@@ -83,7 +88,16 @@ dist_man_MANS += \
 	man/ng112_outline_free.3 \
 	man/ng112_pidf_choose.3 \
 	man/ng112_pidf_free.3 \
+	man/ng112_route_reason_name.3 \
+	man/ng112_router_cancel.3 \
+	man/ng112_router_route.3 \
+	man/ng112_router_set_diversion.3 \
 	man/ng112_shape_outline.3 \
 	man/ng112_shape_type_name.3 \
+	man/ng112_state_encode.3 \
+	man/ng112_state_event.3 \
+	man/ng112_state_free.3 \
+	man/ng112_state_media_type.3 \
+	man/ng112_step_type_name.3 \
 	man/ng112_vcard_get.3 \
 	man/ng112_version.3
