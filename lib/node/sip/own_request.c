@@ -29,9 +29,11 @@ ngi_sip *ngi_sip_with_transport(ng112_node *node, const ngi_sip *request,
                                 ng112_transport transport) {
   ngi_buffer out = ngi_buffer_empty(&node->context->allocator);
   size_t at = start_line_len(request->bytes) + strlen("Via: SIP/2.0/");
-  ngi_buffer_add(&out, request->bytes.data, request->bytes.len);
-  if (!out.failed)
-    memcpy(out.data + at, transport == NG112_TRANSPORT_UDP ? "UDP" : "TCP", 3);
+  ngi_slice rest = ngi_slice_from(request->bytes, at + strlen("UDP"));
+  ngi_buffer_grow(&out, request->bytes.len);
+  ngi_buffer_add(&out, request->bytes.data, at);
+  ngi_buffer_add_text(&out, transport == NG112_TRANSPORT_UDP ? "UDP" : "TCP");
+  ngi_buffer_add(&out, rest.data, rest.len);
   return ngi_sip_from(node, &out);
 }
 
