@@ -52,7 +52,7 @@ static ngi_entry *place_for(ngi_entry *top, const char *name, ng112_sip_edit_typ
   if (below ? how == NG112_SIP_APPEND : how == NG112_SIP_PREPEND)
     return last_of(top, below ? name : "Via");
   ngi_entry *above = top;
-  while (above->next != below &&
+  while (above->next && above->next != below &&
          (above->next->next || ngi_sip_name_of(above->next->name) != NGI_H_CONTENT_LENGTH))
     above = above->next;
   return above;
