@@ -29,3 +29,17 @@ tests_test_codec_SOURCES = \
 	tests/unit/codec/test_shape_quirks.c \
 	tests/unit/codec/test_state.c \
 	tests/unit/codec/test_write_strictly.c
+
+UNIT_TESTS += tests/test_sip_codec
+tests_test_sip_codec_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_sip_codec_LDADD = $(TEST_LDADD)
+tests_test_sip_codec_SOURCES = \
+	tests/unit/codec/messages.c \
+	tests/unit/codec/messages.h \
+	tests/unit/codec/sip_support.c \
+	tests/unit/codec/sip_support.h \
+	tests/unit/codec/test_sip_call.c \
+	tests/unit/codec/test_sip_parse.c \
+	tests/unit/codec/test_sip_samples.c \
+	tests/unit/codec/test_sip_values.c \
+	tests/unit/codec/test_sip_write.c
