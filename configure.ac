@@ -34,6 +34,12 @@ AM_CONDITIONAL([EXAMPLES], [test "$enable_examples" = yes])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13 zlib], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
+# Peers for a test and a benchmark. Their headers are not held to our warnings.
+PKG_CHECK_MODULES([SIP_PARSERS], [sofia-sip-ua libosip2], [have_sip_parsers=$have_check],
+  [have_sip_parsers=no])
+SIP_PARSERS_CFLAGS=`echo " $SIP_PARSERS_CFLAGS" | sed 's/ -I/ -isystem /g'`
+AM_CONDITIONAL([HAVE_SIP_PARSERS], [test "$have_sip_parsers" = yes])
+
 WARNING_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla"
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings errors])])
 AS_IF([test "$enable_werror" = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])

@@ -13,3 +13,9 @@ tests_bench_bench_SOURCES = \
 .PHONY: bench
 bench: tests/bench/bench$(EXEEXT)
 	@$(TEST_ENV) tests/bench/bench$(EXEEXT) $(BENCHMARKS)
+
+if HAVE_SIP_PARSERS
+tests_bench_bench_CPPFLAGS += $(SIP_PARSERS_CFLAGS)
+tests_bench_bench_LDADD += $(SIP_PARSERS_LIBS)
+tests_bench_bench_SOURCES += tests/bench/sip_parse.c
+endif

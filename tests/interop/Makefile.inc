@@ -4,3 +4,17 @@ if EXAMPLES
 TESTS += tests/interop/tshark_aml.sh
 TESTS += tests/interop/kamailio_lost.sh
 endif
+
+EXTRA_DIST += tests/interop/no_sip_parsers.sh
+if HAVE_SIP_PARSERS
+check_PROGRAMS += tests/interop/sip_parsers
+TESTS += tests/interop/sip_parsers
+tests_interop_sip_parsers_CPPFLAGS = $(TEST_CPPFLAGS) $(SIP_PARSERS_CFLAGS)
+tests_interop_sip_parsers_LDADD = $(TEST_LDADD) $(SIP_PARSERS_LIBS)
+tests_interop_sip_parsers_SOURCES = \
+	tests/interop/sip_parsers.c \
+	tests/unit/codec/messages.c \
+	tests/unit/codec/sip_support.c
+else
+TESTS += tests/interop/no_sip_parsers.sh
+endif

@@ -11,4 +11,4 @@ EXTRA_DIST += $(PROJECT_TESTS) tests/project/lint.sh .clang-format .clang-tidy .
 lint:
 	@$(TEST_ENV) bash $(srcdir)/tests/project/lint.sh -std=c11 -Iinclude -Ilib -Itests -Iexamples \
 		-D_XOPEN_SOURCE=700 -DPACKAGE_VERSION='"$(PACKAGE_VERSION)"' $(DEPS_CFLAGS) $(CHECK_CFLAGS) \
-		$(EXAMPLES_CFLAGS)
+		$(EXAMPLES_CFLAGS) $(SIP_PARSERS_CFLAGS)
