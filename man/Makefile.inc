@@ -13,6 +13,7 @@ dist_man_MANS += \
 	man/ng112_boundaries_builder_new.3 \
 	man/ng112_boundaries_find.3 \
 	man/ng112_boundaries_from_geojson.3 \
+	man/ng112_call_read.3 \
 	man/ng112_civic_get.3 \
 	man/ng112_context_new.3 \
 	man/ng112_data_block_decode.3 \
@@ -31,6 +32,8 @@ dist_man_MANS += \
 	man/ng112_pidf_encode.3 \
 	man/ng112_router_attach.3 \
 	man/ng112_shape_centroid.3 \
+	man/ng112_sip_apply.3 \
+	man/ng112_sip_decode.3 \
 	man/ng112_state_decode.3 \
 	man/ng112_strerror.3 \
 	man/ng112_time_format.3
@@ -51,6 +54,7 @@ dist_man_MANS += \
 	man/ng112_boundaries_get_info.3 \
 	man/ng112_boundaries_outline.3 \
 	man/ng112_bytes_free.3 \
+	man/ng112_call_free.3 \
 	man/ng112_civic_name.3 \
 	man/ng112_civic_set.3 \
 	man/ng112_context_error.3 \
@@ -94,6 +98,10 @@ dist_man_MANS += \
 	man/ng112_router_set_diversion.3 \
 	man/ng112_shape_outline.3 \
 	man/ng112_shape_type_name.3 \
+	man/ng112_sip_encode.3 \
+	man/ng112_sip_frame.3 \
+	man/ng112_sip_free.3 \
+	man/ng112_sip_header.3 \
 	man/ng112_state_encode.3 \
 	man/ng112_state_event.3 \
 	man/ng112_state_free.3 \
