@@ -46,8 +46,10 @@ static bool write_spliced(ngi_buffer *out, const ngi_entry *entry) {
     has_value |= start < end;
     if (!splice)
       return has_value;
-    ngi_buffer_add(out, splice->text.data, splice->text.len);
-    has_value |= splice->text.data != NULL;
+    if (splice->text.data) {
+      ngi_buffer_add(out, splice->text.data, splice->text.len);
+      has_value = true;
+    }
     start = splice->end;
   }
 }
