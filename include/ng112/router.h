@@ -93,7 +93,7 @@ typedef struct ng112_router_settings {
   int32_t location_wait_ms;   /* that a LIS may wait for AML; default a third; negative: none */
   /* Uses an emergency call's own location only with "Geolocation-Routing: yes", as for others. */
   int32_t obey_routing_header;
-  int64_t cache_size; /* bytes of mappings and boundaries; default 32 MiB; negative: keep none */
+  int64_t cache_size; /* bytes of mappings and boundaries; default 64 MiB; negative: keep none */
   size_t max_pending; /* decisions at once; default 10,000 */
 } ng112_router_settings;
 

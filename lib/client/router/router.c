@@ -58,7 +58,7 @@ static int settle(ng112_node *node, ng112_router_settings *own) {
   own->server_timeout_ms =
       (uint32_t)ngi_setting_or(own->server_timeout_ms, (own->deadline_ms + INT64_C(3)) / 4);
   own->location_wait_ms = (int32_t)ngi_setting_or(own->location_wait_ms, own->deadline_ms / 3);
-  own->cache_size = ngi_setting_or(own->cache_size, 32 << 20);
+  own->cache_size = ngi_setting_or(own->cache_size, 64 << 20);
   if (!own->max_pending)
     own->max_pending = 10000;
 

@@ -33,7 +33,7 @@ SHARED_NETWORK_TEST(every_routing_case_reaches_its_commune_with_the_cache_on) {
     }
   }
   printf("hits: %d, then %d; of %d points, %d\n", hits[0], hits[1], points, point_hits);
-  ck_assert_int_eq(cases, 2 * 10000);
+  ck_assert_int_eq(cases, 20000);
   /* Hits in the first round are for places that no ECRF has been asked about. */
   ck_assert_int_gt(hits[0], 100);
   ck_assert_int_gt(point_hits, points * 9 / 10);
