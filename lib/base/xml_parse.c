@@ -300,6 +300,13 @@ static ngi_slice take_declaration(ngi_slice *text, uint32_t *lines_taken) {
   return encoding;
 }
 
+/* Silence alone proves nothing: libxml2 consumes processing instructions and the white space round
+ * the root with no event of ours, and may hold CDATA back until its end. */
+static bool holds_a_long_tag(const parser *p) {
+  return p->libxml->instate != XML_PARSER_CDATA_SECTION &&
+         p->libxml->input->end - p->libxml->input->cur > LONGEST_TAG;
+}
+
 static void feed(parser *p, ngi_slice text) {
   size_t stalled = 0;
   do {
@@ -312,7 +319,7 @@ static void feed(parser *p, ngi_slice text) {
       stop(p, NG112_ERR_NOMEM, "out of memory");
     else if (failed && failed != XML_WAR_NS_URI && !p->libxml->wellFormed)
       stop(p, NG112_ERR_SYNTAX, "the XML is not well-formed");
-    else if (stalled > LONGEST_TAG)
+    else if (stalled > LONGEST_TAG && holds_a_long_tag(p))
       stop(p, NG112_ERR_LIMIT, "a tag or comment is longer than 64 KiB");
   } while (text.len && !p->report->error);
 }

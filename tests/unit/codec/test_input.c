@@ -160,6 +160,30 @@ TEST(a_tag_may_be_long_but_not_endless) {
   assert_ok(try_decode(xml, strlen(xml)));
 }
 
+/* "%*s" marks the place of 200,000 spaces. */
+static const char *const padded[] = {
+    ADDRESS("Pau") "%*s",
+    ADDRESS("Pau") "%*s<!-- end -->",
+    "%*s" ADDRESS("Pau"),
+    DECLARED("UTF-8") "%*s" ADDRESS("Pau"),
+    "<!-- start -->%*s" ADDRESS("Pau"),
+    ADDRESS("Pau%*s"),
+    ADDRESS("<![CDATA[Pau%*s]]>"),
+};
+
+TEST_EACH(white_space_outside_a_tag_is_no_long_tag, padded) {
+  const char *gap = strstr(padded[_i], "%*s");
+  const char *xml = format("%.*s%*s%s", (int)(gap - padded[_i]), padded[_i], 200000, "", gap + 3);
+  ck_assert_str_eq(decode(xml)->civic->a3, "Pau");
+}
+
+TEST(many_short_instructions_are_no_long_tag) {
+  const char *instructions = "<?page break?>";
+  while (strlen(instructions) < 200000)
+    instructions = format("%s%s", instructions, instructions);
+  ck_assert_str_eq(decode(format(ADDRESS("Pau%s"), instructions))->civic->a3, "Pau");
+}
+
 TEST(many_warnings_do_not_hide_an_error) {
   const char *strays = "";
   for (int i = 0; i < 300; i++)
