@@ -221,7 +221,8 @@ static const struct {
   ng112_ecrf_settings settings;
   const char *message;
 } bad_settings[] = {{{.parent_url = "parent.example"}, "URL"},
-                    {{.parent_url = "http://localhost:8080/service"}, "parent's name"},
+                    {{.parent_url = "http://localhost:8080/service"}, "set parent_name"},
+                    {{.parent_url = "http://[::1]/service"}, "set parent_name"},
                     {{.parent_name = "a b.example"}, "parent's name"},
                     {{.parent_name = "ECRF.example"}, "own name"},
                     {{.parent_url = "https://user@" ECRF ":8443/service"}, "own name"},
