@@ -35,7 +35,16 @@ static uint32_t lower(uint32_t c) {
     return c + 0x25;
   if (c == 0x38E || c == 0x38F)
     return c + 0x3F;
-  return c == 0x386 ? 0x3AC : c == 0x38C ? 0x3CC : c == 0x2019 ? '\'' : c == 0xA0 ? ' ' : c;
+  return c == 0x386 ? 0x3AC : c == 0x38C ? 0x3CC : c;
+}
+
+/* Undoes what word processors, web pages and phone keyboards put in. */
+static uint32_t as_typed(uint32_t c) {
+  if (c == 0x2018 || c == 0x2019 || c == 0x2BC)
+    return '\'';
+  if (c >= 0x2010 && c <= 0x2014)
+    return '-';
+  return c == 0xA0 || c == 0x2009 || c == 0x202F ? ' ' : c;
 }
 
 /* 0 at the end. */
@@ -50,7 +59,7 @@ static uint32_t next(cursor *at) {
                  : c >= 0xC0 && c < 0x180 ? c - 0xC0
                                           : SIZE_MAX;
   if (index == SIZE_MAX || bases[index] == '.')
-    return len ? lower(c) : 0xFFFD;
+    return len ? lower(as_typed(c)) : 0xFFFD;
   at->accent = accents[marks[index] - 'a'];
   return (unsigned char)bases[index];
 }

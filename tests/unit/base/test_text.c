@@ -43,6 +43,10 @@ static const char *const same_names[][2] = {
     {"СОФИЯ КИЇВ", "софия київ"},
     {"ŒUILLY", "œuilly"},
     {"Le\xC2\xA0Mans", "le mans"},
+    {"Saint\u2011Denis", "Saint-Denis"},
+    {"Vitoria\u2013Gasteiz", "Vitoria-Gasteiz"},
+    {"\u2018s-Hertogenbosch", "'s-Hertogenbosch"},
+    {"Paris\u202F15e", "Paris 15e"},
 };
 
 TEST_EACH(names_match_whatever_their_case_and_composition, same_names) {
