@@ -140,9 +140,14 @@ static int32_t read_variant(ngi_report *report, const ngi_record *record, const 
     if (!example)
       example = name;
   }
-  ngi_report_failure(report, NG112_ERR_INVALID, type ? type->line : json->line,
-                     "%s: \"type\" is %s; it must be a name such as \"%s\"", record->name,
-                     type ? "unknown" : "missing", example);
+  if (type && type->text.len)
+    ngi_report_failure(report, NG112_ERR_INVALID, type->line,
+                       "%s: the \"type\" \"%.*s\" is unknown; it must be a name such as \"%s\"",
+                       record->name, NGI_QUOTE(type->text), example);
+  else
+    ngi_report_failure(report, NG112_ERR_INVALID, type ? type->line : json->line,
+                       "%s: \"type\" is missing; it must be a name such as \"%s\"", record->name,
+                       example);
   return -1;
 }
 

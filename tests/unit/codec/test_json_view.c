@@ -23,6 +23,7 @@ static const struct {
     {"{'pidf':{'components':[{'basic':'ajar'}]}}", NG112_ERR_INVALID, "ajar"},
     {"{'lost':{'type':'findService','recursive':'true'}}", NG112_ERR_INVALID, "true or false"},
     {SHAPE("'lat':1,'lon':2"), NG112_ERR_INVALID, "\"type\" is missing"},
+    {SHAPE("'type':'Point ','lat':1,'lon':2"), NG112_ERR_INVALID, "\"Point \" is unknown"},
     {SHAPE("'type':'Point','lat':1"), NG112_ERR_INVALID, "needs \"lon\""},
     {SHAPE("'type':'Point','lat':null,'lon':2"), NG112_ERR_INVALID, "needs \"lat\""},
     {SHAPE("'type':'Point','lat':'48,2','lon':2"), NG112_ERR_INVALID, "must be a number"},
