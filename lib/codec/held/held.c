@@ -59,7 +59,7 @@ static const ngi_field fields[] = {
     {NULL, "requiredIdentifiers", NGI_CUSTOM, NGI_SAME_RANK, .ns = NGI_NS_HELD_ID, .only = ERROR,
      .custom = &ngi_held_required_xml},
     NGI_EXTENSIONS_AT("extensions", ng112_held, extensions, extension_count, NGI_SAME_RANK),
-    {"attributes", NULL, NGI_RECORD, NGI_LIST | NGI_OTHER_ATTRIBUTES,
+    {"attributes", NULL, NGI_RECORD, NGI_LIST | NGI_OTHER_ATTRIBUTES | NGI_QUALIFIED,
      AT_LIST(attributes, attribute_count), .only = REQUEST | ERROR,
      .record = &ngi_attribute_record},
 };
