@@ -8,7 +8,7 @@
 need_shared outside/samples outside/validate outside/boundaries/communes.geojson.gz
 
 count=0
-for sample in "$NG112_SHARED"/outside/samples/{pidf,lost}/*.xml; do
+for sample in "$NG112_SHARED"/outside/samples/{pidf,lost,held}/*.xml; do
   name=${sample##*/}
   [ "$name" != rfc5222-9-getServiceBoundaryResponse.xml ] || continue
   count=$((count + 1))
@@ -20,7 +20,7 @@ for sample in "$NG112_SHARED"/outside/samples/{pidf,lost}/*.xml; do
   run decode "written-$name"
   check_equal "$name: decode, encode, decode" "0 $first" "$status $out"
 done
-check_equal 'all samples were there' 63 "$count"
+check_equal 'all samples were there' 85 "$count"
 check 'all that was written is valid' sh "$NG112_SHARED/outside/validate" --strict written-*.xml
 
 run locate "$NG112_SHARED/outside/samples/pidf/rfc5491-5.2.7-presence-Ellipsoid.xml"

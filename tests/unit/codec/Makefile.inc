@@ -18,7 +18,9 @@ tests_test_codec_SOURCES = \
 	tests/unit/codec/messages.h \
 	tests/unit/codec/test_build.c \
 	tests/unit/codec/test_extensions.c \
+	tests/unit/codec/test_held.c \
 	tests/unit/codec/test_host.c \
+	tests/unit/codec/test_identities.c \
 	tests/unit/codec/test_input.c \
 	tests/unit/codec/test_json_view.c \
 	tests/unit/codec/test_lost.c \

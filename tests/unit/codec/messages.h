@@ -29,6 +29,9 @@
   "<presence xmlns='" IETF "pidf'" PREFIXES " entity='pres:a@example.org'>" parts "</presence>"
 #define LOST(root, attributes, parts) \
   "<" root " xmlns='" IETF "lost1'" PREFIXES " " attributes ">" parts "</" root ">"
+#define HELD(root, attributes, parts) \
+  "<" root " xmlns='" IETF "geopriv:held'" PREFIXES " " attributes ">" parts "</" root ">"
+#define KNOWN_AS(parts) "<device xmlns='" IETF "geopriv:held:id'>" parts "</device>"
 
 /* A pointer to a struct that starts with its size, and a list with its count. */
 #define NEW(type, ...) (&(type){.size = sizeof(type), __VA_ARGS__})

@@ -72,6 +72,15 @@ static const char *const rich[] = {
              "<ca:A1>W</ca:A1>") "</serviceBoundary></mapping><locationValidation><valid>A1 "
                                  "x:g</valid></locationValidation><path><via "
                                  "source='a.example'/></path>"),
+    HELD("locationRequest", "responseTime='1.5' x:a='1'",
+         "<locationType>civic,Geodetic</locationType>" KNOWN_AS(
+             "<msisdn>+33 639980001</msisdn><x:id xmlns:x='urn:x'/>")),
+    HELD("locationResponse", "",
+         "<locationUriSet "
+         "expires='2030-01-01T00:00:00Z'><locationURI>https://a.example/1</locationURI></"
+         "locationUriSet>" PRESENCE(TUPLE("t", VIENNA))),
+    HELD("error", "code='badIdentifier'",
+         "<message>No</message><requiredIdentifiers>imei x:id</requiredIdentifiers>"),
 };
 
 /* Success must mean the whole result, not one with a part missing. */

@@ -6,20 +6,24 @@
 #define UNDECLARED_PREFIX "rfc5222-9-getServiceBoundaryResponse"
 
 static const char *sample(const char *name) {
-  const char *folder = strncmp(name, "rfc5222", 7) == 0 ? "lost" : "pidf";
+  const char *rfc = format("%.7s", name);
+  const char *folder = strcmp(rfc, "rfc5222") == 0              ? "lost"
+                       : strstr("rfc5985 rfc6155 rfc6753", rfc) ? "held"
+                                                                : "pidf";
   return read_file(shared_path(format("outside/samples/%s/%s.xml", folder, name)), NULL);
 }
 
 static const struct {
   const char *folder;
   size_t count, faulty;
-} folders[] = {{"pidf", 45, 10}, {"lost", 19, 5}};
+} folders[] = {{"pidf", 45, 10}, {"lost", 19, 5}, {"held", 22, 1}};
 
 /* Those that outside/README.md lists as not valid. */
 static bool is_faulty(const char *path) {
   static const char *const names[] = {"rfc4119-2.3-",
                                       "rfc4479-7.1-",
                                       "rfc6442-5.",
+                                      "rfc6753-5-locationResponse",
                                       "rfc7852-4.1.10-",
                                       "rfc7852-4.4.3-",
                                       "rfc7852-7-ProviderInfo",
@@ -121,6 +125,20 @@ static const char *const values[][2] = {
      "'problems':[{'type':'internalError','message':'Software bug.','lang':'en'}]"},
     {"rfc5222-13.2-findServiceResponse", "'problems':[{'type':'defaultMappingReturned'"},
     {"rfc5222-13.3-redirect", "'target':'eastpsap.example','source':'westpsap.example'"},
+    {"rfc5985-10.1-error",
+     "'code':'locationUnknown','messages':[{'lang':'en','text':'Unable to determine location'}]"},
+    {"rfc5985-10.1-locationRequest", "{'held':{'type':'locationRequest'}}"},
+    {"rfc5985-10.1-locationResponse", "'lat':-34.407,'lon':150.88001}"},
+    {"rfc5985-10.2-locationResponse", "'urisExpire':'2006-01-01T13:00:00Z','uris':['https://"
+                                      "ls.example.com:9768/357yc6s64ceyoiuy5ax3o','sip:9769+"},
+    {"rfc5985-10.3-locationRequest",
+     "'wantsGeodetic':true,'wantsCivic':true,'wantsUri':true,'exact':true}"},
+    {"rfc5985-10.3-locationResponse", "'radius':30},'civic':{'lang':'en-au','country':'AU'"},
+    {"rfc6155-2.2-error", "'requiredIdentifiers':['mac','ip']"},
+    {"rfc6155-2.2-locationRequest",
+     "'responseTimeMs':8,'device':{'identities':[{'type':'ip','value':'192.0.2.5'}]}"},
+    {"rfc6155-3.3-device", "'value':'192.0.2.75'},{'type':'udpport','value':'51393'}"},
+    {"rfc6753-3.2-locationRequest", "'wantsGeodetic':true,'wantsCivic':true}"},
 };
 
 SHARED_TEST(a_sample_holds_what_its_rfc_says) {
