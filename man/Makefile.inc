@@ -18,6 +18,8 @@ dist_man_MANS += \
 	man/ng112_data_block_decode.3 \
 	man/ng112_ecrf_attach.3 \
 	man/ng112_handset_attach.3 \
+	man/ng112_held_client_attach.3 \
+	man/ng112_held_decode.3 \
 	man/ng112_lost_client_attach.3 \
 	man/ng112_lost_decode.3 \
 	man/ng112_message_decode.3 \
@@ -55,6 +57,14 @@ dist_man_MANS += \
 	man/ng112_ecrf_set_boundaries.3 \
 	man/ng112_handset_emergency.3 \
 	man/ng112_handset_fix.3 \
+	man/ng112_held_client_cancel.3 \
+	man/ng112_held_client_dereference.3 \
+	man/ng112_held_client_locate.3 \
+	man/ng112_held_client_query.3 \
+	man/ng112_held_encode.3 \
+	man/ng112_held_free.3 \
+	man/ng112_held_type_name.3 \
+	man/ng112_identity_type_name.3 \
 	man/ng112_lost_client_cancel.3 \
 	man/ng112_lost_client_find.3 \
 	man/ng112_lost_client_query.3 \
