@@ -199,7 +199,7 @@ static void on_exchange_done(ngi_exchange *exchange, int error, const char *reas
       finish(open, (ng112_held_result){.error = error});
   } else {
     ng112_message *message = NULL;
-    ng112_held response;
+    ng112_held response = {0};
     error = read_answer(context, http, &message, &response);
     finish(open, error ? (ng112_held_result){.error = error} : judge(open, &response));
     ng112_message_free(message);

@@ -13,6 +13,7 @@
 const char *xpath(const char *xml, const char *expression) {
   static const char *const prefixes[][2] = {{"lost", IETF "lost1"},
                                             {"held", IETF "geopriv:held"},
+                                            {"id", IETF "geopriv:held:id"},
                                             {"gml", "http://www.opengis.net/gml"},
                                             {"gs", "http://www.opengis.net/pidflo/1.0"},
                                             {"pidf", IETF "pidf"},

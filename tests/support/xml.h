@@ -4,8 +4,8 @@
 
 #include "support/test.h"
 
-/* The string value of an XPath expression, kept. Prefixes: lost, held, gml, gs, pidf, dm, gp, gbp,
- * ca, cae, con, dyn. */
+/* The string value of an XPath expression, kept. Prefixes: lost, held, id, gml, gs, pidf, dm, gp,
+ * gbp, ca, cae, con, dyn. */
 const char *xpath(const char *xml, const char *expression);
 
 #define assert_xpath(xml, expression, expected) \
