@@ -2,29 +2,16 @@
 # ng112-ecrf's command line: what it refuses, and what each option does to an answer.
 # shellcheck source=tests/support/ecrf.sh
 . "$NG112_SRCDIR/tests/support/ecrf.sh"
-
-# refuses STATUS MESSAGE ARGUMENT...
-refuses() {
-  local output
-  output=$(timeout 60 "$ecrf" "${@:3}" 2>&1)
-  check_equal "exit $1: $2" "$1" $?
-  check_contains "says: $2" "$2" "$output"
-}
+program=$ecrf
+# shellcheck source=tests/support/command_line.sh
+. "$NG112_SRCDIR/tests/support/command_line.sh"
 
 square west 2 >west.json
 square east 3 | gzip >east.json.gz
 listen=(--http 127.0.0.1:0)
 valid=("${listen[@]}" --plain --boundaries west.json)
 
-help=$("$ecrf" --help)
-check_equal "--help exits 0" 0 $?
-check_equal "--help and the man page name the same options" \
-  "$(sed -n 's/^\.It Fl -\([a-z-]*\).*/--\1/p' "$NG112_SRCDIR/man/ng112-ecrf.1" | sort)" \
-  "$(grep -o -- '--[a-z][a-z-]*' <<<"$help" | sort -u)"
-check_equal "--version" "ng112-ecrf $(sed -n 's/^Version: //p' "$NG112_BUILDDIR/libng112.pc")" \
-  "$("$ecrf" --version)"
-check "the program is no wrapper script" test "$(head -c 2 "$ecrf")" != '#!'
-
+check_help_and_version
 refuses 2 'or --plain' "${listen[@]}" --boundaries west.json
 refuses 2 'or --plain' "${listen[@]}" --boundaries west.json --cert a --key b
 refuses 2 '--cert and --key go together' "${valid[@]}" --cert a
