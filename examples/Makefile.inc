@@ -41,6 +41,25 @@ examples_ng112_ecrf_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_ecrf_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_ecrf_LDADD = $(EXAMPLE_LDADD)
 
+bin_PROGRAMS += examples/ng112-lis
+examples_ng112_lis_SOURCES = \
+	examples/lis/locations.c examples/lis/locations.h \
+	examples/lis/main.c \
+	examples/lis/trial.c examples/lis/trial.h
+examples_ng112_lis_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_ng112_lis_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_ng112_lis_LDADD = $(EXAMPLE_LDADD)
+
+bin_PROGRAMS += examples/ng112-handset
+examples_ng112_handset_SOURCES = \
+	examples/handset/aml.c examples/handset/aml.h \
+	examples/handset/fixes.c examples/handset/fixes.h \
+	examples/handset/main.c \
+	examples/handset/modem.c examples/handset/modem.h
+examples_ng112_handset_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_ng112_handset_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_ng112_handset_LDADD = $(EXAMPLE_LDADD)
+
 # Variables of the make command reach the script through the environment.
 demo: $(bin_PROGRAMS)
 	@bash $(top_srcdir)/examples/demo/demo.sh $(top_builddir)/examples

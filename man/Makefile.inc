@@ -4,6 +4,8 @@ dist_man_MANS = \
 if EXAMPLES
 dist_man_MANS += \
 	man/ng112-ecrf.1 \
+	man/ng112-handset.1 \
+	man/ng112-lis.1 \
 	man/ng112.1
 endif
 

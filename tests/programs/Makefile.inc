@@ -8,16 +8,18 @@ PROGRAM_TESTS = \
 	tests/programs/ecrf_options.sh \
 	tests/programs/ecrf_parent.sh \
 	tests/programs/ecrf_reload.sh \
-	tests/programs/ecrf_tls.sh
+	tests/programs/ecrf_tls.sh \
+	tests/programs/handset.sh \
+	tests/programs/lis_http.sh \
+	tests/programs/lis_listeners.sh \
+	tests/programs/lis_locations.sh \
+	tests/programs/lis_options.sh
 EXTRA_DIST += $(PROGRAM_TESTS) tests/support/certificates.sh tests/support/check.sh \
-	tests/support/ecrf.sh tests/support/server.sh
+	tests/support/command_line.sh tests/support/ecrf.sh tests/support/lis.sh tests/support/server.sh
 
 if EXAMPLES
 TESTS += $(PROGRAM_TESTS)
 
-check_PROGRAMS += tests/programs/canned_server tests/programs/two_listeners
+check_PROGRAMS += tests/programs/canned_server
 tests_programs_canned_server_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
-tests_programs_two_listeners_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
-tests_programs_two_listeners_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
-tests_programs_two_listeners_LDADD = $(EXAMPLE_LDADD)
 endif

@@ -78,18 +78,4 @@ refuses 'expired.pem: the certificate has expired' expired.pem expired.key ca.pe
 refuses 'rsa.key: not the key of the certificate in --cert' server.pem rsa.key ca.pem
 refuses 'locked.key: no PEM private key without a passphrase in it' server.pem locked.key ca.pem
 refuses 'cut.pem: a certificate in it is damaged' server.pem server.key cut.pem
-
-start_server two "$NG112_BUILDDIR/tests/programs/two_listeners" --http 127.0.0.1:0 "${as_server[@]}"
-await_log two anonymous
-url[open]=$(sed -n 's/.*listening on \([^ ]*\).*anonymous.*/\1/p' two.log)
-curl_options=(--cacert ca.pem)
-check_equal "an anonymous listener serves its route" internalError "$(route open 2.5)"
-for path in health metrics; do
-  check_equal "it has no /$path" 404 "$(status_of "${url[open]}/$path")"
-done
-check_equal "it has no other route of the node's" 404 "$(status_of "${url[open]}/private")"
-check_equal "the first listener still demands a certificate" 000 \
-  "$(status_of "${url[two]}/private")"
-check_equal "and has that route" 405 "$(status_of "${curl_as_client[@]}" "${url[two]}/private")"
-stop_servers two
 finish

@@ -54,7 +54,7 @@ post() {
 # xpath EXPRESSION: its value as a string, for the XML on standard input. @@x is any element x.
 xpath() {
   # shellcheck disable=SC2001
-  xmllint --xpath "string($(sed "s/@@\([A-Za-z]*\)/*[local-name()='\1']/g" <<<"$1"))" - 2>/dev/null
+  xmllint --xpath "string($(sed "s/@@\([A-Za-z0-9]*\)/*[local-name()='\1']/g" <<<"$1"))" - 2>/dev/null
 }
 
 # The gist of the LoST answer on standard input: the URI, the redirect's target or the error's name.

@@ -1,4 +1,5 @@
 TOOL_TESTS = \
+	tests/tool/ask_lis.sh \
 	tests/tool/commands.sh \
 	tests/tool/held_aml.sh \
 	tests/tool/locate.sh \

@@ -1,0 +1,223 @@
+/* ng112-lis: takes AML from handsets and SMS gateways, and serves locations by HELD. */
+#include "common/files.h"
+#include "common/log.h"
+#include "host/host.h"
+#include "lis/locations.h"
+
+#include <ng112/lis.h>
+#include <stdlib.h>
+
+static const char usage[] = "usage: ng112-lis --http HOST:PORT [--aml HOST:PORT] [OPTION...]\n"
+                            "Answers HELD (RFC 5985) at POST /location: where is this caller?\n"
+                            "An SMS gateway delivers AML to POST /aml/sms?from=NUMBER.\n";
+
+static const char locations_help[] =
+    "Locations:\n"
+    "  --aml HOST:PORT             where handsets POST /aml, with no client certificate\n"
+    "  --hmac-key-file FILE        drop a handset's post unless it is signed with this key\n"
+    "  --locations FILE            standing locations; a line has an identity, then a PIDF-LO,\n"
+    "                              address or shape as JSON, XML or the name of a file\n"
+    "  --country-code DIGITS       of national numbers, which otherwise identify nobody\n"
+    "  --trunk-prefix DIGITS       what they start with; default: as usual in that country\n"
+    "  --retention SECONDS         how long a fix is kept; default 3600\n"
+    "  --max-callers COUNT         the bound of the store; default 1000000\n";
+
+static const char held_help[] =
+    "HELD:\n"
+    "  --url URL                   how peers reach /location; default: the address of --http\n"
+    "  --uri-lifetime SECONDS      of a location URI; default 1800\n"
+    "  --early-uris                give a location URI before the location is known\n"
+    "  --max-wait MS               the longest that a request waits for AML; default 30000\n";
+
+enum {
+  OPTION_AML = OPTIONS_OF_PROGRAM,
+  OPTION_HMAC_KEY_FILE,
+  OPTION_LOCATIONS,
+  OPTION_COUNTRY_CODE,
+  OPTION_TRUNK_PREFIX,
+  OPTION_RETENTION,
+  OPTION_MAX_CALLERS,
+  OPTION_URL,
+  OPTION_URI_LIFETIME,
+  OPTION_EARLY_URIS,
+  OPTION_MAX_WAIT
+};
+
+static const struct option table[] = {VALUE_OPTION("aml", OPTION_AML),
+                                      VALUE_OPTION("hmac-key-file", OPTION_HMAC_KEY_FILE),
+                                      VALUE_OPTION("locations", OPTION_LOCATIONS),
+                                      VALUE_OPTION("country-code", OPTION_COUNTRY_CODE),
+                                      VALUE_OPTION("trunk-prefix", OPTION_TRUNK_PREFIX),
+                                      VALUE_OPTION("retention", OPTION_RETENTION),
+                                      VALUE_OPTION("max-callers", OPTION_MAX_CALLERS),
+                                      VALUE_OPTION("url", OPTION_URL),
+                                      VALUE_OPTION("uri-lifetime", OPTION_URI_LIFETIME),
+                                      FLAG_OPTION("early-uris", OPTION_EARLY_URIS),
+                                      VALUE_OPTION("max-wait", OPTION_MAX_WAIT),
+                                      HOST_SERVER_LONG_OPTIONS,
+                                      {0}};
+
+enum { WEEK_S = 7 * 86400, MAX_AML_BODY = 64 * 1024 };
+
+static const char *const all_paths[] = {"/location", "/aml", "/aml/sms", NULL};
+static const char *const handset_paths[] = {"/aml", NULL};
+
+static const struct metric events[] = {
+    [NG112_LIS_AML] = {"ng112_lis_aml_reports_total", "AML reports that came.", "outcome"},
+    [NG112_LIS_QUERY] = {"ng112_lis_queries_total", "HELD requests answered.", "outcome"},
+    [NG112_LIS_DEREFERENCE] = {"ng112_lis_dereferences_total", "Location URIs fetched.", "outcome"},
+    [NG112_LIS_UPDATE] = {"ng112_lis_updates_total", "Standing locations changed.", "outcome"}};
+static const struct metric waited = {"ng112_lis_wait_microseconds_total",
+                                     "Time from HELD requests to their answers.", NULL};
+static const struct metric waiting = {"ng112_lis_waiting_requests",
+                                      "HELD requests that wait for a location.", NULL};
+static const struct metric keys = {"ng112_lis_keys", "Keys in the store.", "pool"};
+
+typedef struct program {
+  host_options options;
+  ng112_lis_settings settings;
+  const char *aml_address;
+  const char *key_path;
+  const char *locations_path;
+  long max_callers;
+  file_bytes key;
+  struct locations *locations;
+  struct host *host;
+  ng112_lis *lis;
+} program;
+
+static option_result take_option(void *user, int code, const char *value) {
+  program *self = user;
+  ng112_lis_settings *settings = &self->settings;
+  switch (code) {
+  case OPTION_AML:
+    return option_set_once(&self->aml_address, "aml", value);
+  case OPTION_HMAC_KEY_FILE:
+    return option_set_once(&self->key_path, "hmac-key-file", value);
+  case OPTION_LOCATIONS:
+    return option_set_once(&self->locations_path, "locations", value);
+  case OPTION_COUNTRY_CODE:
+    return option_set_once(&settings->country_code, "country-code", value);
+  case OPTION_TRUNK_PREFIX:
+    settings->trunk_prefix = value; /* which may be empty */
+    return OPTION_TAKEN;
+  case OPTION_RETENTION:
+    return option_set_uint32(&settings->retention_s, "retention", value, 1, WEEK_S);
+  case OPTION_MAX_CALLERS:
+    return option_set_number(&self->max_callers, "max-callers", value, 1, 1000000000);
+  case OPTION_URL:
+    return option_set_once(&settings->url, "url", value);
+  case OPTION_URI_LIFETIME:
+    return option_set_uint32(&settings->uri_lifetime_s, "uri-lifetime", value, 1, WEEK_S);
+  case OPTION_EARLY_URIS:
+    settings->early_uris = true;
+    return OPTION_TAKEN;
+  case OPTION_MAX_WAIT:
+    return option_set_uint32(&settings->max_wait_ms, "max-wait", value, 1, 600000);
+  default:
+    return OPTION_NOT_MINE;
+  }
+}
+
+static bool check_options(void *user) {
+  const program *self = user;
+  const char *url = self->settings.url;
+  if (!self->options.http)
+    return log_failure("--http is missing");
+  if (self->settings.trunk_prefix && !self->settings.country_code)
+    return log_failure("--trunk-prefix needs --country-code");
+  return (!self->aml_address || host_options_check_address("aml", self->aml_address)) &&
+         (!url || host_options_check_url(&self->options, "url", url));
+}
+
+static void *load_locations(void *user) {
+  const program *self = user;
+  return locations_load(self->locations_path, &self->settings);
+}
+
+static bool use_locations(void *user, void *fresh) {
+  program *self = user;
+  bool is_whole = locations_apply(host_context(self->host), self->lis, self->locations, fresh);
+  locations_free(self->locations);
+  self->locations = fresh;
+  size_t count = locations_count(fresh);
+  if (is_whole)
+    log_line("serving %zu standing location%s", count, count == 1 ? "" : "s");
+  return is_whole;
+}
+
+static void count_event(void *user, const ng112_lis_event *event) {
+  struct metrics *metrics = host_metrics(user);
+  if ((size_t)event->type < sizeof events / sizeof *events)
+    metrics_add(metrics, &events[event->type], event->outcome, 1);
+  if (event->type == NG112_LIS_QUERY || event->type == NG112_LIS_DEREFERENCE)
+    metrics_add(metrics, &waited, NULL, event->waited_us);
+}
+
+static void set_gauges(void *user) {
+  const program *self = user;
+  struct metrics *metrics = host_metrics(self->host);
+  ng112_lis_stats stats = {.size = sizeof stats};
+  ng112_lis_get_stats(self->lis, &stats);
+  metrics_set(metrics, &waiting, NULL, (int64_t)stats.waiting);
+  metrics_set(metrics, &keys, "standing", (int64_t)stats.standing);
+  metrics_set(metrics, &keys, "aml", (int64_t)stats.aml);
+  metrics_set(metrics, &keys, "uris", (int64_t)stats.uris);
+}
+
+static bool attach(program *self) {
+  self->settings.max_standing = self->settings.max_uris = (size_t)self->max_callers;
+  self->settings.max_aml = 2 * (size_t)self->max_callers;
+  ng112_lis_settings settings = self->settings;
+  settings.size = sizeof settings;
+  settings.hmac_key = self->key.data;
+  settings.hmac_key_len = self->key.len;
+  settings.on_event = count_event;
+  settings.user = self->host;
+  /* Each holds a connection, and the SMS that they wait for needs one too. */
+  settings.max_waiting = (host_connection_limit(self->host) + 1) / 2;
+
+  char origin[MAX_ORIGIN_SIZE];
+  char url[MAX_ORIGIN_SIZE + sizeof "/location"];
+  host_origin(self->host, origin);
+  snprintf(url, sizeof url, "%s/location", origin);
+  if (!settings.url)
+    settings.url = url;
+  if (ng112_lis_attach(host_node(self->host), &settings, &self->lis))
+    return log_failure("%s", ng112_context_error(host_context(self->host)));
+  log_line("location URIs are under %s", settings.url);
+  host_before_metrics(self->host, set_gauges, self);
+  return true;
+}
+
+static int serve(program *self) {
+  listener_settings for_handsets = {.address = self->aml_address,
+                                    .anonymous = true,
+                                    .paths = handset_paths,
+                                    .max_body = MAX_AML_BODY};
+  if (self->key_path && !read_key_file(self->key_path, &self->key))
+    return EXIT_FAILURE;
+  self->host = host_new(&self->options);
+  if (!self->host || (self->aml_address && !host_listen(self->host, &for_handsets)))
+    return EXIT_FAILURE;
+  if (!attach(self))
+    return EXIT_USAGE;
+  if (self->locations_path &&
+      !host_load(self->host, &(host_files){load_locations, use_locations, self}))
+    return EXIT_FAILURE;
+  return host_serve(self->host);
+}
+
+int main(int argc, char **argv) {
+  program self = {.options = {.role = "lis", .logged_paths = all_paths}, .max_callers = 1000000};
+  const char *const help[] = {usage, locations_help, held_help, NULL};
+  host_command_line command_line = {"ng112-lis", help, table, take_option, check_options, &self};
+  int status = host_options_parse_server(&self.options, &command_line, argc, argv);
+  if (status == KEEP_GOING)
+    status = serve(&self);
+  host_free(self.host);
+  host_options_clear(&self.options);
+  locations_free(self.locations);
+  free(self.key.data);
+  return status;
+}
