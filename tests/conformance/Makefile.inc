@@ -1,4 +1,5 @@
-EXTRA_DIST += tests/conformance/ids.sh tests/conformance/TP_ECRF_TLS_BI_01.sh
+EXTRA_DIST += tests/conformance/ids.sh tests/conformance/no_certificate.sh \
+	tests/conformance/TP_ECRF_TLS_BI_01.sh tests/conformance/TP_LIS_TLS_BI_01.sh
 
 .PHONY: conformance
 if HAVE_CHECK
