@@ -2,41 +2,27 @@
 # Kamailio's lost_query routes SIP requests with a PIDF-LO through ng112-ecrf.
 # shellcheck source=tests/support/ecrf.sh
 . "$NG112_SRCDIR/tests/support/ecrf.sh"
-
-PATH=$PATH:/usr/sbin:/usr/local/sbin
-need_commands kamailio
-modules=$(kamailio -I | sed -n 's/.*paths to modules: //p')
-[ -f "$modules/lost.so" ] || skip "Kamailio's module lost is not installed"
+# shellcheck source=tests/interop/kamailio.sh
+. "$NG112_SRCDIR/tests/interop/kamailio.sh"
 
 square west 2 >west.json
 square east 3 >east.json
 start_ecrf ecrf --plain --boundaries west.json --boundaries east.json \
   --display-name 'PSAP {name}' --lang en --civic country=FR --civic 'A3={name}'
-
-# Kamailio cannot pick a port. No other test has the number of this one's TCP port.
-sip_port=${port[ecrf]}
-start_process kamailio env no_proxy='*' kamailio -DD -E -m 16 -M 8 -w "$PWD" -Y "$PWD" \
-  -f "$NG112_SRCDIR/tests/interop/kamailio_lost.cfg" -l "udp:127.0.0.1:$sip_port" \
-  -A "ECRF_CONNECTION=\"ecrf=>${url[ecrf]}/service\""
-await_log kamailio 'ready for SIP'
+start_kamailio kamailio_lost.cfg
 
 # invite LOCATION [SERVICE]: prints Kamailio's answer.
 invite() {
-  local service=${2:-urn:service:sos} id=$RANDOM$RANDOM body udp
+  local body
   body=$(printf '%s\r\n' --part 'Content-Type: application/pidf+xml' \
     'Content-ID: <here@example.org>' '' '<?xml version="1.0" encoding="UTF-8"?>' \
     "<presence xmlns='urn:ietf:params:xml:ns:pidf' entity='pres:caller@example.org'" \
     " xmlns:gp='urn:ietf:params:xml:ns:pidf:geopriv10'><tuple id='phone'><status><gp:geopriv>" \
     "<gp:location-info>$1</gp:location-info><gp:usage-rules/>" \
     '</gp:geopriv></status></tuple></presence>' --part--)$'\n'
-  printf '%s\r\n' "INVITE $service SIP/2.0" "Via: SIP/2.0/UDP 127.0.0.1;rport;branch=z9hG4bK$id" \
-    'Max-Forwards: 70' "From: <sip:caller@example.org>;tag=$id" "To: <$service>" "Call-ID: $id" \
-    'CSeq: 1 INVITE' 'Geolocation: <cid:here@example.org>' 'Geolocation-Routing: yes' \
-    'Content-Type: multipart/mixed;boundary=part' "Content-Length: ${#body}" '' >invite.sip
-  printf %s "$body" >>invite.sip
-  exec {udp}<>"/dev/udp/127.0.0.1/$sip_port"
-  dd if=invite.sip bs=65536 status=none >&"$udp"
-  timeout 60 dd bs=65536 count=1 status=none <&"$udp"
+  send_invite "${2:-urn:service:sos}" sip:caller@example.org "$body" \
+    'Geolocation: <cid:here@example.org>' 'Geolocation-Routing: yes' \
+    'Content-Type: multipart/mixed;boundary=part'
 }
 
 # circle LON METRES
