@@ -1,12 +1,12 @@
 #!/bin/bash
-# Routes a few callers through ng112-ecrf, on loopback and under mutual TLS.
+# Routes a few callers: AML SMS -> LIS -> HELD -> LoST -> PSAP, on loopback and under mutual TLS.
 # usage: demo.sh FOLDER-OF-THE-PROGRAMS
 #   BOUNDARIES=FILE        your areas (GeoJSON, gzipped or not) in place of the demo's
 #   URI=, DISPLAY_NAME=    templates for them, such as 'sip:psap-{code}@example.org'
 #   LOCATION=FILE          your PIDF-LO in place of the demo's callers
 set -u
 programs=${1:?usage: demo.sh FOLDER-OF-THE-PROGRAMS}
-here=$(dirname "$0")
+here=$(cd "$(dirname "$0")" && pwd) || exit
 
 die() {
   printf 'demo: %s\n' "$*" >&2
@@ -53,62 +53,113 @@ certificate() {
 make_certificates() {
   local signed=(-CA "$work/ca.pem" -CAkey "$work/ca.key")
   certificate ca -addext basicConstraints=critical,CA:true
-  certificate ecrf "${signed[@]}" -addext subjectAltName=IP:127.0.0.1
-  certificate caller "${signed[@]}" -addext subjectAltName=DNS:caller.example
+  certificate server "${signed[@]}" -addext subjectAltName=IP:127.0.0.1
+  certificate client "${signed[@]}" -addext subjectAltName=DNS:client.example
 }
 
-start_ecrf() {
-  : >"$work/ecrf.log"
-  "$programs/ng112-ecrf" --http 127.0.0.1:0 --name ecrf.example "${area_options[@]}" \
-    --cert "$work/ecrf.pem" --key "$work/ecrf.key" --ca "$work/ca.pem" 2>>"$work/ecrf.log" &
-  ecrf=$!
-  until url=$(grep -o 'https://127[0-9.:]*' "$work/ecrf.log"); do
-    kill -0 "$ecrf" 2>/dev/null || die "the ECRF did not start:"$'\n'"$(cat "$work/ecrf.log")"
+# start ROLE OPTION...: sets ${url[ROLE]}.
+start() {
+  local log=$work/$1.log
+  : >"$log"
+  "$programs/ng112-$1" --http 127.0.0.1:0 --name "$1.example" --cert "$work/server.pem" \
+    --key "$work/server.key" --ca "$work/ca.pem" "${@:2}" 2>>"$log" &
+  servers+=($!)
+  until url[$1]=$(sed -n 's/.*listening on \([^ ]*\).*/\1/p' "$log" | grep .); do
+    kill -0 $! 2>/dev/null || die "the ${1^^} did not start:"$'\n'"$(cat "$log")"
     sleep 0.1
   done
-  cat "$work/ecrf.log"
+  printf '  %-5s %s\n' "${1^^}" "${url[$1]}"
 }
 
 clean_up() {
-  [ -z "$ecrf" ] || { kill "$ecrf" 2>/dev/null && wait "$ecrf"; }
+  local server
+  for server in "${servers[@]}"; do kill "$server" 2>/dev/null && wait "$server"; done
   rm -rf "$work"
 }
 
-# call FILE DESCRIPTION [RIGHT-URI]
-call() {
-  printf '\n%s (%s)\n' "$2" "${1##*/}"
-  if "$programs/ng112" route --ecrf "$url/service" --cert "$work/caller.pem" \
-    --key "$work/caller.key" --ca "$work/ca.pem" "$1" >"$work/answer" 2>"$work/errors"; then
-    sed '1s/^/  -> /; 1!s/^/     /' "$work/answer" "$work/errors"
-    routed=$((routed + 1))
-    [ -n "${BOUNDARIES-}${URI-}" ] || [ $# -lt 3 ] || [ "$(head -n 1 "$work/answer")" = "$3" ] ||
-      die "wrong answer: this call belongs to $3"
-  elif [ -n "${BOUNDARIES-}${LOCATION-}" ] && grep -q notFound "$work/answer" "$work/errors"; then
-    echo "  -> no area of ${areas##*/} serves this location"
-  else
-    die "the call was not routed: $(cat "$work/answer" "$work/errors")"
-  fi
-  calls=$((calls + 1))
+# next_caller NUMBER DESCRIPTION: the steps below are about this caller.
+next_caller() {
+  number=$1
+  printf '\n%s: %s\n' "$1" "$2"
 }
 
-ecrf='' calls=0 routed=0
+# send_aml HANDSET-OPTION...: the handset writes an SMS, and curl delivers it as a gateway would.
+send_aml() {
+  local sms
+  sms=$("$programs/ng112-handset" --imsi 208011234567890 --mcc 208 --mnc 01 "$@" \
+    2>"$work/errors") || die "the handset sent nothing: $(cat "$work/errors")"
+  echo "  AML   ${sms:0:68}..."
+  printf %s "$sms" | curl --disable --silent --show-error --fail --noproxy '*' --max-time 60 \
+    --cert "$work/client.pem" --key "$work/client.key" --cacert "$work/ca.pem" \
+    --output /dev/null --data-binary @- "${url[lis]}/aml/sms?from=${number/+/%2B}" ||
+    die "the LIS did not take the SMS"
+}
+
+# field NAME: of the answer.
+field() {
+  sed -n "s/^$1: *//p" "$work/answer"
+}
+
+# route [RIGHT-LOCATION RIGHT-URI]: asks the LIS where the caller is, then the ECRF who serves there.
+route() {
+  calls=$((calls + 1))
+  if ! "$programs/ng112" route --lis "${url[lis]}/location" --ecrf "${url[ecrf]}/service" \
+    --cert "$work/client.pem" --key "$work/client.key" --ca "$work/ca.pem" "$number" \
+    >"$work/answer" 2>"$work/errors"; then
+    [[ -n ${BOUNDARIES-}${LOCATION-} && $(<"$work/errors") == *notFound* ]] ||
+      die "the call was not routed: $(cat "$work/errors")"
+    echo "  LoST  no area of ${areas##*/} serves this location"
+    return
+  fi
+  local psap
+  psap=$(head -n 1 "$work/answer")
+  field location | sed 's/^/  HELD  /'
+  field area | sed 's/^/  LoST  /'
+  echo "  -> $psap"
+  routed=$((routed + 1))
+  [[ $(field location) == *"${1-}"* ]] || die "wrong location: it should have '$1'"
+  [ -n "${BOUNDARIES-}${URI-}${LOCATION-}" ] || [ "$psap" = "$2" ] ||
+    die "wrong answer: this call belongs to $2"
+}
+
+declare -A url
+servers=() calls=0 routed=0
 work=$(mktemp -d "${TMPDIR:-/tmp}/ng112-demo.XXXXXX") || exit
 trap clean_up EXIT
 trap 'exit 1' HUP INT TERM
 
 choose_areas
-[ -z "${LOCATION-}" ] || location=$(find_file "$LOCATION") || exit
-echo "Starting an ECRF for ${areas##*/}, under mutual TLS with certificates made just now."
+standing=$here/address.xml
+if [ -n "${LOCATION-}" ]; then
+  standing=$(find_file "$LOCATION") || exit
+  problems=$("$programs/ng112" check "$standing" 2>&1) || die "$problems"
+fi
+cp "$standing" "$work/landline.xml" || exit
+printf '%s\n' '+33261910004 landline.xml' "+33639980003 $here/sector.xml" >"$work/locations.txt"
+
+echo "Starting a LIS, and an ECRF for ${areas##*/}, under mutual TLS on loopback."
 make_certificates
-start_ecrf
+start lis --locations "$work/locations.txt"
+start ecrf "${area_options[@]}"
 
 if [ -n "${LOCATION-}" ]; then
-  call "$location" "Your caller"
+  next_caller +33261910004 "your caller, from ${standing##*/}"
+  route
 else
-  call "$here/point.xml" "A satellite fix in Blois" sip:heron@psap.example.org
-  call "$here/caller.xml" "A circle of 1,500 m in Tours" sip:willow@psap.example.org
-  call "$here/sector.xml" "A cell sector that looks east from there" sip:vineyard@psap.example.org
-  call "$here/address.xml" "A landline's address in Loches" sip:oak@psap.example.org
+  next_caller +33639980001 "a satellite fix in Blois, by text SMS"
+  send_aml --fix 47.587,1.33,8
+  route 'at 47.587 1.33, radius 8 m' sip:heron@psap.example.org
+
+  next_caller +33639980002 "only a rough fix in Tours, by data SMS"
+  send_aml --fix 47.39,0.693,1500,cell --good-radius 2000 --data-sms 12345
+  route 'at 47.39 0.693, radius 1500 m' sip:willow@psap.example.org
+
+  next_caller +33639980003 "no fix, so the LIS gives the cell sector that it was told"
+  send_aml --t1 1
+  route ArcBand sip:vineyard@psap.example.org
+
+  next_caller +33261910004 "a landline in Loches"
+  route A3=Loches sip:oak@psap.example.org
 fi
 
 echo

@@ -16,9 +16,12 @@ demo() {
 }
 
 demo "its own areas" 0 'All 4 calls reached the right PSAP'
+check_contains "it shows the SMS" '  AML   A"ML=1;lt=+47.58700;lg=+1.33000;rd=8;' "$output"
 cp -R "$NG112_SRCDIR/examples/demo" copy && chmod -R u+w copy
 sed -i 's/sip:oak@/sip:elm@/' copy/areas.geojson
 script=copy/demo.sh demo "a wrong answer" 1 'this call belongs to sip:oak@'
+sed -i 's/--fix 47.587,/--fix 47.588,/' copy/demo.sh
+script=copy/demo.sh demo "a wrong location" 1 "it should have 'at 47.587 "
 
 square far 20 >'far away.json'
 demo "areas elsewhere" 0 "does not cover the demo's callers" 'BOUNDARIES=far away.json'
@@ -30,6 +33,6 @@ square far 20 | sed 's/"uri"/"a"/; s/"code"/"b"/' >bare.json
 demo "areas with no URI" 1 "URI='sip:" BOUNDARIES=bare.json
 demo "a wrong template" 1 'the ECRF did not start' BOUNDARIES=bare.json 'URI=sip:{c}@example.org'
 demo "a missing file" 1 'absent.json: no such file' BOUNDARIES=absent.json
-demo "a caller that is no PIDF-LO" 1 'not routed' LOCATION=bare.json
+demo "a caller that is no PIDF-LO" 1 'demo: ng112: bare.json: ' LOCATION=bare.json
 check_equal "it leaves no file behind" '' "$(ls -A scratch)"
 finish
