@@ -22,6 +22,9 @@ dist_man_MANS += \
 	man/ng112_handset_attach.3 \
 	man/ng112_held_client_attach.3 \
 	man/ng112_held_decode.3 \
+	man/ng112_lis_attach.3 \
+	man/ng112_lis_set_location.3 \
+	man/ng112_lis_store_done.3 \
 	man/ng112_lost_client_attach.3 \
 	man/ng112_lost_decode.3 \
 	man/ng112_message_decode.3 \
@@ -67,6 +70,9 @@ dist_man_MANS += \
 	man/ng112_held_free.3 \
 	man/ng112_held_type_name.3 \
 	man/ng112_identity_type_name.3 \
+	man/ng112_lis_get_stats.3 \
+	man/ng112_lis_remove_location.3 \
+	man/ng112_lis_store_changed.3 \
 	man/ng112_lost_client_cancel.3 \
 	man/ng112_lost_client_find.3 \
 	man/ng112_lost_client_query.3 \
