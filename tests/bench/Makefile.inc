@@ -8,6 +8,7 @@ tests_bench_bench_SOURCES = \
 	tests/bench/bench.c tests/bench/bench.h \
 	tests/bench/ecrf.c \
 	tests/bench/geos_router.c tests/bench/geos_router.h \
+	tests/bench/lis.c \
 	tests/support/routing_cases.c tests/support/routing_cases.h
 
 .PHONY: bench
