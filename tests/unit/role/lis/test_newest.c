@@ -162,6 +162,15 @@ NETWORK_TEST(a_report_with_no_location_does_not_prolong_a_fix) {
   ck_assert_str_eq(where_is_number(ANNA), IN_NICE);
 }
 
+NETWORK_TEST(a_link_that_is_renewed_after_the_retention_time_holds_no_fix) {
+  start_lis((ng112_lis_settings){.retention_s = 60, .store = new_store(STORE_AT_ONCE)});
+  post_aml(REPORT(IN_LYON, ANNA, ANNAS_IMEI));
+  network_wait(60000);
+  post_aml(REPORT(NULL, ANNA, ANNAS_IMEI, 60));
+  ck_assert_str_eq(store_find("a:" ANNA)->value + 4, "imei:35345678901234");
+  ck_assert_uint_eq(store_find("a:" ANNA)->len, 4 + strlen("imei:35345678901234"));
+}
+
 NETWORK_TEST(removing_forgets_all_under_that_identity_alone) {
   rig *r = start_lis((ng112_lis_settings){0});
   assert_ok(provision(r->lis, ANNA, IN_PARIS, NULL, 0));
