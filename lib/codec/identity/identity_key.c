@@ -33,7 +33,7 @@ static const char *plain_key(const char *prefix, ngi_slice value, bool in_lower_
 
 static size_t span_until(ngi_slice text, const char *stops) {
   size_t len = 0;
-  while (len < text.len && !memchr(stops, text.data[len], strlen(stops)))
+  while (len < text.len && (!text.data[len] || !strchr(stops, text.data[len])))
     len++;
   return len;
 }

@@ -53,7 +53,7 @@ void ngi_lis_tell(ng112_lis *lis, ng112_lis_event event);
 uint64_t ngi_lis_hash(const ng112_lis *lis, const char *text);
 
 /* The routes: held_service.c and aml_service.c */
-void ngi_lis_serve_held(ngi_route *route, uint64_t id, const ng112_http_request *request);
+void ngi_lis_serve_held(ngi_route *route, uint64_t id, const ng112_http_request *http);
 void ngi_lis_serve_aml(ngi_route *route, uint64_t id, const ng112_http_request *request);
 void ngi_lis_serve_sms(ngi_route *route, uint64_t id, const ng112_http_request *request);
 int ngi_lis_take_sms(ngi_sms_taker *taker, const ng112_sms *sms);

@@ -69,13 +69,14 @@ stored_key *store_find(const char *key) {
   return *link_to(key);
 }
 
-void store_put(const char *key, const void *value, size_t len) {
+stored_key *store_put(const char *key, const void *value, size_t len) {
   stored_key **link = link_to(key);
   if (!*link)
     *link = keep(calloc(1, sizeof **link));
   (*link)->key = format("%s", key);
   (*link)->value = kept_copy(value, len);
   (*link)->len = len;
+  return *link;
 }
 
 static int write_key(const rig *from, const ng112_store_request *request) {
@@ -87,9 +88,9 @@ static int write_key(const rig *from, const ng112_store_request *request) {
   if (request->operation == NG112_STORE_DELETE) {
     *link = old ? old->next : NULL;
   } else {
-    store_put(request->key, request->value, request->value_len);
-    (*link)->pool = request->pool;
-    (*link)->lifetime_ms = request->lifetime_ms;
+    stored_key *kept = store_put(request->key, request->value, request->value_len);
+    kept->pool = request->pool;
+    kept->lifetime_ms = request->lifetime_ms;
   }
   for (size_t i = 0; i < COUNT(store.told); i++)
     if (store.told[i] && store.told[i] != from)

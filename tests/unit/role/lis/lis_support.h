@@ -62,6 +62,6 @@ store_function *new_store(int mode);
 bool store_step(void);
 void store_drain(void);
 stored_key *store_find(const char *key);
-void store_put(const char *key, const void *value, size_t len);
+stored_key *store_put(const char *key, const void *value, size_t len);
 
 #endif

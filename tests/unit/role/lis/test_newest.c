@@ -1,7 +1,10 @@
 /* Which of a caller's locations is given, and for how long. */
 #include "unit/role/lis/lis_support.h"
 
-enum { MINUTE = 60, HOUR = 3600, DAY = 86400, YEAR = 365 * DAY };
+#define MINUTE INT64_C(60)
+#define HOUR (60 * MINUTE)
+#define DAY (24 * HOUR)
+#define YEAR (365 * DAY)
 
 typedef enum { BY_POST, BY_SMS, BY_HOST, WAYS } way;
 
@@ -122,7 +125,7 @@ NETWORK_TEST_EACH(a_standing_location_is_given_only_while_there_is_no_fix, first
   ck_assert_str_eq(where_is_number(ANNA), IN_LYON);
   network_wait(1);
   ck_assert_str_eq(where_is_number(ANNA), "Nice");
-  network_wait(INT64_C(1000) * YEAR);
+  network_wait(1000 * YEAR);
   const char *answer = ask_lis(LOCATION_REQUEST("", FOR_ANNA));
   ck_assert_str_eq(held_gist(answer), "Nice");
   assert_xpath(answer, "count(//pidf:timestamp)", "0");
