@@ -154,7 +154,9 @@ static bool read_lines(reader *in) {
   const char *error = read_text_file(in->path, &file);
   if (error)
     return log_failure("%s: %s", in->path, error);
-  bool is_good = true;
+  /* A failed export must not pass for the wish to serve nobody. */
+  bool is_good = file.data[strspn(file.data, BLANKS)] ||
+                 log_failure("%s: it is empty; a list of no locations needs a # comment", in->path);
   for (char *text = file.data, *next; is_good && *text; text = next) {
     size_t len = strcspn(text, "\r\n");
     next = text + len + (strncmp(text + len, "\r\n", 2) == 0 ? 2 : text[len] != '\0');

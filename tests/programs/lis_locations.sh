@@ -73,9 +73,12 @@ reload "0639980002 $(point 2.71828)"
 reload '+33639980002 33639980002.xml'
 reload '+33639980002 {"shape": {"type": "Point", "lat": 48.5, "lon": 2,71828}}'
 reload "+33639980002 $(address Orléans | sed s/FR/Orléans/)"
-check_equal "a file with an error changes nothing" "$after" "$(all_four)"
-check_equal "reloads are counted" '1 5' "$(metric live 'ng112_reloads_total{result="ok"}') $(
+reload ''
+check_equal "an empty file, or one with an error, changes nothing" "$after" "$(all_four)"
+check_equal "reloads are counted" '1 6' "$(metric live 'ng112_reloads_total{result="ok"}') $(
   metric live 'ng112_reloads_total{result="failed"}')"
+reload '# nobody'
+check_equal "a comment alone lists nobody" locationUnknown "$(where live tel:+33639980002)"
 stop_servers live
 for secret in 63998000 '48.5' 71828 271.828 Orléans; do
   check_lacks "the log holds no $secret" "$secret" "$(cat live.log)"
