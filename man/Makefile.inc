@@ -4,6 +4,8 @@ dist_man_MANS = \
 if EXAMPLES
 dist_man_MANS += \
 	man/ng112-ecrf.1 \
+	man/ng112-handset.1 \
+	man/ng112-lis.1 \
 	man/ng112.1
 endif
 
@@ -20,6 +22,11 @@ dist_man_MANS += \
 	man/ng112_dequeue_decode.3 \
 	man/ng112_ecrf_attach.3 \
 	man/ng112_handset_attach.3 \
+	man/ng112_held_client_attach.3 \
+	man/ng112_held_decode.3 \
+	man/ng112_lis_attach.3 \
+	man/ng112_lis_set_location.3 \
+	man/ng112_lis_store_done.3 \
 	man/ng112_lost_client_attach.3 \
 	man/ng112_lost_decode.3 \
 	man/ng112_message_decode.3 \
@@ -66,6 +73,17 @@ dist_man_MANS += \
 	man/ng112_ecrf_set_boundaries.3 \
 	man/ng112_handset_emergency.3 \
 	man/ng112_handset_fix.3 \
+	man/ng112_held_client_cancel.3 \
+	man/ng112_held_client_dereference.3 \
+	man/ng112_held_client_locate.3 \
+	man/ng112_held_client_query.3 \
+	man/ng112_held_encode.3 \
+	man/ng112_held_free.3 \
+	man/ng112_held_type_name.3 \
+	man/ng112_identity_type_name.3 \
+	man/ng112_lis_get_stats.3 \
+	man/ng112_lis_remove_location.3 \
+	man/ng112_lis_store_changed.3 \
 	man/ng112_lost_client_cancel.3 \
 	man/ng112_lost_client_find.3 \
 	man/ng112_lost_client_query.3 \

@@ -1,7 +1,10 @@
 /* Which of a caller's locations is given, and for how long. */
 #include "unit/role/lis/lis_support.h"
 
-enum { MINUTE = 60, HOUR = 3600, DAY = 86400, YEAR = 365 * DAY };
+#define MINUTE INT64_C(60)
+#define HOUR (60 * MINUTE)
+#define DAY (24 * HOUR)
+#define YEAR (365 * DAY)
 
 typedef enum { BY_POST, BY_SMS, BY_HOST, WAYS } way;
 
@@ -122,7 +125,7 @@ NETWORK_TEST_EACH(a_standing_location_is_given_only_while_there_is_no_fix, first
   ck_assert_str_eq(where_is_number(ANNA), IN_LYON);
   network_wait(1);
   ck_assert_str_eq(where_is_number(ANNA), "Nice");
-  network_wait(INT64_C(1000) * YEAR);
+  network_wait(1000 * YEAR);
   const char *answer = ask_lis(LOCATION_REQUEST("", FOR_ANNA));
   ck_assert_str_eq(held_gist(answer), "Nice");
   assert_xpath(answer, "count(//pidf:timestamp)", "0");
@@ -160,6 +163,15 @@ NETWORK_TEST(a_report_with_no_location_does_not_prolong_a_fix) {
   ck_assert_str_eq(where_is(BY_URI("tel:" ANNA) BY_IMEI(ANNAS_IMEI)), UNKNOWN);
   post_aml(REPORT(IN_NICE, ANNA, ANNAS_IMEI, -10));
   ck_assert_str_eq(where_is_number(ANNA), IN_NICE);
+}
+
+NETWORK_TEST(a_link_that_is_renewed_after_the_retention_time_holds_no_fix) {
+  start_lis((ng112_lis_settings){.retention_s = 60, .store = new_store(STORE_AT_ONCE)});
+  post_aml(REPORT(IN_LYON, ANNA, ANNAS_IMEI));
+  network_wait(60000);
+  post_aml(REPORT(NULL, ANNA, ANNAS_IMEI, 60));
+  ck_assert_str_eq(store_find("a:" ANNA)->value + 4, "imei:35345678901234");
+  ck_assert_uint_eq(store_find("a:" ANNA)->len, 4 + strlen("imei:35345678901234"));
 }
 
 NETWORK_TEST(removing_forgets_all_under_that_identity_alone) {
