@@ -87,6 +87,7 @@ lib_libcore_la_SOURCES = \
 	lib/client/lost_client.c \
 	lib/client/lost_query.c \
 	lib/client/lost_query.h \
+	lib/client/proxy.h \
 	lib/client/router/attempt.c \
 	lib/client/router/boundary_fetch.c \
 	lib/client/router/decision.c \
