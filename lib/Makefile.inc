@@ -98,6 +98,10 @@ lib_libcore_la_SOURCES = \
 	lib/client/router/router.c \
 	lib/client/router/routing.h \
 	lib/client/router/targets.c \
+	lib/client/subscriber/notification.c \
+	lib/client/subscriber/subscriber.c \
+	lib/client/subscriber/subscription.c \
+	lib/client/subscriber/subscription.h \
 	lib/codec/aml/aml.c \
 	lib/codec/aml/aml.h \
 	lib/codec/aml/aml_envelope.c \
@@ -234,6 +238,10 @@ lib_libcore_la_SOURCES = \
 	lib/node/node.h \
 	lib/node/peers.c \
 	lib/node/sip/client_transaction.c \
+	lib/node/sip/dialog.c \
+	lib/node/sip/dialog.h \
+	lib/node/sip/dialog_send.c \
+	lib/node/sip/event.h \
 	lib/node/sip/hop.c \
 	lib/node/sip/own_request.c \
 	lib/node/sip/own_response.c \

@@ -44,8 +44,8 @@ typedef struct ng112_node_callbacks {
   /* Optional: the URL of a server that the network named and that is not among the peers, or NULL
    * to refuse it. It neither blocks nor calls the library. The text is copied at once. */
   const char *(*resolve_peer)(void *user, const char *name);
-  /* Optional: nonzero lets the node fetch a URL from the network that is at none of its peers. It
-   * neither blocks nor calls the library. */
+  /* Optional: nonzero lets the node fetch a URL, or subscribe to a SIP URI, that is from the
+   * network and at none of its peers. It neither blocks nor calls the library. */
   int (*allow_url)(void *user, const char *url);
 
   /* For roles that make secrets: unpredictable bytes. Nonzero: there are none. It calls nothing of
@@ -93,7 +93,8 @@ NG112_API int ng112_node_new(ng112_context *context, const ng112_node_settings *
 NG112_API void ng112_node_free(ng112_node *node);
 
 /* Lets the node follow a LoST redirect to the server `name`, at `url`, and fetch any URL with the
- * same scheme, host and port. A known name gets the new URL. */
+ * same scheme, host and port. A sip: or sips: URI lets it subscribe at that host and port. A name
+ * has one of each kind, which a new one replaces. */
 NG112_API int ng112_node_add_peer(ng112_node *node, const char *name, const char *url);
 
 typedef enum ng112_right {

@@ -22,7 +22,7 @@ typedef struct ng112_notification {
   /* 0, or NG112_ERR_REFUSED, _TIMEOUT, _TRANSPORT, _NOMEM; _PEER for a body that makes no sense. */
   int32_t error;
   int32_t is_last;          /* nothing more comes under this id */
-  const char *reason;       /* with an error or an end: one line for people */
+  const char *reason;       /* with an error or an end, also one before a new start: one line */
   const ng112_sip *notify;  /* NULL where none came */
   const ng112_state *state; /* its body, for the state packages */
   const ng112_pidf *pidf;   /* for "presence" */

@@ -66,6 +66,8 @@ int ngi_node_add_server(ng112_node *node, const char *name, const char *url);
 const char *ngi_node_peer_url(ng112_node *node, const char *name);
 /* The policy for a URL from the network: 0, NG112_ERR_INVALID or NG112_ERR_POLICY. */
 int ngi_node_check_fetch(ng112_node *node, const char *url);
+/* The same for a SIP URI. */
+int ngi_node_check_sip_uri(ng112_node *node, const char *uri);
 void ngi_node_free_peers(ng112_node *node);
 
 #endif

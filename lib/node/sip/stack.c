@@ -78,6 +78,7 @@ int ngi_sip_require(ng112_node *node, const char *role) {
   ngi_table_init(&stack->servers, allocator);
   ngi_table_init(&stack->clients, allocator);
   ngi_table_init(&stack->unanswered, allocator);
+  ngi_table_init(&stack->dialogs, allocator);
   node->sip = stack;
   return 0;
 }
@@ -89,6 +90,7 @@ void ngi_sip_free_stack(ng112_node *node) {
   ngi_streams_free(node);
   ngi_servers_free(node);
   ngi_clients_free(node);
+  ngi_table_release(&stack->dialogs);
   for (ngi_packet *packet; (packet = stack->first_queued);) {
     stack->first_queued = packet->next;
     ngi_packet_drop(node, &packet);

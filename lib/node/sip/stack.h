@@ -32,6 +32,8 @@ typedef struct ngi_sip_stack {
   ngi_table unanswered;                    /* clients, by the id of their packet */
   struct ngi_server_transaction *answered; /* since the queue was last emptied */
   uint64_t latest_packet;
+
+  ngi_table dialogs; /* by Call-ID and local tag */
 } ngi_sip_stack;
 
 /* For node.c */

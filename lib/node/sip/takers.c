@@ -1,4 +1,5 @@
 /* Who gets a new request, and what the node says when nobody wants it. */
+#include "node/sip/dialog.h"
 #include "node/sip/stack.h"
 
 static ngi_sip_taker **link_to(ng112_node *node, const ngi_sip_taker *taker) {
@@ -50,37 +51,69 @@ static void add_allow(ngi_buffer *out, const ng112_node *node) {
   ngi_buffer_release(&all);
 }
 
-/* The node itself has no extension (RFC 3261 section 8.2.2.3). */
-static bool add_unsupported(ngi_buffer *out, const ngi_sip *request) {
-  ngi_sip_values required = {.sip = request, .name = NGI_H_REQUIRE};
+static void add_allow_events(ngi_buffer *out, const ng112_node *node) {
+  const char *before = "Allow-Events: ";
+  size_t start = out->len;
+  for (const ngi_sip_taker *taker = node->sip->takers; taker; taker = taker->next) {
+    if (!taker->event)
+      continue;
+    ngi_buffer_add_text(out, before);
+    ngi_buffer_add_text(out, taker->event);
+    before = ", ";
+  }
+  ngi_buffer_add_text(out, out->len > start ? "\r\n" : "");
+}
+
+static void respond_with(ngi_incoming *incoming, int status, ngi_buffer *headers) {
+  ngi_sip_content content = {.headers = {headers->data, headers->failed ? 0 : headers->len}};
+  ngi_respond(incoming, status, NULL, &content);
+  ngi_buffer_release(headers);
+}
+
+bool ngi_sip_refuse_extensions(ngi_incoming *incoming) {
+  ngi_buffer headers = ngi_buffer_empty(&incoming->node->context->allocator);
+  ngi_sip_values required = {.sip = incoming->request, .name = NGI_H_REQUIRE};
   bool has_any = false;
   for (ngi_slice option; ngi_sip_next(&required, &option); has_any = true)
-    ngi_sip_add_header(out, "Unsupported", "%.*s", NGI_SLICE(option));
+    ngi_sip_add_header(&headers, "Unsupported", "%.*s", NGI_SLICE(option));
+  if (has_any)
+    respond_with(incoming, 420, &headers);
   return has_any;
 }
 
-static void answer_untaken(ngi_incoming *incoming) {
+static void answer_untaken(ngi_incoming *incoming, bool is_in_dialog) {
   const ngi_sip *request = incoming->request;
+  if (request->method == NGI_ACK ||
+      (request->method == NGI_OPTIONS && ngi_sip_refuse_extensions(incoming)))
+    return;
   ngi_buffer headers = ngi_buffer_empty(&incoming->node->context->allocator);
   int status = 405;
   if (request->method == NGI_OPTIONS)
-    status = add_unsupported(&headers, request) ? 420 : 200;
-  else if (request->to_tag.len)
+    status = 200;
+  else if (request->to_tag.len && !is_in_dialog)
     status = 481;
   else if (request->method == NGI_SUBSCRIBE)
     status = 489;
   if (status == 200 || status == 405)
     add_allow(&headers, incoming->node);
-  ngi_sip_content content = {.headers = {headers.data, headers.failed ? 0 : headers.len}};
-  ngi_respond(incoming, status, NULL, &content);
-  ngi_buffer_release(&headers);
+  if (status == 200 || status == 489)
+    add_allow_events(&headers, incoming->node);
+  respond_with(incoming, status, &headers);
 }
 
 void ngi_sip_dispatch(ngi_incoming *incoming) {
   ng112_node *node = incoming->node;
+  ngi_dialog *dialog = ngi_dialog_of(incoming);
+  if (dialog) {
+    bool is_complete = dialog->state != NGI_DIALOG_PREPARED;
+    if (!ngi_dialog_admit(dialog, incoming))
+      ngi_respond(incoming, 500, "CSeq Out of Order", NULL);
+    else if (!dialog->take || !dialog->take(dialog, incoming))
+      answer_untaken(incoming, is_complete);
+    return;
+  }
   for (ngi_sip_taker *taker = node->sip->takers; taker; taker = taker->next)
     if (taker->take(taker, incoming) || node->closing)
       return;
-  if (incoming->request->method != NGI_ACK)
-    answer_untaken(incoming);
+  answer_untaken(incoming, false);
 }

@@ -66,14 +66,16 @@ typedef struct ngi_incoming {
 } ngi_incoming;
 
 /* Lives inside its owner. A request with no fault that is neither a CANCEL nor a retransmission is
- * offered to each taker until one takes it, those with `is_fallback` last. If none does the node
- * answers: 200 to OPTIONS, 481 in a dialog, 489 to SUBSCRIBE, otherwise 405. It sends an INVITE's
- * 100 itself, unless the taker has responded by the time that it returns. */
+ * given to its dialog (dialog.h), or else offered to each taker until one takes it, those with
+ * `is_fallback` last. If none does the node answers: 200 to OPTIONS, 481 in a dialog, 489 to
+ * SUBSCRIBE, otherwise 405. It sends an INVITE's 100 itself, unless the taker has responded by the
+ * time that it returns. */
 typedef struct ngi_sip_taker {
   bool (*take)(struct ngi_sip_taker *taker, ngi_incoming *incoming);
   const char *methods; /* for Allow, such as "INVITE, MESSAGE" */
   bool is_fallback;    /* a proxy, which gets what is for nobody here */
   struct ngi_sip_taker *next;
+  const char *event; /* for Allow-Events, or NULL */
 } ngi_sip_taker;
 
 void ngi_sip_add_taker(ng112_node *node, ngi_sip_taker *taker);
@@ -85,7 +87,10 @@ void ngi_sip_remove_taker(ng112_node *node, const ngi_sip_taker *taker);
  * transaction ends all the same. An INVITE's 2xx is sent once: repeat it until the ACK comes. */
 void ngi_respond(ngi_incoming *incoming, int status, const char *phrase,
                  const ngi_sip_content *content);
-/* The same for a proxy: sends `response` without its top Via, after the edits made so far. */
+/* For a user agent with no extension: if the request has Require, answers 420 and gives true. */
+bool ngi_sip_refuse_extensions(ngi_incoming *incoming);
+/* As ngi_respond(), for a proxy: sends `response` without its top Via, after the edits made so far.
+ */
 void ngi_respond_forward(ngi_incoming *incoming, int status, ngi_sip_editor *response);
 
 /* Requests that go */

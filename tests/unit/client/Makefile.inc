@@ -23,3 +23,11 @@ tests_test_router_SOURCES = \
 	tests/unit/client/router/test_locating.c \
 	tests/unit/client/router/test_mapping.c \
 	tests/unit/client/router/test_targets.c
+
+UNIT_TESTS += tests/test_subscriber
+tests_test_subscriber_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_subscriber_LDADD = $(TEST_LDADD)
+tests_test_subscriber_SOURCES = \
+	tests/unit/client/subscriber/listener.c \
+	tests/unit/client/subscriber/listener.h \
+	tests/unit/client/subscriber/test_following.c

@@ -295,8 +295,8 @@ static bool decline(ngi_sip_taker *taker, ngi_incoming *incoming) {
 
 NETWORK_TEST_EACH(the_node_answers_what_nobody_takes, untaken) {
   START_USER(0);
-  ngi_sip_taker last = {decline, "INVITE, INFO", true, NULL}, first = {decline, "BYE", false, NULL},
-                gone = first;
+  ngi_sip_taker last = {decline, "INVITE, INFO", .is_fallback = true},
+                first = {decline, .methods = "BYE"}, gone = first;
   ngi_sip_add_taker(user.node, &last);
   ngi_sip_add_taker(user.node, &gone);
   ngi_sip_add_taker(user.node, &first);
