@@ -129,6 +129,13 @@ void ngi_respond_forward(ngi_incoming *incoming, int status, ngi_sip_editor *res
   send_response(transaction_of(incoming), status, response->sip->to_tag, &out);
 }
 
+void ngi_incoming_shed(ngi_incoming *incoming) {
+  const ng112_node *node = incoming->node;
+  if (incoming->request->method != NGI_ACK &&
+      node->sip->servers.count > node->settings.max_transactions / 2)
+    transaction_of(incoming)->is_spare = true;
+}
+
 static void settle(transaction *t) {
   ng112_node *node = t->incoming.node;
   /* Past the limit, a refusal is not remembered: made-up dialogs would use up the spare room. */

@@ -92,6 +92,9 @@ bool ngi_sip_refuse_extensions(ngi_incoming *incoming);
 /* As ngi_respond(), for a proxy: sends `response` without its top Via, after the edits made so far.
  */
 void ngi_respond_forward(ngi_incoming *incoming, int status, ngi_sip_editor *response);
+/* With a refusal from `take`: while half of max_transactions are in use it is not remembered, so
+ * that a flood cannot use up the rest. */
+void ngi_incoming_shed(ngi_incoming *incoming);
 
 /* Requests that go */
 
