@@ -57,9 +57,12 @@ typedef struct ngi_proxy_hooks {
 
   /* The proxy itself answered a request, of which the role hears nothing else. */
   void (*refused)(void *role, const ngi_sip *request, int status, const char *reason);
-  /* For every request and response that passes from a sender that is not trusted, before `edit`.
-   * Next hops that the role chose are trusted. It calls nobody. */
+  /* For every request and response that passes from a sender that is not trusted; the responses of
+   * the role's targets are trusted. It calls nobody. */
   void (*screen)(void *role, ngi_sip_editor *editor);
+  /* An untrusted sender's request in an unknown call is about to go to one of `inner_hops`. False:
+   * the role has refused it. */
+  bool (*admit_stray)(void *role, ngi_incoming *incoming);
 } ngi_proxy_hooks;
 
 /* Zero means the default. */
@@ -68,7 +71,7 @@ typedef struct ngi_proxy_settings {
   void *role;
   uint32_t response_timeout_ms; /* 2,000 */
   uint32_t ring_timeout_ms;     /* Timer C, which is what the last target always gets */
-  size_t max_calls;             /* 100,000 */
+  size_t max_calls;             /* being set up, and as many in progress; 100,000 */
   /* A border's next hops, not copied: requests in calls that it does not know go to these. */
   const char *const *inner_hops;
   size_t inner_hop_count;
@@ -89,6 +92,10 @@ void ngi_proxy_forward(ngi_proxied *proxied);
 /* `phrase` and `content` may be NULL. */
 void ngi_proxy_refuse(ngi_proxied *proxied, int status, const char *phrase,
                       const ngi_sip_content *content);
+
+/* For `screen`: takes a parameter out of each value of a header, even one that cannot be read. */
+void ngi_proxy_remove_parameters(ngi_sip_editor *editor, ngi_sip_name header,
+                                 bool (*is_unwanted)(ngi_slice name, ngi_slice value));
 
 /* New requests with no final response yet, and calls in progress. */
 size_t ngi_proxy_pending_count(const ngi_proxy *proxy);
