@@ -87,7 +87,13 @@ lib_libcore_la_SOURCES = \
 	lib/client/lost_client.c \
 	lib/client/lost_query.c \
 	lib/client/lost_query.h \
+	lib/client/proxy.c \
 	lib/client/proxy.h \
+	lib/client/proxy_calls.c \
+	lib/client/proxy_copy.c \
+	lib/client/proxy_core.h \
+	lib/client/proxy_forward.c \
+	lib/client/proxy_relay.c \
 	lib/client/router/attempt.c \
 	lib/client/router/boundary_fetch.c \
 	lib/client/router/decision.c \
@@ -237,6 +243,8 @@ lib_libcore_la_SOURCES = \
 	lib/node/node.c \
 	lib/node/node.h \
 	lib/node/peers.c \
+	lib/node/recent.c \
+	lib/node/recent.h \
 	lib/node/sip/client_transaction.c \
 	lib/node/sip/dialog.c \
 	lib/node/sip/dialog.h \
@@ -256,6 +264,12 @@ lib_libcore_la_SOURCES = \
 	lib/node/timers.c \
 	lib/node/timers.h \
 	lib/node/url.c \
+	lib/role/bcf/bcf.c \
+	lib/role/bcf/bcf.h \
+	lib/role/bcf/bcf_limits.c \
+	lib/role/bcf/bcf_reports.c \
+	lib/role/bcf/bcf_screen.c \
+	lib/role/bcf/bcf_source.c \
 	lib/role/ecrf/choose.c \
 	lib/role/ecrf/ecrf.c \
 	lib/role/ecrf/ecrf.h \

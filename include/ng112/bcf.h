@@ -43,14 +43,14 @@ typedef struct ng112_bcf_settings {
   void *user;
   /* New calls and messages a second, and at once; a negative rate is no limit. A peer is known by
    * its certificate or address, and may be a carrier with many callers. A source is one caller
-   * at one peer. */
+   * at a peer with NG112_RIGHT_TRUSTED; any other peer is one source. */
   double source_rate;           /* default 5 */
   double peer_rate;             /* default 1,000 */
   uint32_t source_burst;        /* default 50 */
   uint32_t peer_burst;          /* default 2,000 */
   uint32_t block_s;             /* how long a report holds; default 3,600 */
   uint32_t response_timeout_ms; /* a next hop that says nothing for this long has failed; 2,000 */
-  size_t max_calls;             /* being set up or in progress; default 100,000 */
+  size_t max_calls;             /* being set up, and as many in progress; default 100,000 */
   size_t max_sources;           /* remembered; the one unseen for longest goes; default 100,000 */
 } ng112_bcf_settings;
 
@@ -60,7 +60,7 @@ NG112_API int ng112_bcf_attach(ng112_node *node, const ng112_bcf_settings *setti
                                ng112_bcf **bcf);
 
 /* Blocks a source as a report does, or lifts that. NG112_ERR_NOT_FOUND for an id that this BCF did
- * not give, or has forgotten. */
+ * not give. */
 NG112_API int ng112_bcf_set_blocked(ng112_bcf *bcf, const char *source_id, int blocked);
 
 typedef struct ng112_bcf_stats {
