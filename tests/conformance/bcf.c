@@ -49,14 +49,14 @@ static void assert_via(const char *text) {
   assert_unique(strstr(via, "EES-source=\"") + strlen("EES-source=\""), "@" IUT "\"");
 }
 
-static void assert_identifier(const char *text, const char *word, const char *purpose) {
+static void assert_identifier(const char *text, const char *word, const char *spelling) {
   const char *start = format("urn:emergency:uid:%s:", word), *value;
   size_t found = 0;
   for (size_t i = 0; (value = sip_value(text, "Call-Info", i)); i++) {
     if (strncmp(sip_uri_in(value), start, strlen(start)) != 0)
       continue;
     assert_unique(sip_uri_in(value) + strlen(start), ":" IUT);
-    ck_assert_pstr_eq(sip_parameter(value, "purpose"), purpose);
+    ck_assert_pstr_eq(sip_parameter(value, "purpose"), spelling);
     found++;
   }
   ck_assert_uint_eq(found, 1);
