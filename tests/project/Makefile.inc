@@ -5,7 +5,8 @@ PROJECT_TESTS = \
 	tests/project/layers.sh \
 	tests/project/manual.sh
 TESTS += $(PROJECT_TESTS)
-EXTRA_DIST += $(PROJECT_TESTS) tests/project/lint.sh .clang-format .clang-tidy .ci/run
+EXTRA_DIST += $(PROJECT_TESTS) tests/project/lint.sh .clang-format .clang-tidy .ci/run \
+	.ci/quick-libtool
 
 .PHONY: lint
 lint:

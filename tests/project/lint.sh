@@ -13,12 +13,14 @@ echo clang-format
 files -name '*.[ch]' | xargs -0 clang-format --dry-run --Werror || status=1
 
 echo clang-tidy
+# The analyser's default budget for one function takes seven times as long.
+set -- "$@" -Xclang -analyzer-config -Xclang max-nodes=20000
 # shellcheck disable=SC2016
 files -name '*.c' | xargs -0 -P "$jobs" -I {} bash -c \
   'output=$(clang-tidy --quiet "$0" -- "$@" 2>&1) || { echo "$output"; exit 1; }' {} "$@" || status=1
 
 echo shellcheck
-files -name '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/run || status=1
+files -name '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/* || status=1
 
 echo mandoc
 # An alias is one .so line, which mandoc would call fragile.

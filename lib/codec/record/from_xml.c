@@ -174,7 +174,7 @@ static bool is_empty_text(ngi_report *report, const ngi_record *record, const ng
 static void read_child(reading *r, const ngi_field *field, ngi_ns ns, const ngi_xml *child) {
   if (field->record && field->record->ns)
     ns = field->record->ns;
-  if (field->kind == NGI_GROUP) {
+  if (field->record && field->kind == NGI_GROUP) {
     if (!child->children && needs_children(field))
       ngi_warn(r->report, child->line, "<%s> is empty", field->xml);
     read_element(&(reading){r->report, field->record, r->variant, ns, child, r->object, 0});
