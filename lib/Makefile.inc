@@ -242,6 +242,7 @@ lib_libcore_la_SOURCES = \
 	lib/node/ip_address.h \
 	lib/node/node.c \
 	lib/node/node.h \
+	lib/node/offer.h \
 	lib/node/peers.c \
 	lib/node/recent.c \
 	lib/node/recent.h \
@@ -251,13 +252,19 @@ lib_libcore_la_SOURCES = \
 	lib/node/sip/dialog_send.c \
 	lib/node/sip/event.h \
 	lib/node/sip/hop.c \
+	lib/node/sip/notifier.c \
+	lib/node/sip/notifier.h \
+	lib/node/sip/notify.c \
 	lib/node/sip/own_request.c \
 	lib/node/sip/own_response.c \
+	lib/node/sip/publisher.c \
+	lib/node/sip/publisher.h \
 	lib/node/sip/receive.c \
 	lib/node/sip/send_queue.c \
 	lib/node/sip/server_transaction.c \
 	lib/node/sip/stack.c \
 	lib/node/sip/stack.h \
+	lib/node/sip/state_packages.c \
 	lib/node/sip/stream.c \
 	lib/node/sip/takers.c \
 	lib/node/sip/transaction.h \

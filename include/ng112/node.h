@@ -82,6 +82,8 @@ typedef struct ng112_node_settings {
   size_t max_transactions;  /* incoming ones at once, ended ones included; default 500,000 */
   size_t max_subscriptions; /* that peers hold here; default 100,000 */
   ng112_profile profile;    /* for the JSON bodies and identifiers that it writes */
+  uint32_t min_subscription_s; /* a shorter one is refused; default 60, at most 3,600 */
+  uint32_t max_subscription_s; /* a longer one is cut; default 86,400 */
   int32_t reserved;
 } ng112_node_settings;
 

@@ -11,6 +11,7 @@ tests_test_conformance_LDADD = $(TEST_LDADD)
 tests_test_conformance_SOURCES = \
 	tests/conformance/conformance.h \
 	tests/conformance/runner.c \
+	tests/conformance/state_steps.c tests/conformance/state_steps.h \
 	tests/conformance/lis.c \
 	tests/conformance/esrp.c \
 	tests/conformance/ecrf.c \

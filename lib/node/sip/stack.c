@@ -21,6 +21,8 @@ static const char *find_fault(const ng112_node_settings *settings) {
     return "sip_port and sip_tls_port must be from 0 to 65535";
   if ((unsigned)settings->sip_transport > NG112_TRANSPORT_TLS)
     return "sip_transport is not UDP, TCP or TLS";
+  if (settings->min_subscription_s > 3600)
+    return "min_subscription_s is over 3600";
   if ((unsigned)settings->profile > NG112_PROFILE_NENA)
     return "profile is not a known one";
   return NULL;
@@ -52,6 +54,8 @@ int ngi_sip_adopt_settings(ng112_context *context, ng112_node_settings *settings
   DEFAULT(settings->max_sip_size, (size_t)256 * 1024);
   DEFAULT(settings->max_transactions, 500000);
   DEFAULT(settings->max_subscriptions, 100000);
+  DEFAULT(settings->min_subscription_s, 60);
+  DEFAULT(settings->max_subscription_s, 86400);
   if (settings->sip_t2_ms < settings->sip_t1_ms)
     settings->sip_t2_ms = settings->sip_t1_ms;
   return 0;
