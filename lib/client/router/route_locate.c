@@ -136,8 +136,52 @@ static bool is_http(const char *uri) {
          ngi_starts_nocase(ngi_slice_of(uri), "https:");
 }
 
+/* Empty unless it is a sip:, sips: or pres: URI. */
+static ngi_slice sip_host_of(const char *uri) {
+  ngi_slice text = ngi_slice_of(uri);
+  ngi_sip_uri parts;
+  if (!ngi_sip_read_uri(text, &parts) && ngi_starts_nocase(text, "pres:") && strchr(uri, '@')) {
+    text = ngi_slice_of(strrchr(uri, '@') + 1);
+    (void)ngi_sip_take_host(&text, &parts.host, &parts.port);
+  }
+  return parts.host;
+}
+
+static void stop_subscription(ngi_attempt *attempt) {
+  const ng112_router *router = attempt->decision->router;
+  uint64_t id = attempt->subscription;
+  attempt->subscription = 0;
+  if (id && !router->base.node->closing)
+    (void)ng112_subscriber_stop(router->subscriber, id);
+}
+
+static void subscribe(ngi_decision *decision, const char *uri, bool is_from_lis) {
+  ngi_attempt *attempt =
+      ngi_attempt_open(decision, NG112_STEP_REFERENCE, sip_host_of(uri), 0, sources_left(decision));
+  if (!attempt)
+    return;
+  attempt->uri = is_from_lis ? uri : NULL;
+  attempt->stop = stop_subscription;
+  ng112_subscription subscription = {.size = sizeof subscription,
+                                     .uri = uri,
+                                     .event = "presence",
+                                     .tag = attempt,
+                                     .once = 1,
+                                     .is_from_network = 1};
+  int error =
+      ng112_subscriber_start(decision->router->subscriber, &subscription, &attempt->subscription);
+  if (error) {
+    attempt->subscription = 0;
+    ngi_attempt_close(attempt, error, "not sent: %s", ng112_strerror(error));
+  }
+}
+
 static void fetch(ngi_decision *decision, const char *uri, bool is_from_lis) {
   ng112_router *router = decision->router;
+  if (router->subscriber && sip_host_of(uri).len) {
+    subscribe(decision, uri, is_from_lis);
+    return;
+  }
   if (!router->held || !is_http(uri)) {
     ngi_step_add(decision, NG112_STEP_REFERENCE, NO_PEER, NG112_ERR_UNSUPPORTED,
                  "skipped: this node cannot fetch a URI of that scheme");
@@ -283,5 +327,23 @@ void ngi_locate_on_result(void *router, const ng112_held_result *result) {
     ngi_attempt_close(attempt, result->error, "%s", words_for(attempt, result));
   else
     take_answer(attempt, result);
+  ngi_decision_advance(decision);
+}
+
+void ngi_locate_on_notification(void *router, const ng112_notification *notification) {
+  (void)router;
+  ngi_attempt *attempt = notification->tag;
+  ngi_decision *decision = attempt->decision;
+  bool has_location = ng112_pidf_choose(notification->pidf, NULL);
+  if (notification->is_last)
+    attempt->subscription = 0;
+  else if (!has_location && !notification->error) /* the subscription is pending */
+    return;
+  decision->is_busy = true;
+  int error = notification->error ? notification->error : NG112_ERR_NOT_FOUND;
+  if (has_location)
+    take_document(attempt, notification->pidf, attempt->uri);
+  else
+    ngi_attempt_close(attempt, error, "%s", ng112_strerror(error));
   ngi_decision_advance(decision);
 }

@@ -111,6 +111,9 @@ static int attach_clients(ng112_router *router) {
                                      .user = router,
                                      .timeout_ms = router->settings.deadline_ms};
   int error = node->callbacks.http_send ? ng112_held_client_attach(node, &held, &router->held) : 0;
+  ng112_subscriber_settings sip = {sizeof sip, ngi_locate_on_notification, router};
+  if (!error && node->callbacks.sip_send && node->callbacks.get_random)
+    error = ng112_subscriber_attach(node, &sip, &router->subscriber);
   for (size_t i = 0; i < router->ecrfs.count && !error; i++)
     error = ngi_node_add_server(node, router->ecrfs.items[i].host, router->ecrfs.items[i].url);
   for (size_t i = 0; i < router->lises.count && !error; i++)

@@ -6,6 +6,7 @@
 
 #include <ng112/held_client.h>
 #include <ng112/router.h>
+#include <ng112/subscriber.h>
 
 #include "client/client.h"
 #include "client/lost_query.h"
@@ -34,7 +35,8 @@ struct ng112_router {
   ngi_servers ecrfs, lises;
   ngi_dial_string *dial_strings;
   ng112_held_client *held;
-  ngi_table held_attempts; /* by the HELD client's ids */
+  ngi_table held_attempts;      /* by the HELD client's ids */
+  ng112_subscriber *subscriber; /* NULL if the node has no SIP */
   ngi_mapping_cache cache;
   ngi_table fetches; /* of boundaries */
   ngi_table diversions;
@@ -59,6 +61,7 @@ typedef struct ngi_attempt {
   void (*stop)(struct ngi_attempt *attempt); /* ends what is under way; may call the host */
   const char *uri;                           /* the location URI, if a LIS gave it */
   ngi_entry entry;                           /* for a location; its key is 0 if it is in no table */
+  uint64_t subscription;                     /* for a location by SIP; 0 once it has ended */
   ngi_lost_query query;                      /* for a mapping */
 } ngi_attempt;
 
@@ -141,6 +144,7 @@ void ngi_attempts_abandon(ngi_decision *decision, const char *why);
 /* Tries one more source of a location. False if none is left. */
 bool ngi_locate_next(ngi_decision *decision, bool has_time);
 void ngi_locate_on_result(void *router, const ng112_held_result *result);
+void ngi_locate_on_notification(void *router, const ng112_notification *notification);
 
 /* route_map.c */
 

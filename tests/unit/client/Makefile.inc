@@ -22,6 +22,7 @@ tests_test_router_SOURCES = \
 	tests/unit/client/router/test_lifetime.c \
 	tests/unit/client/router/test_locating.c \
 	tests/unit/client/router/test_mapping.c \
+	tests/unit/client/router/test_subscriptions.c \
 	tests/unit/client/router/test_targets.c
 
 UNIT_TESTS += tests/test_subscriber
