@@ -71,6 +71,9 @@ bool ngi_ecrf_serves(ngi_ecrf_reply *reply, const ng112_lost_location *location)
 
 /* Makes the reply a redirect, which recursion may replace. False if there is no parent to try. */
 bool ngi_ecrf_refer_to_parent(ngi_ecrf_reply *reply);
+/* For a reply that holds this match: has the parent asked first if the shape is mostly elsewhere.
+ */
+void ngi_ecrf_doubt_match(ngi_ecrf_reply *reply, const ng112_match *match);
 /* Takes the request and drops the reply, or returns false and leaves both. */
 bool ngi_ecrf_recurse(ngi_ecrf_reply *reply, ng112_lost *request);
 void ngi_ecrf_free_recursions(ng112_ecrf *ecrf);

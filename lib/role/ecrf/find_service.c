@@ -146,6 +146,7 @@ void ngi_ecrf_find_service(ngi_ecrf_reply *reply) {
   ng112_match match;
   if (ngi_boundaries_find(&reply->report, reply->set, service, &place, &match)) {
     give_match(reply, location, &match);
+    ngi_ecrf_doubt_match(reply, &match);
     return;
   }
   int error = ngi_report_status(&reply->report);

@@ -4,13 +4,18 @@
 #include "base/datetime.h"
 #include "client/lost_query.h"
 
-enum { MAX_REDIRECTS = 5 };
+enum {
+  MAX_REDIRECTS = 5,
+  SECOND_OPINION_MS =
+      500 /* with an answer at hand, a silent parent must not use up a call's time */
+};
 
 /* Lies in the arena of its request. */
 typedef struct recursion {
   ngi_entry entry;
   ng112_ecrf *ecrf;
   const ng112_lost_location *location;
+  bool has_own_match;
   ngi_deferred deferred;
   ngi_lost_query query;
 } recursion;
@@ -34,6 +39,17 @@ bool ngi_ecrf_refer_to_parent(ngi_ecrf_reply *reply) {
                                  .lang = "en"};
   reply->for_parent = reply->request->recursive && settings->parent_url;
   return true;
+}
+
+/* A shape that only grazes this server's areas belongs to a neighbour, or lies at sea. Only the
+ * parent can tell which. A redirect would lose the call at sea, so this takes recursion. */
+void ngi_ecrf_doubt_match(ngi_ecrf_reply *reply, const ng112_match *match) {
+  const ng112_ecrf_settings *settings = &reply->ecrf->settings;
+  double covered = 0;
+  for (size_t i = 0; i < match->candidate_count; i++)
+    covered += match->candidates[i]->share;
+  reply->for_parent = covered < 0.5 && reply->request->recursive && settings->parent_url &&
+                      !ngi_lost_has_visited(reply->request, settings->parent_name);
 }
 
 static void unlink_recursion(recursion *r) {
@@ -72,22 +88,31 @@ static ng112_lost_problem_type problem_of(const ngi_lost_outcome *outcome) {
   }
 }
 
+static void pass_on(ngi_ecrf_reply *reply, const ngi_lost_outcome *outcome) {
+  /* A redirect that this server may not follow goes to the client, which perhaps may. */
+  bool is_answer = !outcome->error || outcome->error == NG112_ERR_POLICY;
+  if (!is_answer) {
+    ngi_set_error(reply->report.context, "asking the parent: %s", outcome->reason);
+    ngi_ecrf_fall_back(reply, problem_of(outcome), reply->report.context->error);
+  }
+  if (is_answer || (outcome->error == NG112_ERR_REFUSED && !reply->response.mapping_count))
+    ngi_ecrf_reply_relay(reply, outcome->response, outcome->body);
+  else
+    ngi_ecrf_reply_send(reply);
+}
+
 static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
   recursion *r = NGI_CONTAINER(query, recursion, query);
   unlink_recursion(r);
   ngi_ecrf_reply reply;
   ngi_ecrf_reply_start(&reply, r->ecrf, r->entry.key, query->request);
   reply.recursed = true;
-  /* A redirect that this server may not follow goes to the client, which perhaps may. */
-  bool is_answer = !outcome->error || outcome->error == NG112_ERR_POLICY;
-  if (!is_answer) {
-    ngi_set_error(reply.report.context, "asking the parent: %s", outcome->reason);
-    ngi_ecrf_fall_back(&reply, problem_of(outcome), reply.report.context->error);
-  }
-  if (is_answer || (outcome->error == NG112_ERR_REFUSED && !reply.response.mapping_count))
-    ngi_ecrf_reply_relay(&reply, outcome->response, outcome->body);
-  else
+  if (r->has_own_match && (outcome->error || ngi_lost_is_default(outcome->response))) {
+    ngi_ecrf_find_service(&reply);
     ngi_ecrf_reply_send(&reply);
+  } else {
+    pass_on(&reply, outcome);
+  }
   ng112_lost_free(query->request);
 }
 
@@ -110,10 +135,13 @@ bool ngi_ecrf_recurse(ngi_ecrf_reply *reply, ng112_lost *request) {
     return false;
   r->ecrf = ecrf;
   r->location = reply->location;
+  r->has_own_match = reply->area != NULL;
+  uint32_t wait_ms = ecrf->settings.parent_timeout_ms;
+  if (r->has_own_match && wait_ms > SECOND_OPINION_MS)
+    wait_ms = SECOND_OPINION_MS;
   r->query = (ngi_lost_query){.node = node,
                               .request = request,
-                              .deadline = ngi_node_now(node) +
-                                          ecrf->settings.parent_timeout_ms * NGI_MILLISECOND,
+                              .deadline = ngi_node_now(node) + wait_ms * NGI_MILLISECOND,
                               .max_redirects = MAX_REDIRECTS,
                               .done = on_done};
   ngi_buffer wire = ngi_buffer_empty(&node->context->allocator);

@@ -14,6 +14,10 @@
 #define IN_REGION AT_POINT("2.5 0.5")
 #define IN_NATION AT_POINT("4.5 0.5")
 #define AT_SEA AT_POINT("9 9")
+/* A tenth of the first lies in the town, and two thirds of the second. */
+#define GRAZING_TOWN GEODETIC(POLYGON("0.8 0.2 0.8 0.8 2.8 0.8 2.8 0.2 0.8 0.2"))
+#define MOSTLY_IN_TOWN GEODETIC(POLYGON("0 0.2 0 0.8 1.5 0.8 1.5 0.2 0 0.2"))
+#define OFF_THE_COAST GEODETIC(POLYGON("0.2 0.8 0.2 2.8 0.8 2.8 0.8 0.8 0.2 0.8"))
 #define FIND(location) FIND_SERVICE(RECURSIVE, location SERVICE(SOS))
 #define FAR_AWAY FOUND(MAPPING("NO-CACHE", URI("sip:far@example.org")))
 
@@ -45,6 +49,12 @@ static const struct {
     {FIND(IN_REGION), "sip:region@example.org", TOWN " " REGION, REGION, 1},
     {FIND(IN_NATION), "sip:nation@example.org", TOWN " " REGION " " NATION, NATION, 2},
     {FIND(AT_SEA), "error notFound", "", NATION, 2},
+    {FIND(GRAZING_TOWN), "sip:region@example.org", TOWN " " REGION, REGION, 2},
+    {FIND(MOSTLY_IN_TOWN), "sip:town@example.org", TOWN, TOWN, 0},
+    {FIND(OFF_THE_COAST), "sip:town@example.org", TOWN, TOWN, 2},
+    {FIND_SERVICE("", GRAZING_TOWN SERVICE(SOS)), "sip:town@example.org", TOWN, TOWN, 0},
+    {FIND_SERVICE(RECURSIVE, GRAZING_TOWN SERVICE(SOS) PATH(VIA(REGION))), "sip:town@example.org",
+     REGION " " TOWN, TOWN, 0},
     {FIND_SERVICE(RECURSIVE, IN_REGION SERVICE(FIRE) PATH(VIA("proxy.example"))),
      "sip:region@example.org serviceSubstitution", "proxy.example " TOWN " " REGION, REGION, 1},
     {FIND_SERVICE(RECURSIVE, IN_TOWN SERVICE("urn:service:counseling")), "sip:help@example.org",
@@ -131,30 +141,48 @@ static const struct {
                    {200, ERRORS("<notFound/>"), "notFound", "peer.example"},
                    {200, ERRORS("<internalError/>"), "internalError", "peer.example"}};
 
-static const char *answer_with_bad_parent(size_t row, const char *default_uri) {
+static const char *answer_with_bad_parent(size_t row, const char *default_uri, const char *request,
+                                          int64_t wait_ms) {
   start_town(default_uri);
-  const transfer *sent = send_to_town(FIND(AT_SEA));
+  const transfer *sent = send_to_town(request);
   transfer *taken = network_take(URL_OF(REGION));
   if (bad_parents[row].status > 0)
     network_answer(taken, bad_parents[row].status, bad_parents[row].body);
   else if (!bad_parents[row].status)
     network_fail(taken, "connection refused");
   else
-    network_wait(2000);
+    network_wait(wait_ms);
   return lost_answer(sent);
 }
 
 NETWORK_TEST_EACH(a_parent_that_fails_gives_the_rfcs_error, bad_parents) {
-  const char *answer = answer_with_bad_parent(_i, NULL);
+  const char *answer = answer_with_bad_parent(_i, NULL, FIND(AT_SEA), 2000);
   assert_gist(answer, format("error %s", bad_parents[_i].error));
   assert_xpath(answer, "/*/@source", bad_parents[_i].source);
 }
 
 NETWORK_TEST_EACH(a_parent_that_fails_gives_the_default_mapping_if_there_is_one, bad_parents) {
-  const char *answer = answer_with_bad_parent(_i, DEFAULT);
+  const char *answer = answer_with_bad_parent(_i, DEFAULT, FIND(AT_SEA), 2000);
   assert_gist(answer, DEFAULT " defaultMappingReturned");
   assert_contains(xpath(answer, "//@message"), "asking the parent");
   ck_assert_str_eq(path_of(answer), TOWN);
+}
+
+NETWORK_TEST_EACH(a_parent_that_fails_leaves_a_grazing_shape_with_the_town, bad_parents) {
+  const char *answer = answer_with_bad_parent(_i, DEFAULT, FIND(GRAZING_TOWN), 500);
+  assert_gist(answer, "sip:town@example.org");
+  ck_assert_str_eq(path_of(answer), TOWN);
+}
+
+NETWORK_TEST(an_area_that_is_grazed_beats_the_parents_default_mapping_and_its_redirect) {
+  start_town(NULL);
+  site *region = network_add(REGION);
+  add_ecrf(region, &(ng112_ecrf_settings){.default_uri = DEFAULT}, REGION_AREA);
+  assert_gist(ask(TOWN, FIND(OFF_THE_COAST)), "sip:town@example.org");
+  network_remove(region);
+  add_ecrf(network_add(REGION), &(ng112_ecrf_settings){.parent_name = NATION}, REGION_AREA);
+  assert_gist(ask(TOWN, FIND(OFF_THE_COAST)), "sip:town@example.org");
+  ck_assert_uint_eq(network.requests, 2);
 }
 
 NETWORK_TEST(a_slow_parent_holds_up_no_other_request_and_is_left_at_the_deadline) {
