@@ -49,8 +49,8 @@ NG112_API int ng112_lost_client_query(ng112_lost_client *client, const char *url
                                       const ng112_lost *request, uint64_t *id);
 
 /* Sends a recursive findService for the location's shape, in two dimensions. If there is no shape,
- * or it gets a LoST error or a default mapping, it asks about the address. `service` NULL means
- * "urn:service:sos". */
+ * or it gets a LoST error or a default mapping, it asks about the address, in each language.
+ * `service` NULL means "urn:service:sos". */
 NG112_API int ng112_lost_client_find(ng112_lost_client *client, const char *url,
                                      const char *service, const ng112_location *location,
                                      uint64_t *id);

@@ -14,6 +14,9 @@ struct ng112_lost_client {
   ngi_lost_cache cache;
 };
 
+/* The address and its forms in other languages. */
+enum { MAX_ADDRESSES = 4 };
+
 /* Lies in the arena of its request. */
 typedef struct open_query {
   ngi_entry entry;
@@ -23,8 +26,11 @@ typedef struct open_query {
   ngi_digest question;
   ng112_lost *cached; /* the answer, waiting for `delivery` */
   ngi_timer delivery;
-  const ng112_civic *address; /* to ask about, at `first_url`, if the shape finds nothing */
+  const ng112_civic *addresses[MAX_ADDRESSES]; /* to ask about at `first_url` until one is found */
+  size_t address_count, next_address;
   const char *first_url;
+  ng112_lost *default_answer; /* to an earlier question; better than an error */
+  const char *default_url;
 } open_query;
 
 static void free_query(ngi_entry *entry) {
@@ -32,6 +38,7 @@ static void free_query(ngi_entry *entry) {
   ngi_timer_stop(&open->client->base.node->timers, &open->delivery);
   ngi_exchange_cancel(&open->query.exchange);
   ng112_lost_free(open->cached);
+  ng112_lost_free(open->default_answer);
   ng112_lost_free(open->query.request);
 }
 
@@ -83,20 +90,32 @@ static bool has_found_nothing(const ngi_lost_outcome *outcome) {
 
 static void send_or_recall(open_query *open, ngi_buffer *wire);
 
-/* A request holds one kind of location (RFC 5222 section 12.1), so the address takes a second. */
-static bool ask_with_address(open_query *open) {
+static void keep_default_answer(open_query *open, const ngi_lost_outcome *outcome,
+                                const char *url) {
+  if (outcome->error || open->default_answer)
+    return;
+  open->default_url = url;
+  open->default_answer = open->cached;
+  open->cached = NULL;
+  /* With no memory for it, the later answer stands. */
+  if (!open->default_answer)
+    (void)ngi_lost_decode_answer(open->query.node->context, outcome->body, &open->default_answer);
+}
+
+/* A request holds one kind of location (RFC 5222 section 12.1), so each address takes another. */
+static bool ask_with_address(open_query *open, const ngi_lost_outcome *outcome) {
   ng112_lost *request = open->query.request;
   ng112_lost_location *place = (ng112_lost_location *)request->locations[0];
   ngi_buffer wire = ngi_buffer_empty(&open->client->base.node->context->allocator);
   place->shape = NULL;
-  place->civic = open->address;
-  open->address = NULL;
+  place->civic = open->addresses[open->next_address++];
   request->path_count = 0;
   const char *last_url = open->query.url;
   if (ngi_lost_query_prepare(&open->query, open->first_url, &wire)) {
     open->query.url = last_url;
     return false;
   }
+  keep_default_answer(open, outcome, last_url);
   open->query.redirects = 0;
   ng112_lost_free(open->cached);
   open->cached = NULL;
@@ -106,8 +125,15 @@ static bool ask_with_address(open_query *open) {
 
 static void on_done(ngi_lost_query *query, const ngi_lost_outcome *outcome) {
   open_query *open = NGI_CONTAINER(query, open_query, query);
-  if (open->address && has_found_nothing(outcome) && ask_with_address(open))
-    return;
+  while (open->next_address < open->address_count && has_found_nothing(outcome))
+    if (ask_with_address(open, outcome))
+      return;
+  const ngi_lost_outcome by_default = {.response = open->default_answer};
+  if (outcome->error && open->default_answer) {
+    outcome = &by_default;
+    query->url = open->default_url;
+    open->may_cache = false;
+  }
   ng112_lost_client *client = open->client;
   ng112_time now = ngi_node_utc(client->base.node);
   ng112_lost_result result = {.size = sizeof result,
@@ -162,8 +188,20 @@ static void send_or_recall(open_query *open, ngi_buffer *wire) {
   }
 }
 
+/* A faulty one is left out, so that it cannot spoil the first question. */
+static void add_address(ngi_report *report, open_query *open, const ng112_civic *address) {
+  if (!address || open->address_count == MAX_ADDRESSES)
+    return;
+  const ng112_civic *copy = ngi_record_copy(report, &ngi_civic_record, address);
+  if (copy)
+    open->addresses[open->address_count++] = copy;
+  else
+    ngi_report_confine(report);
+}
+
+/* `location` is NULL, or what the request was made from. */
 static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
-                          const ng112_civic *address, open_query **open) {
+                          const ng112_location *location, open_query **open) {
   ng112_context *context = client->base.node->context;
   ng112_lost *request = ngi_owner_new(&context->allocator, sizeof *request);
   if (!request)
@@ -173,9 +211,12 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
   if (copy && copy->type > NG112_LOST_GET_SERVICE_BOUNDARY)
     ngi_report_failure(&report, NG112_ERR_INVALID, 0, "<%s> is not a request",
                        ng112_lost_type_name(copy->type));
-  if (copy && address)
-    address = ngi_record_copy(&report, &ngi_civic_record, address);
   *open = ngi_arena_alloc(report.arena, sizeof **open);
+  if (location && *open && !ngi_report_status(&report)) {
+    add_address(&report, *open, location->shape ? location->civic : NULL);
+    for (size_t i = 0; location->extra_civics && i < location->extra_civic_count; i++)
+      add_address(&report, *open, location->extra_civics[i]);
+  }
   int error = ngi_report_status(&report);
   if (error || !copy || !*open) {
     ng112_lost_free(request);
@@ -183,7 +224,6 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
   }
   *request = *copy;
   (*open)->client = client;
-  (*open)->address = address;
   (*open)->query = (ngi_lost_query){.node = client->base.node,
                                     .request = request,
                                     .deadline = ngi_node_now(client->base.node) +
@@ -194,11 +234,11 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
 }
 
 static int start_query(ng112_lost_client *client, const char *url, const ng112_lost *request,
-                       const ng112_civic *address, uint64_t *id) {
+                       const ng112_location *location, uint64_t *id) {
   ng112_node *node = client->base.node;
   open_query *open;
   int error = ngi_check_url(node->context, url);
-  if (error || (error = open_query_for(client, request, address, &open)))
+  if (error || (error = open_query_for(client, request, location, &open)))
     return error;
   ngi_buffer wire = ngi_buffer_empty(&node->context->allocator);
   error = ngi_lost_query_prepare(&open->query, url, &wire);
@@ -213,7 +253,7 @@ static int start_query(ng112_lost_client *client, const char *url, const ng112_l
 }
 
 static int enter_and_start(ng112_lost_client *client, const char *url, const ng112_lost *request,
-                           const ng112_civic *address, uint64_t *id) {
+                           const ng112_location *location, uint64_t *id) {
   if (id)
     *id = 0;
   if (!client || !url)
@@ -221,7 +261,7 @@ static int enter_and_start(ng112_lost_client *client, const char *url, const ng1
                     "the URL is NULL");
   ng112_node *node = client->base.node;
   ngi_node_enter(node);
-  return ngi_node_leave(node, start_query(client, url, request, address, id));
+  return ngi_node_leave(node, start_query(client, url, request, location, id));
 }
 
 int ng112_lost_client_query(ng112_lost_client *client, const char *url, const ng112_lost *request,
@@ -251,7 +291,7 @@ int ng112_lost_client_find(ng112_lost_client *client, const char *url, const cha
                         .locations = (const ng112_lost_location *const[]){&place},
                         .location_count = 1,
                         .service = service ? service : NGI_SERVICE_SOS};
-  return enter_and_start(client, url, &request, given.shape ? given.civic : NULL, id);
+  return enter_and_start(client, url, &request, &given, id);
 }
 
 int ng112_lost_client_cancel(ng112_lost_client *client, uint64_t id) {

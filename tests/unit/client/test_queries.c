@@ -61,6 +61,40 @@ NETWORK_TEST_EACH(find_asks_about_the_address_after_a_shape_that_finds_nothing, 
   ck_assert_uint_eq(network.requests, 2);
 }
 
+static const ng112_shape in_lyon = {sizeof in_lyon, NG112_SHAPE_POINT, .lat = 45.75, .lon = 4.85};
+static const char *const failures[] = {ERRORS("<notFound/>"), "<html>", NULL /* silence */};
+
+NETWORK_TEST_EACH(the_shapes_default_mapping_outlasts_an_address_that_fails, failures) {
+  ng112_location location = {sizeof location, .shape = &in_lyon, .civic = &lyon};
+  asker *a = add_asker(NULL);
+  assert_ok(ng112_lost_client_find(a->client, PEER_URL, NULL, &location, NULL));
+  network_answer(network_take(PEER_URL), 200, no_answers[1]);
+  if (failures[_i])
+    network_answer(network_take(PEER_URL), 200, failures[_i]);
+  network_wait(3000);
+  assert_result(a, 0, "sip:default@example.org");
+  ck_assert_int_eq(a->results, 1);
+}
+
+NETWORK_TEST(find_asks_about_the_address_in_each_language_that_it_can_write) {
+  ng112_civic italian = {sizeof italian, .country = "FR", .a3 = "Lione"},
+              long_code = {sizeof long_code, .country = "FRA", .a3 = "Lyon"},
+              not_utf8 = {sizeof not_utf8, .country = "FR", .a3 = "Li\xf3n"};
+  const ng112_civic *others[] = {&long_code, &not_utf8, &lyon, &italian};
+  ng112_location location = {sizeof location, .civic = &italian, .extra_civics = others,
+                             .extra_civic_count = COUNT(others)};
+  asker *a = add_asker(NULL);
+  assert_ok(ng112_lost_client_find(a->client, PEER_URL, NULL, &location, NULL));
+  transfer *first = network_take(PEER_URL);
+  assert_xpath(first->body, "//ca:A3", "Lione");
+  network_answer(first, 200, no_answers[0]);
+  transfer *second = network_take(PEER_URL);
+  assert_xpath(second->body, "concat(//ca:country, ' ', //ca:A3)", "FR Lyon");
+  network_answer(second, 200, GOOD);
+  assert_result(a, 0, PSAP);
+  ck_assert_uint_eq(network.requests, 2);
+}
+
 NETWORK_TEST(find_sends_the_address_where_there_is_no_shape) {
   ng112_location location = {sizeof location, .civic = &lyon};
   assert_xpath(request_for(NULL, &location), "/*/lost:location[@profile='civic']/*/ca:A3", "Lyon");
