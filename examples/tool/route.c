@@ -10,7 +10,7 @@ enum { MAX_LISTED = 20 };
 static const char *reason(const ng112_location *location, const ng112_match *match) {
   if (match->by_civic)
     return location->shape
-               ? "the shape touches no area; this is the most specific one for the address"
+               ? "the shape finds no area; this is the most specific one for the address"
                : "it is the most specific area for the address";
   if (match->candidate_count > 1 && match->candidates[1]->share >= match->share * (1 - 1e-6))
     return "a tie, which goes to the smaller area, then to the lower URI";

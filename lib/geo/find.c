@@ -176,6 +176,9 @@ bool ngi_boundaries_find(ngi_report *report, const ng112_boundaries *set, const 
   bool by_civic = !hits.count && location->civic;
   if (by_civic)
     hits = choose_by_civic(report->arena, set, service, location, &ambiguous);
+  /* A shape that is too large or tangled to draw must not spoil the address beside it. */
+  if (hits.count && ngi_report_status(report) == NG112_ERR_LIMIT)
+    ngi_report_confine(report);
   if (ngi_report_status(report))
     return false;
   if (!hits.count)

@@ -72,6 +72,15 @@ TEST(the_address_decides_only_where_the_shape_touches_nothing) {
   ng112_boundaries_free(set);
 }
 
+TEST(the_address_decides_beside_a_shape_that_is_too_large_to_draw) {
+  ng112_boundaries *set = load_features(places, false);
+  ng112_shape anywhere = CIRCLE(48, 2, 2e7);
+  answer found = ask(set, NULL, (ng112_location){.shape = &anywhere, .civic = ADDRESS(ESSONNE)});
+  ck_assert_str_eq(found.name, "essonne");
+  ck_assert(found.by_civic);
+  ng112_boundaries_free(set);
+}
+
 TEST(the_address_in_another_language_may_be_the_more_specific) {
   ng112_boundaries *set = load_features(places, false);
   const ng112_civic *others[] = {ADDRESS(ESSONNE), ADDRESS(.country = "FR")};
