@@ -118,6 +118,11 @@ void ng112_pidf_free(ng112_pidf *pidf) {
   ngi_owner_free(pidf);
 }
 
+/* Some senders write 0 0 for "unknown". */
+static bool is_at_zero(const ng112_shape *shape) {
+  return shape && !shape->vertex_count && shape->lat == 0 && shape->lon == 0;
+}
+
 /* Lower is better; -1 is unusable. An address beside a lost shape may be no more than a floor
  * (rule 6), so it comes after every whole location. */
 static int rank_of(const ng112_component *component, const ng112_location *location) {
@@ -126,6 +131,8 @@ static int rank_of(const ng112_component *component, const ng112_location *locat
                                                              : 2;
   if (!location->shape && !location->civic)
     return -1;
+  if (is_at_zero(location->shape))
+    return by_holder + (location->civic ? 3 : 6);
   return !location->shape && location->error ? by_holder + 3 : by_holder;
 }
 

@@ -15,6 +15,11 @@ static const struct {
     {TUPLE("t", VIENNA) DEVICE(CIVIC("")), "t"},
     {PERSON(VIENNA) DEVICE(POINT("91 0") CIVIC("<ca:FLR>2</ca:FLR>")), "p"},
     {DEVICE(POINT("91 0") GRAZ), "d"},
+    {PERSON(GRAZ) DEVICE(POINT("0 0")), "p"},
+    {PERSON(VIENNA) DEVICE(POINT("0 0") GRAZ), "p"},
+    {TUPLE("t", POINT("91 0") GRAZ) DEVICE(POINT("0 0")), "t"},
+    {PERSON(VIENNA) DEVICE(POINT("0 1")), "d"},
+    {DEVICE(POINT("0 0")), "d"},
     {TUPLE("t", POINT("91 0")), NULL},
     {"", NULL},
 };
