@@ -62,7 +62,7 @@ static int set_location(ng112_lis *lis, const entry *line, const ng112_message *
 static bool withdraw(ng112_lis *lis, const entry *line) {
   tel_uri room;
   ng112_identity identity = identity_of(line->identity, &room);
-  return ng112_lis_remove_location(lis, &identity) == 0;
+  return ng112_lis_remove_standing(lis, &identity) == 0;
 }
 
 static bool try_message(const reader *in, entry *line, const ng112_message *message) {

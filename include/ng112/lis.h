@@ -20,7 +20,7 @@ typedef enum ng112_lis_event_type {
   NG112_LIS_AML = 1,         /* a report came */
   NG112_LIS_QUERY = 2,       /* a HELD request was answered */
   NG112_LIS_DEREFERENCE = 3, /* a location URI was */
-  NG112_LIS_UPDATE = 4       /* ng112_lis_set_location() or _remove_location() has ended */
+  NG112_LIS_UPDATE = 4       /* ng112_lis_set_location() or a removal has ended */
 } ng112_lis_event_type;
 
 /* Borrowed until the callback returns. */
@@ -91,6 +91,8 @@ NG112_API int ng112_lis_set_location(ng112_lis *lis, const ng112_identity *ident
                                      const ng112_location *location, ng112_time time);
 /* Forgets all that is kept under this identity, from the host and from AML. */
 NG112_API int ng112_lis_remove_location(ng112_lis *lis, const ng112_identity *identity);
+/* Forgets only its standing location: the fixes stay. */
+NG112_API int ng112_lis_remove_standing(ng112_lis *lis, const ng112_identity *identity);
 
 /* The end of the store's request `id`, with the value for a GET. Any error but NG112_ERR_NOT_FOUND
  * and NG112_ERR_CONFLICT means that the store failed. A callback may call it. */

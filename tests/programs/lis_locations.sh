@@ -79,6 +79,7 @@ check_equal "reloads are counted" '1 6' "$(metric live 'ng112_reloads_total{resu
   metric live 'ng112_reloads_total{result="failed"}')"
 reload '# nobody'
 check_equal "a comment alone lists nobody" locationUnknown "$(where live tel:+33639980002)"
+check_equal "a fix outlives its caller's line" '48.5 7.5' "$(where live tel:+33639980001)"
 stop_servers live
 for secret in 63998000 '48.5' 71828 271.828 Orléans; do
   check_lacks "the log holds no $secret" "$secret" "$(cat live.log)"

@@ -14,7 +14,8 @@ typedef struct change {
   ngi_stamp stamp;
   ngi_buffer value;
   bool superseded;
-  ngi_update update; /* its store call also serves the plain writes */
+  ng112_store_pool last_pool; /* of a removal, which starts at the standing locations */
+  ngi_update update;          /* its store call also serves the plain writes */
 } change;
 
 static void free_change(ngi_lis_job *job) {
@@ -53,7 +54,7 @@ static void on_written(ngi_store_call *call, int error, ngi_slice value) {
 static void delete_next(ngi_store_call *call, int error, ngi_slice value) {
   change *c = NGI_CONTAINER(call, change, update.call);
   error = error == NG112_ERR_NOT_FOUND ? 0 : error;
-  if (error || c->update.pool == NG112_STORE_URIS) {
+  if (error || c->update.pool > c->last_pool) {
     on_written(call, error, value);
     return;
   }
@@ -169,14 +170,25 @@ int ng112_lis_set_location(ng112_lis *lis, const ng112_identity *identity,
   return ngi_node_leave(node, set_location(lis, identity, location, time));
 }
 
-int ng112_lis_remove_location(ng112_lis *lis, const ng112_identity *identity) {
+static int remove_from_pools(ng112_lis *lis, const ng112_identity *identity,
+                             ng112_store_pool last_pool) {
   if (!lis)
     return NG112_ERR_ARGUMENT;
   ng112_node *node = lis->node;
   ngi_node_enter(node);
   change *c;
   int error = begin_change(lis, identity, &c);
-  if (!error)
+  if (!error) {
+    c->last_pool = last_pool;
     delete_next(&c->update.call, 0, ngi_slice_of(NULL));
+  }
   return ngi_node_leave(node, error ? error : lis->latest_result);
+}
+
+int ng112_lis_remove_location(ng112_lis *lis, const ng112_identity *identity) {
+  return remove_from_pools(lis, identity, NG112_STORE_AML);
+}
+
+int ng112_lis_remove_standing(ng112_lis *lis, const ng112_identity *identity) {
+  return remove_from_pools(lis, identity, NG112_STORE_STANDING);
 }

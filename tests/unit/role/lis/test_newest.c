@@ -186,3 +186,14 @@ NETWORK_TEST(removing_forgets_all_under_that_identity_alone) {
   ck_assert_str_eq(where_is(BY_IMEI(ANNAS_IMEI)), IN_LYON);
   assert_ok(ng112_lis_remove_location(r->lis, IDENTITY(URI, ANNA)));
 }
+
+NETWORK_TEST(removing_a_standing_location_leaves_the_fixes) {
+  rig *r = start_lis((ng112_lis_settings){0});
+  assert_ok(provision(r->lis, ANNA, IN_PARIS, NULL, 0));
+  assert_ok(provision(r->lis, ANNA, IN_NICE, NULL, AT_S(-9)));
+  post_aml(REPORT(IN_LYON, ANNA));
+  assert_ok(ng112_lis_remove_standing(r->lis, IDENTITY(URI, ANNA)));
+  ck_assert_str_eq(where_is_number(ANNA), IN_LYON);
+  ck_assert_uint_eq(stats_of(r).standing, 0);
+  ck_assert_uint_eq(stats_of(r).fixes, 1);
+}
