@@ -84,6 +84,7 @@ dist_man_MANS += \
 	man/ng112_lis_get_stats.3 \
 	man/ng112_lis_remove_location.3 \
 	man/ng112_lis_remove_standing.3 \
+	man/ng112_lis_set_hmac_key.3 \
 	man/ng112_lis_store_changed.3 \
 	man/ng112_lost_client_cancel.3 \
 	man/ng112_lost_client_find.3 \

@@ -80,7 +80,6 @@ typedef struct program {
   const char *key_path;
   const char *locations_path;
   long max_callers;
-  file_bytes key;
   struct locations *locations;
   struct host *host;
   ng112_lis *lis;
@@ -130,13 +129,35 @@ static bool check_options(void *user) {
          (!url || host_options_check_url(&self->options, "url", url));
 }
 
-static void *load_locations(void *user) {
-  const program *self = user;
-  return locations_load(self->locations_path, &self->settings);
+/* Each part is empty without its option. */
+typedef struct loaded_files {
+  file_bytes key;
+  struct locations *locations;
+} loaded_files;
+
+static void free_files(loaded_files *files) {
+  free(files->key.data);
+  locations_free(files->locations);
+  free(files);
 }
 
-static bool use_locations(void *user, void *fresh) {
-  program *self = user;
+static void *load_files(void *user) {
+  const program *self = user;
+  loaded_files *files = calloc(1, sizeof *files);
+  if (!files) {
+    log_line("out of memory");
+    return NULL;
+  }
+  bool is_good = !self->key_path || read_key_file(self->key_path, &files->key);
+  if (is_good && self->locations_path)
+    is_good = (files->locations = locations_load(self->locations_path, &self->settings));
+  if (is_good)
+    return files;
+  free_files(files);
+  return NULL;
+}
+
+static bool use_locations(program *self, struct locations *fresh) {
   bool is_whole = locations_apply(host_context(self->host), self->lis, self->locations, fresh);
   locations_free(self->locations);
   self->locations = fresh;
@@ -144,6 +165,19 @@ static bool use_locations(void *user, void *fresh) {
   if (is_whole)
     log_line("serving %zu standing location%s", count, count == 1 ? "" : "s");
   return is_whole;
+}
+
+static bool use_files(void *user, void *loaded) {
+  program *self = user;
+  loaded_files *files = loaded;
+  bool is_used = ng112_lis_set_hmac_key(self->lis, files->key.data, files->key.len) == 0 ||
+                 log_failure("%s", ng112_context_error(host_context(self->host)));
+  if (is_used && files->locations) {
+    is_used = use_locations(self, files->locations);
+    files->locations = NULL;
+  }
+  free_files(files);
+  return is_used;
 }
 
 static void count_event(void *user, const ng112_lis_event *event) {
@@ -170,8 +204,6 @@ static bool attach(program *self) {
   self->settings.max_aml = 2 * (size_t)self->max_callers;
   ng112_lis_settings settings = self->settings;
   settings.size = sizeof settings;
-  settings.hmac_key = self->key.data;
-  settings.hmac_key_len = self->key.len;
   settings.on_event = count_event;
   settings.user = self->host;
   /* Each holds a connection, and the SMS that they wait for needs one too. */
@@ -195,15 +227,13 @@ static int serve(program *self) {
                                     .anonymous = true,
                                     .paths = handset_paths,
                                     .max_body = MAX_AML_BODY};
-  if (self->key_path && !read_key_file(self->key_path, &self->key))
-    return EXIT_FAILURE;
   self->host = host_new(&self->options);
   if (!self->host || (self->aml_address && !host_listen(self->host, &for_handsets)))
     return EXIT_FAILURE;
   if (!attach(self))
     return EXIT_USAGE;
-  if (self->locations_path &&
-      !host_load(self->host, &(host_files){load_locations, use_locations, self}))
+  if ((self->key_path || self->locations_path) &&
+      !host_load(self->host, &(host_files){load_files, use_files, self}))
     return EXIT_FAILURE;
   return host_serve(self->host);
 }
@@ -218,6 +248,5 @@ int main(int argc, char **argv) {
   host_free(self.host);
   host_options_clear(&self.options);
   locations_free(self.locations);
-  free(self.key.data);
   return status;
 }

@@ -84,6 +84,9 @@ typedef struct ng112_lis_settings {
 NG112_API int ng112_lis_attach(ng112_node *node, const ng112_lis_settings *settings,
                                ng112_lis **lis);
 
+/* Replaces the settings' hmac_key with a copy of `key`. NULL and 0 end the checking. */
+NG112_API int ng112_lis_set_hmac_key(ng112_lis *lis, const void *key, size_t len);
+
 /* With a `time` this is a fix: the newest wins, and it is forgotten as AML's are. With 0 it stands
  * until it is replaced or removed, and is served whenever there is no fix. With a store of the
  * host's, 0 only means that it was begun; an NG112_LIS_UPDATE event tells the end. */

@@ -47,6 +47,25 @@ for key in bare windows wide; do
   stop_servers $key
 done
 
+# signed_post KEY LAST-DIGIT: posts for that caller, and prints where the LIS then has them.
+signed_post() {
+  form=$(aml_form 2.5 "device_number=%2B3363998000$2")
+  printf %s "$form&hmac=$(printf %s "$form" | signature "$1")" | post_aml rekeyed >/dev/null
+  where rekeyed "tel:+3363998000$2"
+}
+
+start_lis rekeyed --plain --hmac-key-file bare.key
+reloads=0
+for key in 'new key' ''; do
+  echo "$key" >bare.key
+  kill -HUP "${pid[rekeyed]}"
+  await_log rekeyed ' data' $((++reloads))
+  check_equal "after SIGHUP with \"$key\" in the file, only the new key counts" \
+    'locationUnknown,48.5 2.5' \
+    "$(signed_post 'open sesame' $reloads),$(signed_post 'new key' $reloads)"
+done
+stop_servers rekeyed
+
 echo "+33639980009 $(point 9.5)" >standing.txt
 start_lis small --plain --max-callers 1 --locations standing.txt --country-code 33 \
   --trunk-prefix 8 --url http://localhost/held

@@ -38,6 +38,7 @@ static void free_lis(ngi_role *role) {
   ngi_table_release(&lis->jobs);
   ngi_table_release(&lis->store_calls);
   ngi_table_release(&lis->watches);
+  ngi_release(&lis->node->context->allocator, lis->later_hmac_key);
   ngi_owner_free(lis);
 }
 
@@ -125,6 +126,21 @@ int ng112_lis_attach(ng112_node *node, const ng112_lis_settings *settings, ng112
   node->sms_taker = &made->sms_taker;
   ngi_node_add_role(node, &made->role, free_lis);
   *lis = made;
+  return 0;
+}
+
+int ng112_lis_set_hmac_key(ng112_lis *lis, const void *key, size_t len) {
+  if (!lis || !key != !len)
+    return ngi_fail_argument(lis ? lis->node->context : NULL);
+  ng112_context *context = lis->node->context;
+  void *copy = key ? ngi_alloc(&context->allocator, 1, len) : NULL;
+  if (key && !copy)
+    return ngi_fail_nomem(context);
+  if (key)
+    memcpy(copy, key, len);
+  ngi_release(&context->allocator, lis->later_hmac_key);
+  lis->settings.hmac_key = lis->later_hmac_key = copy;
+  lis->settings.hmac_key_len = len;
   return 0;
 }
 

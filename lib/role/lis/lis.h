@@ -32,6 +32,7 @@ struct ng112_lis {
   ngi_sms_taker sms_taker;
   ng112_node *node;
   ng112_lis_settings settings;
+  void *later_hmac_key; /* what the settings point to once their key has been replaced */
   ngi_numbering numbering;
   ngi_digest secret; /* keeps peers from steering the hashes of keys */
 

@@ -60,6 +60,21 @@ NETWORK_TEST_EACH(with_a_key_only_signed_posts_count, signatures) {
   ck_assert_str_eq(where_is_number(BORIS), IN_NICE);
 }
 
+NETWORK_TEST(the_key_can_be_replaced_and_taken_away) {
+  rig *r = start_lis((ng112_lis_settings){.hmac_key = "secret", .hmac_key_len = 6});
+  assert_ok(ng112_lis_set_hmac_key(r->lis, "another", 7));
+  network_send("POST", AML_URL, POST HMAC);
+  char key[] = "secret";
+  assert_ok(ng112_lis_set_hmac_key(r->lis, key, strlen(key)));
+  key[0] = 'x';
+  network_send("POST", AML_URL, POST HMAC);
+  ck_assert_int_eq(ng112_lis_set_hmac_key(r->lis, "", 0), NG112_ERR_ARGUMENT);
+  network_send("POST", AML_URL, POST);
+  assert_ok(ng112_lis_set_hmac_key(r->lis, NULL, 0));
+  network_send("POST", AML_URL, POST);
+  ck_assert_str_eq(take_outcomes(r), "badSignature stored badSignature stored");
+}
+
 static const char *const senders[] = {
     "from=%2B33639980001", "from=+33639980001",       "from=%2033639980001",
     "from=33639980001",    "from=+33+6+39+98+00+01",  "to=112&from=0639980001&id=4",
