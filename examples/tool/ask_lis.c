@@ -43,6 +43,10 @@ static bool dereference(asking *a, const char *uri) {
 
 static void on_result(void *user, const ng112_held_result *result) {
   asking *a = user;
+  if (result->unconfirmed && !result->error)
+    log_line(
+        "%s: warning: the answer does not repeat the identity, so it may be where this machine is",
+        a->in->name);
   const char *uri = result->error || a->is_dereference ? NULL : uri_to_fetch(result->response);
   if (uri && dereference(a, uri))
     return;

@@ -110,6 +110,29 @@ static bool is_confirmed(const ng112_device *asked, const ng112_device *used) {
   return used && used->extension_count && asked->extension_count;
 }
 
+/* The first that is international, without its extension. */
+static bool find_number(const ng112_device *device, ngi_identity_key *key) {
+  for (size_t i = 0; device && i < device->identity_count; i++) {
+    const ng112_identity *identity = device->identities[i];
+    if (!ngi_identity_key_of(NULL, identity->type, identity->value, key) && key->text[0] == '+') {
+      key->text[strcspn(key->text, ";")] = '\0';
+      return true;
+    }
+  }
+  return false;
+}
+
+static bool ends_with(const char *text, const char *end) {
+  return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
+}
+
+/* A number that merely lacks its country code, as a sloppy <msisdn> may, is not another. */
+static bool names_another_number(const ng112_device *asked, const ng112_device *used) {
+  ngi_identity_key ours, theirs;
+  return find_number(asked, &ours) && find_number(used, &theirs) &&
+         !ends_with(ours.text, theirs.text + 1) && !ends_with(theirs.text, ours.text + 1);
+}
+
 static ng112_held_result judge(const open_query *open, const ng112_held *response) {
   ng112_context *context = open->client->base.node->context;
   const ng112_device *asked = open->request ? open->request->device : NULL;
@@ -123,6 +146,9 @@ static ng112_held_result judge(const open_query *open, const ng112_held *respons
     return result;
   }
   result.unconfirmed = asked && !is_confirmed(asked, response->device);
+  if (result.unconfirmed && names_another_number(asked, response->device))
+    return (ng112_held_result){
+        .error = ngi_fail(context, NG112_ERR_PEER, "the answer is about another telephone number")};
   /* RFC 6753 section 3.1: a location URI may not lead to another. */
   if (!location && (!response->uri_count || open->is_dereference)) {
     result.error = ngi_fail(context, NG112_ERR_NOT_FOUND, "the answer has no usable location");

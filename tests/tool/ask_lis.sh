@@ -58,6 +58,10 @@ answer_with() {
 answer_with "$(presence "$(tuple a "$(circle 91 2 5)")" "$(tuple b "$(circle 48 2 5)")")"
 check_json 'a bad location in an answer spoils no other' '[.features[].properties.lat] == [48]'
 check_contains 'and is named' 'the latitude 91' "$err"
+check_contains 'an answer that names no device is doubted' 'does not repeat the identity' "$err"
+answer_with "$(presence "$(tuple a "$(circle 48 2 5)")")
+  <device xmlns='urn:ietf:params:xml:ns:geopriv:held:id'><uri>tel:+33639980002</uri></device>"
+check_refusal "another caller's location" 1 'another telephone number'
 answer_with "<locationUriSet expires='2030-01-01T00:00:00Z'>
   <locationURI>${url[ecrf]}/abc</locationURI></locationUriSet>"
 check_refusal 'an answer that points to another server' 1 '--peer NAME=URL allows it'

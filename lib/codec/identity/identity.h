@@ -11,7 +11,7 @@ extern const ngi_record ngi_identity_record, ngi_device_record;
 /* Whether the schema takes it. */
 bool ngi_identity_is_valid(const ng112_identity *identity);
 
-/* How national numbers are read. Without a country code they are not. */
+/* How national numbers are read. With NULL, or no country code, they are not. */
 typedef struct ngi_numbering {
   const char *country_code;
   const char *trunk_prefix;

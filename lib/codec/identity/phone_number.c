@@ -107,7 +107,7 @@ const char *ngi_number_key(const ngi_numbering *numbering, ngi_slice number,
     return NO_NUMBER;
   if (given.has_plus || after_prefix(given.text, "00"))
     return ngi_international_key(number, key);
-  if (!numbering->country_code)
+  if (!numbering || !numbering->country_code)
     return "the number has no + or 00, and no country code is configured";
   const char *national = after_prefix(given.text, numbering->trunk_prefix);
   bool may_lack_plus = after_prefix(given.text, numbering->country_code) &&

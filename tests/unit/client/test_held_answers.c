@@ -73,7 +73,11 @@ static const struct {
     {KNOWN_AS("<imei>352099001761481</imei><msisdn>33639980001</msisdn>"), true},
     {"", false},
     {KNOWN_AS("<uri/>"), false},
-    {KNOWN_AS("<uri>tel:+33639980002</uri>"), false},
+    {KNOWN_AS("<uri>tel:0639980001</uri>"), false},
+    {KNOWN_AS("<msisdn>0639980001</msisdn>"), false},
+    {KNOWN_AS("<msisdn>639980001</msisdn>"), false},
+    {KNOWN_AS("<uri>tel:+33639980001;ext=12</uri>"), false},
+    {KNOWN_AS("<msisdn>33639980002</msisdn><uri>" CALLER "</uri>"), true},
     {KNOWN_AS("<ip v='4'>192.0.2.5</ip><x:id/>"), false},
 };
 
@@ -91,4 +95,11 @@ NETWORK_TEST_EACH(such_an_answer_is_refused_on_demand, echoes) {
     assert_outcome(l, 0, AT_VIENNA);
   else
     assert_outcome(l, NG112_ERR_PEER, "does not repeat");
+}
+
+NETWORK_TEST(an_answer_about_another_number_is_never_given) {
+  locator *l = answered((ng112_held_client_settings){0}, 200,
+                        RESPONSE(IN_VIENNA KNOWN_AS("<uri>tel:+33639980002</uri>")));
+  assert_outcome(l, NG112_ERR_PEER, "another telephone number");
+  ck_assert_int_eq(l->type, NONE);
 }
