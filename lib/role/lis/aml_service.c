@@ -1,8 +1,13 @@
 /* Takes AML from handsets, from SMS gateways and from the node's SMS. */
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "base/datetime.h"
 #include "role/lis/lookup.h"
 #include "role/lis/update.h"
+
+/* The reports of one call come within this time. */
+#define ONE_CALL (60 * NGI_SECOND)
 
 enum { NUMBER, IMEI, IDENTITIES };
 
@@ -95,6 +100,18 @@ static void finish(intake *in, int error) {
   ng112_aml_free(in->aml);
 }
 
+/* An SMS states the time of a fix in whole seconds, and version 2 as a sum of two. */
+static bool is_same_fix(ngi_stamp a, ngi_stamp b) {
+  return a.stated && b.stated && llabs(a.stated - b.stated) < 2 * NGI_SECOND;
+}
+
+/* A handset follows its latest SIM. A number keeps its handset until a newer fix comes from
+ * another, or a report with no location could cut it off from the fix that it has. */
+static bool relinks(const intake *in, const ngi_stored_aml *stored) {
+  return in->at == IMEI &&
+         (!in->aml->fix || (!stored->fix_had_partner && is_same_fix(in->stamp, stored->stamp)));
+}
+
 static void merge(ngi_update *update, ngi_slice old, ngi_buffer *value) {
   intake *in = NGI_CONTAINER(update, intake, update);
   const char *partner = in->keys[!in->at];
@@ -109,10 +126,12 @@ static void merge(ngi_update *update, ngi_slice old, ngi_buffer *value) {
     stored.stamp = in->stamp;
     stored.fix = *in->aml->fix;
   }
-  /* A handset follows its latest SIM. A number keeps its handset until a newer fix comes from
-   * another, or a report with no location could cut it off from the fix that it has. */
   bool links = partner && !ngi_slice_is(stored.partner, partner) &&
-               (wins || !stored.partner.len || (in->at == IMEI && !in->aml->fix));
+               (wins || !stored.partner.len || relinks(in, &stored));
+  /* A fix with no number from before this call belongs to the number that the handset had then. */
+  if (links && stored.partner.len && !in->aml->fix &&
+      in->stamp.arrived - stored.stamp.arrived > ONE_CALL)
+    stored.fix_had_partner = true;
   if (links)
     stored.partner = ngi_slice_of(partner);
   /* A link that is only confirmed is written too, to last as long as the call's other reports. */

@@ -11,7 +11,7 @@
 typedef struct ngi_stored_aml {
   ngi_slice partner; /* the IMEI that came with this number, or the other way round */
   bool has_fix;
-  bool fix_had_partner; /* then the fix is stored under that identity too */
+  bool fix_had_partner; /* then it is not passed on to whoever is the partner now */
   ngi_stamp stamp;
   ng112_aml_fix fix;
 } ngi_stored_aml;

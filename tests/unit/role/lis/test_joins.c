@@ -102,3 +102,31 @@ NETWORK_TEST(a_number_follows_its_latest_handset) {
   post_aml(REPORT(IN_NICE, NULL, BORIS_IMEI, -5));
   ck_assert_str_eq(where_is_number(ANNA), IN_LYON);
 }
+
+NETWORK_TEST(a_post_goes_to_the_number_whose_sms_has_the_same_fix) {
+  start_lis((ng112_lis_settings){0});
+  text_aml(REPORT(IN_PARIS, ANNA, ANNAS_IMEI, -200));
+  /* Its milliseconds make it newer than the SMS. */
+  post_aml(REPORT(IN_LYON, NULL, ANNAS_IMEI, .has_no_time = true,
+                  .more = format("&location_time=%lld", (long long)AT_S(-20) / 1000 + 250)));
+  text_aml(REPORT(IN_LYON, BORIS, ANNAS_IMEI, -20));
+  ck_assert_str_eq(where_is_number(ANNA), IN_PARIS);
+  post_aml(REPORT(IN_NICE, NULL, ANNAS_IMEI, -5));
+  text_aml(REPORT(IN_PARIS, ANNA, ANNAS_IMEI, -190));
+  ck_assert_str_eq(where_is_number(BORIS), IN_NICE);
+  ck_assert_str_eq(where_is_number(ANNA), IN_PARIS);
+}
+
+static const struct {
+  int64_t pause_ms;
+  const char *boris;
+} later_calls[] = {{5000, IN_LYON}, {600000, UNKNOWN}};
+
+NETWORK_TEST_EACH(a_new_number_does_not_inherit_the_post_of_an_earlier_call, later_calls) {
+  start_lis((ng112_lis_settings){0});
+  text_aml(REPORT(IN_PARIS, ANNA, ANNAS_IMEI, -200));
+  post_aml(REPORT(IN_LYON, NULL, ANNAS_IMEI));
+  network_wait(later_calls[_i].pause_ms);
+  text_aml(REPORT(NULL, BORIS, ANNAS_IMEI, later_calls[_i].pause_ms / 1000));
+  ck_assert_str_eq(where_is_number(BORIS), later_calls[_i].boris);
+}
