@@ -101,15 +101,20 @@ static void succeed(ngi_held_query *query, const ng112_location *location, ngi_h
   ngi_buffer_release(&out);
 }
 
-/* AML trails the call by seconds. A fix from minutes ago may be that of an earlier call. */
+/* AML trails the call by seconds. A fix from minutes ago may be that of an earlier call. One that
+ * comes during the wait ends it, whatever the handset's clock says. */
 static bool is_worth_waiting(const ngi_held_query *query, const ng112_location *location,
                              ngi_held_plan plan) {
   const ngi_found *found = &query->lookup.found;
   if (plan.error)
     return !location || (query->request->wants_geodetic && !location->shape);
-  return (plan.geodetic || plan.civic) && found->kind >= NGI_FOUND_FIX &&
-         ngi_node_utc(query->lis->node) - found->stamp.arrived >
-             query->lis->settings.fresh_s * NGI_SECOND;
+  if (!(plan.geodetic || plan.civic) || found->kind < NGI_FOUND_FIX)
+    return false;
+  ng112_node *node = query->lis->node;
+  ng112_time now = ngi_node_utc(node);
+  bool came_before = now - found->stamp.arrived > ngi_node_now(node) - query->began;
+  return came_before &&
+         ngi_stamp_age(found->stamp, now) > query->lis->settings.fresh_s * NGI_SECOND;
 }
 
 /* `uri_error` is what became of the location URI, once storing one has been tried. */

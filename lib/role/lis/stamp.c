@@ -45,3 +45,8 @@ bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier) {
 ng112_time ngi_stamp_time(ngi_stamp stamp) {
   return is_ahead(stamp) ? stamp.arrived : stamp.stated;
 }
+
+ng112_time ngi_stamp_age(ngi_stamp stamp, ng112_time now) {
+  bool is_believed = stamp.stated && stamp.stated < stamp.arrived && !is_far_behind(stamp);
+  return now - (is_believed ? stamp.stated : stamp.arrived);
+}

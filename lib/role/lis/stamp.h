@@ -18,4 +18,7 @@ bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier);
 /* The time to give out: the stated one, unless that is well in the future. */
 ng112_time ngi_stamp_time(ngi_stamp stamp);
 
+/* How old the fix is: by its own time where that is believed, and at least since it arrived. */
+ng112_time ngi_stamp_age(ngi_stamp stamp, ng112_time now);
+
 #endif

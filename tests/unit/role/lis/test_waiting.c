@@ -101,6 +101,30 @@ NETWORK_TEST(a_fix_that_may_be_from_an_earlier_call_is_given_only_after_the_wait
   assert_held(patient, IN_LYON);
 }
 
+static const bool from_host[] = {false, true};
+
+NETWORK_TEST_EACH(an_old_fix_is_not_fresh_for_having_just_arrived, from_host) {
+  rig *r = start_lis((ng112_lis_settings){0});
+  if (from_host[_i])
+    assert_ok(provision(r->lis, ANNA, IN_PARIS, NULL, AT_S(-3000)));
+  else
+    text_aml(REPORT(IN_PARIS, ANNA, .at_s = -3000));
+  network_wait(1000);
+  const transfer *sent = wait_for_anna("5000");
+  ck_assert_int_eq(sent->status, 0);
+  network_wait(1000);
+  /* A slow clock does not prolong the wait. */
+  post_aml(REPORT(IN_LYON, ANNA, .at_s = -600));
+  assert_held(sent, IN_LYON);
+}
+
+NETWORK_TEST(a_clock_that_was_reset_does_not_make_a_fix_old) {
+  start_lis((ng112_lis_settings){0});
+  text_aml(REPORT(IN_PARIS, ANNA, .at_s = -200000));
+  network_wait(1000);
+  assert_held(wait_for_anna("5000"), IN_PARIS);
+}
+
 NETWORK_TEST(an_address_is_given_at_once_unless_only_a_shape_will_do) {
   rig *r = start_lis((ng112_lis_settings){0});
   assert_ok(provision(r->lis, ANNA, NULL, "Paris", 0));
