@@ -19,10 +19,12 @@ pkginclude_HEADERS = \
 	include/ng112/location.h \
 	include/ng112/lost.h \
 	include/ng112/lost_client.h \
+	include/ng112/media.h \
 	include/ng112/message.h \
 	include/ng112/ng112.h \
 	include/ng112/node.h \
 	include/ng112/pidf.h \
+	include/ng112/psap.h \
 	include/ng112/router.h \
 	include/ng112/shape.h \
 	include/ng112/sip.h \
@@ -104,6 +106,7 @@ lib_libcore_la_SOURCES = \
 	lib/client/router/router.c \
 	lib/client/router/routing.h \
 	lib/client/router/targets.c \
+	lib/client/session.h \
 	lib/client/subscriber/notification.c \
 	lib/client/subscriber/subscriber.c \
 	lib/client/subscriber/subscription.c \

@@ -21,9 +21,11 @@
 #include <ng112/location.h>
 #include <ng112/lost.h>
 #include <ng112/lost_client.h>
+#include <ng112/media.h>
 #include <ng112/message.h>
 #include <ng112/node.h>
 #include <ng112/pidf.h>
+#include <ng112/psap.h>
 #include <ng112/router.h>
 #include <ng112/shape.h>
 #include <ng112/sip.h>
