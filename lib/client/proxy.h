@@ -32,6 +32,7 @@ typedef struct ngi_proxy_copy {
   const ngi_proxy_target *target;
   ngi_sip_editor *editor;
   const char *via_parameters; /* for the role to set: ";x=y", which may lie in the editor's arena */
+  bool adds_location;         /* for the role to set: a 424 is then not for the caller */
 } ngi_proxy_copy;
 
 /* All but `begin` are optional. Each may call the host. None is called once the node is closing,
@@ -41,6 +42,8 @@ typedef struct ngi_proxy_hooks {
   void (*begin)(ngi_proxied *proxied);
   /* The list is used up, and a further target would be tried now. The role may add some. */
   void (*need_target)(ngi_proxied *proxied);
+  /* May change the hop that the target's URI gives, such as to a connection that is open. */
+  void (*choose_hop)(ngi_proxied *proxied, const ngi_proxy_target *target, ngi_hop *hop);
   void (*edit)(ngi_proxied *proxied, ngi_proxy_copy *copy);
   void (*forwarded)(ngi_proxied *proxied, const ngi_proxy_target *target);
   /* It refused with `status`, or gave no final response in time (0). Also for the last target. */

@@ -28,7 +28,7 @@ typedef struct ngi_branch {
   struct ngi_forwarding *forwarding;
   struct ngi_branch *next;
   ngi_proxy_target target;
-  bool has_responded;
+  bool has_responded, has_added_location;
   uint64_t accepted, hung_up; /* the keys of the latest calls that a 2xx led to */
   uint64_t early[NGI_EARLY_DIALOGS];
   size_t early_count;

@@ -87,7 +87,7 @@ bool ngi_proxy_add_target(ngi_proxied *proxied, const char *uri, const char *lab
   ngi_forwarding *forwarding = NGI_CONTAINER(proxied, ngi_forwarding, proxied);
   ngi_branch **link = &forwarding->branches;
   for (; *link; link = &(*link)->next)
-    if (strcmp((*link)->target.uri, uri) == 0)
+    if (ngi_sip_uris_equal(ngi_slice_of((*link)->target.uri), ngi_slice_of(uri)))
       return true;
   size_t uri_size = strlen(uri) + 1, label_size = label ? strlen(label) + 1 : 0;
   ngi_branch *branch =
@@ -154,8 +154,9 @@ static int rank(int status, bool is_received) {
 
 static void consider(ngi_branch *branch, int status, ngi_sip *response) {
   ngi_forwarding *forwarding = branch->forwarding;
-  /* A 503 would tell the caller that this proxy can serve nobody. */
-  if (status == 503) {
+  /* A 503 would tell the caller that this proxy can serve nobody. RFC 6442 section 4.1 has the
+   * rule for 424. */
+  if (status == 503 || (status == 424 && branch->has_added_location)) {
     status = 500;
     response = NULL;
   }
@@ -198,15 +199,17 @@ static void note_failure(ngi_branch *branch, int status, ngi_sip *response, cons
        reason);
 }
 
-static bool send_copy(ngi_branch *branch, const ngi_hop *hop) {
+static bool send_copy(ngi_branch *branch, ngi_hop *hop) {
   ngi_forwarding *forwarding = branch->forwarding;
   ng112_node *node = forwarding->proxy->node;
   ngi_scratch scratch;
   ngi_sip_editor editor =
       ngi_sip_edit(forwarding->screened, ngi_scratch_init(&scratch, allocator_of(forwarding)));
   ngi_proxy_copy copy = {.target = &branch->target, .editor = &editor};
+  TELL(forwarding, choose_hop, &forwarding->proxied, &branch->target, hop);
   ngi_proxy_address(forwarding, &editor, branch->target.uri, hop);
   TELL(forwarding, edit, &forwarding->proxied, &copy);
+  branch->has_added_location = copy.adds_location;
   ngi_buffer out = ngi_buffer_empty(allocator_of(forwarding)), parameters = out;
   ngi_loop_mark mark = ngi_proxy_loop_mark(node, forwarding->proxied.request);
   ngi_buffer_add_text(&parameters, mark.text);
