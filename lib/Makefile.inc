@@ -287,6 +287,17 @@ lib_libcore_la_SOURCES = \
 	lib/role/ecrf/list_services.c \
 	lib/role/ecrf/parent.c \
 	lib/role/ecrf/reply.c \
+	lib/role/esrp/chats.c \
+	lib/role/esrp/conveyance.c \
+	lib/role/esrp/dequeue_service.c \
+	lib/role/esrp/esrp.c \
+	lib/role/esrp/esrp.h \
+	lib/role/esrp/esrp_call.c \
+	lib/role/esrp/member.c \
+	lib/role/esrp/queue.c \
+	lib/role/esrp/queue_state.c \
+	lib/role/esrp/registrar.c \
+	lib/role/esrp/resolve.c \
 	lib/role/handset/delivery.c \
 	lib/role/handset/emergency.c \
 	lib/role/handset/handset.c \

@@ -20,7 +20,7 @@ typedef enum ng112_esrp_event_type {
   NG112_ESRP_ABANDONED = 5,  /* the caller cancelled before a target answered */
   NG112_ESRP_REGISTERED = 6, /* `target` serves `queue`, by REGISTER or dequeue registration */
   NG112_ESRP_UNREGISTERED = 7, /* also by expiry */
-  NG112_ESRP_QUEUE_STATE = 8,  /* `target` reports `state` */
+  NG112_ESRP_QUEUE_STATE = 8,  /* `target` reports `state`; NULL: it is no longer known */
   NG112_ESRP_REFUSED = 9       /* a request got `status` at once */
 } ng112_esrp_event_type;
 
@@ -43,12 +43,16 @@ typedef struct ng112_esrp_settings {
   const ng112_router_settings *routing; /* required; its callbacks and `user` are not used */
   void (*on_event)(void *user, const ng112_esrp_event *event); /* optional */
   void *user;
-  uint32_t response_timeout_ms; /* a target that says nothing for this long has failed; 2,000 */
-  uint32_t ring_timeout_ms;     /* one that only rings is left for the next after this; 30,000 */
-  uint32_t max_registration_s;  /* the longest lifetime that is granted; default 3,600 */
-  int32_t any_queue;            /* a registration may name a queue that was not added */
-  size_t max_calls;             /* being set up or in progress; default 100,000 */
-  size_t max_registrations;     /* default 100,000 */
+  uint32_t response_timeout_ms;   /* a target that says nothing for this long has failed; 2,000 */
+  uint32_t ring_timeout_ms;       /* one that only rings is left for the next after this; 30,000 */
+  uint32_t max_registration_s;    /* the longest lifetime that is granted; default 3,600 */
+  int32_t any_queue;              /* a registration may name a queue that was not added */
+  size_t max_calls;               /* being set up or in progress; default 100,000 */
+  size_t max_registrations;       /* default 100,000 */
+  size_t max_queue_registrations; /* for one queue; default 256 */
+  size_t max_chats;               /* remembered; the one silent for longest goes; default 100,000 */
+  uint32_t chat_timeout_s;        /* a chat that is silent for this long is forgotten; 1,800 */
+  uint32_t min_registration_s;    /* a REGISTER that asks for less gets 423; default: any will do */
 } ng112_esrp_settings;
 
 /* The ESRP lives as long as the node, which needs sip_send and get_random. If the node answers
@@ -61,14 +65,15 @@ typedef struct ng112_queue {
   size_t size;
   const char *uri;
   const char *const *targets; /* fixed ones, tried in order after those that registered */
-  size_t target_count;
-  const char *diversion; /* tried next, before the default route */
-  int32_t watch_targets; /* subscribes to the fixed targets' QueueState too */
+  size_t target_count;        /* up to 16 */
+  const char *diversion;      /* tried next, before the default route */
+  int32_t watch_targets;      /* subscribes to the fixed targets' QueueState too */
   int32_t reserved;
 } ng112_queue;
 
 /* Adds the queue, or replaces its settings and keeps its registrations. */
 NG112_API int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_queue *queue);
+/* Its registrations end too. */
 NG112_API int ng112_esrp_remove_queue(ng112_esrp *esrp, const char *uri);
 
 typedef struct ng112_esrp_stats {
@@ -77,6 +82,7 @@ typedef struct ng112_esrp_stats {
   size_t calls;   /* in progress */
   size_t queues;
   size_t registrations;
+  size_t chats;
 } ng112_esrp_stats;
 
 /* Fills as much of `stats` as its size says. */

@@ -39,3 +39,14 @@ tests_test_lis_SOURCES = \
 	tests/unit/role/lis/test_store.c \
 	tests/unit/role/lis/test_uris.c \
 	tests/unit/role/lis/test_waiting.c
+
+UNIT_TESTS += tests/test_esrp
+tests_test_esrp_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_esrp_LDADD = $(TEST_LDADD)
+tests_test_esrp_SOURCES = \
+	tests/unit/role/esrp/test_calls.c \
+	tests/unit/role/esrp/test_chats.c \
+	tests/unit/role/esrp/test_dequeuers.c \
+	tests/unit/role/esrp/test_esrp_strain.c \
+	tests/unit/role/esrp/test_queues.c \
+	tests/unit/role/esrp/test_registrar.c
