@@ -96,6 +96,8 @@ lib_libcore_la_SOURCES = \
 	lib/client/proxy_core.h \
 	lib/client/proxy_forward.c \
 	lib/client/proxy_relay.c \
+	lib/client/registration.c \
+	lib/client/registration.h \
 	lib/client/router/attempt.c \
 	lib/client/router/boundary_fetch.c \
 	lib/client/router/decision.c \
@@ -181,6 +183,8 @@ lib_libcore_la_SOURCES = \
 	lib/codec/sip/multipart.c \
 	lib/codec/sip/multipart.h \
 	lib/codec/sip/sip.h \
+	lib/codec/sip/sip_auth.c \
+	lib/codec/sip/sip_auth.h \
 	lib/codec/sip/sip_changes.h \
 	lib/codec/sip/sip_decode.c \
 	lib/codec/sip/sip_edit.c \
@@ -260,6 +264,7 @@ lib_libcore_la_SOURCES = \
 	lib/node/sip/notify.c \
 	lib/node/sip/own_request.c \
 	lib/node/sip/own_response.c \
+	lib/node/sip/protected_ports.c \
 	lib/node/sip/publisher.c \
 	lib/node/sip/publisher.h \
 	lib/node/sip/receive.c \

@@ -23,6 +23,8 @@ typedef struct ng112_flow {
   int32_t port;          /* the peer's */
   const char *address;   /* the peer's IP address, without brackets */
   const char *peer_name; /* the name in the peer's verified certificate, or NULL */
+  int32_t local_port;    /* at which it came. Only a protected port (ue.h) must be given. */
+  int32_t reserved;
 } ng112_flow;
 
 /* Bytes to send: a whole message, or the answer to a keep-alive. */
@@ -36,6 +38,8 @@ typedef struct ng112_packet {
   const char *host; /* a name or an address; with TLS, the certificate must have it */
   const void *bytes;
   size_t len;
+  int32_t local_port; /* not 0: the protected port (ue.h) to send or connect from */
+  int32_t reserved;
 } ng112_packet;
 
 #ifdef __cplusplus

@@ -20,6 +20,36 @@ bool ngi_hmac_sha1_of(const void *key, size_t key_len, const void *bytes, size_t
   return key_len <= INT_MAX && HMAC(EVP_sha1(), key, (int)key_len, bytes, len, hmac->bytes, NULL);
 }
 
+bool ngi_hash_joined(ngi_hash_kind kind, const ngi_slice *pieces, size_t count,
+                     ngi_hash_text *hash) {
+  unsigned char bytes[EVP_MAX_MD_SIZE];
+  unsigned len = 0;
+  EVP_MD_CTX *state = EVP_MD_CTX_new();
+  bool is_done =
+      state && EVP_DigestInit_ex(state, kind == NGI_MD5 ? EVP_md5() : EVP_sha256(), NULL);
+  for (size_t i = 0; is_done && i < count; i++)
+    is_done = EVP_DigestUpdate(state, ":", i > 0) &&
+              EVP_DigestUpdate(state, pieces[i].data, pieces[i].len);
+  is_done = is_done && EVP_DigestFinal_ex(state, bytes, &len);
+  EVP_MD_CTX_free(state);
+  ngi_hex(bytes, is_done ? len : 0, hash->text);
+  ngi_wipe(bytes, sizeof bytes);
+  return is_done;
+}
+
+bool ngi_aes_encrypt(const uint8_t key[NGI_AES_SIZE], uint8_t block[NGI_AES_SIZE]) {
+  int len = 0;
+  EVP_CIPHER_CTX *state = EVP_CIPHER_CTX_new();
+  bool is_done = state && EVP_EncryptInit_ex(state, EVP_aes_128_ecb(), NULL, key, NULL) &&
+                 EVP_EncryptUpdate(state, block, &len, block, NGI_AES_SIZE) && len == NGI_AES_SIZE;
+  EVP_CIPHER_CTX_free(state);
+  return is_done;
+}
+
+void ngi_wipe(void *secret, size_t len) {
+  OPENSSL_cleanse(secret, len);
+}
+
 bool ngi_secrets_equal(const void *a, const void *b, size_t len) {
   return CRYPTO_memcmp(a, b, len) == 0;
 }

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/text.h"
+
 /* The first 128 bits of SHA-256: a name for content. */
 typedef struct ngi_digest {
   uint8_t bytes[16];
@@ -23,6 +25,25 @@ typedef struct ngi_hmac_sha1 {
 /* False if OpenSSL fails. */
 bool ngi_hmac_sha1_of(const void *key, size_t key_len, const void *bytes, size_t len,
                       ngi_hmac_sha1 *hmac);
+
+typedef enum ngi_hash_kind { NGI_MD5, NGI_SHA_256 } ngi_hash_kind;
+
+typedef struct ngi_hash_text {
+  char text[2 * 32 + 1];
+} ngi_hash_text;
+
+/* Of the pieces with a colon between each two, in lower-case hexadecimal. False if OpenSSL fails.
+ */
+bool ngi_hash_joined(ngi_hash_kind kind, const ngi_slice *pieces, size_t count,
+                     ngi_hash_text *hash);
+
+enum { NGI_AES_SIZE = 16 };
+
+/* Encrypts one block in place with AES-128. False if OpenSSL fails. */
+bool ngi_aes_encrypt(const uint8_t key[NGI_AES_SIZE], uint8_t block[NGI_AES_SIZE]);
+
+/* Zeroes a secret in a way that the compiler cannot leave out. */
+void ngi_wipe(void *secret, size_t len);
 
 /* Takes the same time wherever they differ. */
 bool ngi_secrets_equal(const void *a, const void *b, size_t len);

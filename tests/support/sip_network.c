@@ -12,6 +12,7 @@ typedef struct connection {
   ng112_transport transport;
   sip_peer *client, *server;
   site *client_site, *server_site;
+  int from_port, to_port; /* as the first packet had them */
   bool is_closed;
   ng112_ticks latest_due;
   struct connection *next;
@@ -83,7 +84,7 @@ static connection *connection_of(uint64_t id) {
 }
 
 static int client_port(const connection *c) {
-  return FIRST_CLIENT_PORT + (int)(c->id % 20000);
+  return c->from_port ? c->from_port : FIRST_CLIENT_PORT + (int)(c->id % 20000);
 }
 
 static void close_connection(connection *c) {
@@ -118,7 +119,7 @@ static connection *connect_for(const packet *p) {
     return NULL;
   for (connection *c = world.connections; c; c = c->next)
     if (!c->is_closed && c->transport == p->transport &&
-        ((c->client == p->from && c->server == p->to) ||
+        ((c->client == p->from && c->server == p->to && c->from_port == p->local_port) ||
          (c->client == p->to && c->server == p->from && p->port == client_port(c))))
       return c;
   if (p->to->refuses_connections || is_gone(p->to))
@@ -130,6 +131,8 @@ static connection *connect_for(const packet *p) {
                     .server = p->to,
                     .client_site = p->from->site,
                     .server_site = p->to->site,
+                    .from_port = p->local_port,
+                    .to_port = p->port,
                     .next = world.connections};
   return world.connections = c;
 }
@@ -171,6 +174,7 @@ static packet *launch(packet given) {
 }
 
 packet *sip_network_play(packet given) {
+  given.port = given.port ? given.port : given.from->to_port;
   packet *sent = launch(given);
   network_run();
   return sent;
@@ -187,6 +191,7 @@ void sip_network_send(site *from, const ng112_packet *given) {
                   .transport = given->transport,
                   .host = format("%s", given->host),
                   .port = given->port,
+                  .local_port = given->local_port,
                   .connection = given->flow,
                   .id = given->id,
                   .sender = from});
@@ -213,7 +218,12 @@ static void deliver_bytes(packet *p) {
   ng112_flow flow = {.size = sizeof flow,
                      .id = on ? on->id : UDP_FLOW,
                      .transport = p->transport,
-                     .port = is_from_client ? client_port(on) : p->from->port,
+                     .port = is_from_client  ? client_port(on)
+                             : p->local_port ? p->local_port
+                                             : p->from->port,
+                     .local_port = !on              ? p->port
+                                   : is_from_client ? on->to_port
+                                                    : on->from_port,
                      .address = p->from->address,
                      .peer_name =
                          p->transport == NG112_TRANSPORT_TLS ? p->from->certificate : NULL};

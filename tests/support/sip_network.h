@@ -23,6 +23,7 @@ typedef struct sip_peer {
   const char *certificate;   /* the name that TLS and HTTPS verify: at first `name`; NULL: none */
   ng112_transport transport; /* by which the test sends from it */
   int port;                  /* in its Via and Contact, and the source of its datagrams; 5060 */
+  int to_port;               /* at which what the test sends from it arrives; 0: the usual */
   const char *tag;           /* that it puts in From and To */
 
   /* What befalls packets on their way to it. */
@@ -49,8 +50,8 @@ typedef struct packet {
   const char *text;
   size_t len;
   ng112_transport transport;
-  const char *host; /* these two as the node gave them */
-  int port;
+  const char *host; /* these three as the node gave them */
+  int port, local_port;
   uint64_t connection; /* the same at both ends; 0 for a datagram */
   int64_t sent_ms;     /* network.ticks, in milliseconds */
   int result;          /* of ng112_node_sip_receive(), if it came to a site */

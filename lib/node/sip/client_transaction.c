@@ -151,7 +151,8 @@ static transaction *start(ng112_node *node, ng112_packet to, ngi_sip *request) {
   t->to = (ng112_packet){.flow = to.flow,
                          .transport = to.transport,
                          .port = to.port,
-                         .host = memcpy(t->host, to.host, host_size)};
+                         .host = memcpy(t->host, to.host, host_size),
+                         .local_port = to.local_port};
   snprintf(t->branch, sizeof t->branch, "%.*s", NGI_SLICE(request->via.branch));
   uint64_t key = key_of(node, request);
   if ((is_too_large(t) && !change_transport(t, NG112_TRANSPORT_TCP, 0)) || !send_request(t)) {
@@ -171,13 +172,17 @@ static bool needs_tls(const ng112_node *node, ngi_slice request) {
 
 static transaction *start_at(ng112_node *node, const ngi_hop *hop, ngi_slice request,
                              const char *via_parameters) {
-  ng112_packet to = {
-      .flow = hop->flow, .transport = hop->transport, .port = hop->port, .host = hop->host};
+  ng112_packet to = {.flow = hop->flow,
+                     .transport = hop->transport,
+                     .port = hop->port,
+                     .host = hop->host,
+                     .local_port = hop->local_port};
   if (to.transport != NG112_TRANSPORT_TLS && needs_tls(node, request)) {
     to.transport = NG112_TRANSPORT_TLS;
     to.flow = 0;
   }
-  return start(node, to, ngi_sip_with_own_via(node, request, to.transport, via_parameters));
+  return start(node, to,
+               ngi_sip_with_own_via(node, request, to.transport, hop->via_port, via_parameters));
 }
 
 bool ngi_outgoing_start(ng112_node *node, ngi_outgoing *outgoing, const ngi_hop *hop,
@@ -333,14 +338,23 @@ static void complete(transaction *t, ngi_sip *response) {
   ngi_sip_after(node, &t->end, t->is_invite ? timer_d : ngi_sip_t4(node), on_end);
 }
 
+/* Nothing plain can answer what went protected. But a network that could not set the associations
+ * up has no other way to refuse the REGISTER. */
+static bool is_protected_enough(const transaction *t, const ngi_hop *source,
+                                const ngi_sip *response) {
+  if (t->to.transport == NG112_TRANSPORT_TLS)
+    return source->transport == NG112_TRANSPORT_TLS;
+  return !t->to.local_port || source->local_port ||
+         (response->method == NGI_REGISTER && response->view.status >= 400);
+}
+
 static transaction *find(const ngi_input *input, const ngi_sip *response) {
   ng112_node *node = input->node;
   for (ngi_entry *entry = ngi_table_find(&node->sip->clients, key_of(node, response)); entry;
        entry = ngi_table_find_next(entry)) {
     transaction *t = NGI_CONTAINER(entry, transaction, entry);
-    /* Nothing plain can answer what went by TLS. */
     if (ngi_slice_is(response->via.branch, t->branch) &&
-        (t->to.transport != NG112_TRANSPORT_TLS || input->source.transport == NG112_TRANSPORT_TLS))
+        is_protected_enough(t, &input->source, response))
       return t;
   }
   return NULL;

@@ -222,6 +222,9 @@ static void note_request(ngi_dialog *dialog, const ngi_incoming *incoming) {
 
 ngi_dialog *ngi_dialog_of(const ngi_incoming *incoming) {
   ngi_dialog *dialog = ngi_dialog_find(incoming->node, incoming->request);
+  const ngi_outbound *outbound = dialog ? dialog->outbound : NULL;
+  if (outbound && outbound->admits && !outbound->admits(outbound, &incoming->source))
+    return NULL;
   return dialog && (dialog->transport != NG112_TRANSPORT_TLS ||
                     incoming->source.transport == NG112_TRANSPORT_TLS)
              ? dialog
@@ -276,7 +279,7 @@ int ngi_dialog_prepare(ng112_node *node, ngi_dialog *dialog, const ngi_dialog_pl
   int error = find_hop(node, d.routes, d.target, &hop);
   if (error)
     return error;
-  ngi_dialog made = {.node = node, .take = take};
+  ngi_dialog made = {.node = node, .take = take, .outbound = plan->outbound};
   made.is_sips = is_sips(d.target) || is_sips(first_uri(d.routes));
   made.transport = made.is_sips ? NG112_TRANSPORT_TLS : hop.transport;
   char call_id[NGI_TOKEN_SIZE];

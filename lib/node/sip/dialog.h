@@ -15,6 +15,16 @@ typedef struct ngi_dialog ngi_dialog;
  * node answers the rest. It may end the dialog. */
 typedef bool ngi_dialog_take(ngi_dialog *dialog, ngi_incoming *incoming);
 
+/* For dialogs whose way to the first proxy changes while they last, as it does with IPsec. It lives
+ * inside its owner, and outlives them. */
+typedef struct ngi_outbound {
+  /* Before each request: may change the hop, and append header lines. */
+  void (*shape)(struct ngi_outbound *outbound, const char *method, ngi_hop *hop,
+                ngi_buffer *headers);
+  /* Optional: false if a request from there is not to be believed. */
+  bool (*admits)(const struct ngi_outbound *outbound, const ngi_hop *source);
+} ngi_outbound;
+
 typedef enum ngi_dialog_state {
   NGI_NO_DIALOG,
   NGI_DIALOG_PREPARED, /* the peer's tag is not known yet */
@@ -30,6 +40,7 @@ struct ngi_dialog {
   ngi_dialog_state state;
   /* The owner's, set once the dialog exists: the value of Contact, in place of the node's URI. */
   const char *contact;
+  ngi_outbound *outbound; /* or NULL */
 
   char *texts; /* holds the next five */
   const char *call_id, *remote_tag;
@@ -53,10 +64,11 @@ struct ngi_dialog {
 int ngi_dialog_accept(ngi_dialog *dialog, const ngi_incoming *incoming, ngi_dialog_take *take);
 
 typedef struct ngi_dialog_plan {
-  const char *uri;    /* the Request-URI, which needs `routes` unless it is a SIP URI */
-  const char *to;     /* a name-addr; default: `uri` */
-  const char *from;   /* a name-addr; default: the node */
-  const char *routes; /* the value of a Route header, such as an outbound proxy; or NULL */
+  const char *uri;        /* the Request-URI, which needs `routes` unless it is a SIP URI */
+  const char *to;         /* a name-addr; default: `uri` */
+  const char *from;       /* a name-addr; default: the node */
+  const char *routes;     /* the value of a Route header, such as an outbound proxy; or NULL */
+  ngi_outbound *outbound; /* or NULL */
 } ngi_dialog_plan;
 
 /* Draws a Call-ID and a tag. It also serves for requests that make no dialog, such as REGISTER. */

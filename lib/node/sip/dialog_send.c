@@ -103,6 +103,8 @@ static ngi_buffer write_request(const ngi_dialog *dialog, const char *method, ui
   ngi_sip_add_header(&out, "CSeq", "%u %s", (unsigned)cseq, method);
   if (has_contact(method))
     add_contact(&out, dialog);
+  if (dialog->outbound)
+    dialog->outbound->shape(dialog->outbound, method, hop, &out);
   ngi_buffer_add(&out, content->headers.data, content->headers.len);
   ngi_sip_add_body(&out, content->type, content->body);
   return out;

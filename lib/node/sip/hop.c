@@ -44,19 +44,22 @@ bool ngi_sip_is_own(const ng112_node *node, ngi_slice uri) {
 }
 
 bool ngi_sip_is_own_via(const ng112_node *node, const ngi_sip_via *via) {
-  return ngi_slice_is_nocase(via->host, node->settings.sip_host) && is_own_port(node, via->port);
+  return ngi_slice_is_nocase(via->host, node->settings.sip_host) &&
+         (is_own_port(node, via->port) || ngi_sip_is_protected_port(node, via->port));
 }
 
 typedef struct host_and_port {
   char text[sizeof(ngi_hop){0}.host + sizeof "[]:65535"];
 } host_and_port;
 
-static host_and_port own_host_and_port(const ng112_node *node, ng112_transport transport) {
+static host_and_port own_host_and_port(const ng112_node *node, ng112_transport transport,
+                                       int32_t port) {
   const ng112_node_settings *settings = &node->settings;
   host_and_port own;
+  if (!port)
+    port = transport == NG112_TRANSPORT_TLS ? settings->sip_tls_port : settings->sip_port;
   snprintf(own.text, sizeof own.text, strchr(settings->sip_host, ':') ? "[%s]:%d" : "%s:%d",
-           settings->sip_host,
-           (int)(transport == NG112_TRANSPORT_TLS ? settings->sip_tls_port : settings->sip_port));
+           settings->sip_host, (int)port);
   return own;
 }
 
@@ -73,14 +76,14 @@ static void add_user(ngi_buffer *out, const char *user) {
 }
 
 /* TLS is a parameter, since a sips: URI would demand it of every later hop too. */
-void ngi_sip_add_own_uri(ngi_buffer *out, const ng112_node *node, const char *user,
-                         ng112_transport transport) {
+void ngi_sip_add_own_uri_at(ngi_buffer *out, const ng112_node *node, const char *user,
+                            ng112_transport transport, uint16_t port) {
   if (node->settings.sip_tls_only)
     transport = NG112_TRANSPORT_TLS;
   ngi_buffer_add_text(out, "sip:");
   if (user && *user)
     add_user(out, user);
-  host_and_port own = own_host_and_port(node, transport);
+  host_and_port own = own_host_and_port(node, transport, port);
   ngi_buffer_add_text(out, own.text);
   if (transport != NG112_TRANSPORT_UDP || node->settings.sip_transport != NG112_TRANSPORT_UDP) {
     ngi_buffer_add_text(out, ";transport=");
@@ -88,12 +91,17 @@ void ngi_sip_add_own_uri(ngi_buffer *out, const ng112_node *node, const char *us
   }
 }
 
+void ngi_sip_add_own_uri(ngi_buffer *out, const ng112_node *node, const char *user,
+                         ng112_transport transport) {
+  ngi_sip_add_own_uri_at(out, node, user, transport, 0);
+}
+
 void ngi_sip_add_own_via(ngi_buffer *out, ng112_node *node, ng112_transport transport,
-                         const char *parameters) {
+                         uint16_t via_port, const char *parameters) {
   static const char *const protocols[] = {"SIP/2.0/UDP", "SIP/2.0/TCP", "SIP/2.0/TLS"};
   char token[NGI_TOKEN_SIZE];
   ngi_sip_token(node, token);
-  host_and_port own = own_host_and_port(node, transport);
-  ngi_sip_add_header(out, "Via", "%s %s;branch=" NGI_MAGIC_COOKIE "%s;rport%s",
-                     protocols[transport], own.text, token, parameters ? parameters : "");
+  host_and_port own = own_host_and_port(node, transport, via_port);
+  ngi_sip_add_header(out, "Via", "%s %s;branch=" NGI_MAGIC_COOKIE "%s%s%s", protocols[transport],
+                     own.text, token, via_port ? "" : ";rport", parameters ? parameters : "");
 }

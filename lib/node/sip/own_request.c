@@ -15,12 +15,12 @@ static size_t start_line_len(ngi_slice message) {
 }
 
 ngi_sip *ngi_sip_with_own_via(ng112_node *node, ngi_slice request, ng112_transport transport,
-                              const char *via_parameters) {
+                              uint16_t via_port, const char *via_parameters) {
   ngi_buffer out = ngi_buffer_empty(&node->context->allocator);
   size_t len = start_line_len(request);
   ngi_buffer_grow(&out, request.len + 200);
   ngi_buffer_add(&out, request.data, len);
-  ngi_sip_add_own_via(&out, node, transport, via_parameters);
+  ngi_sip_add_own_via(&out, node, transport, via_port, via_parameters);
   ngi_buffer_add(&out, request.data + len, request.len - len);
   return ngi_sip_from(node, &out);
 }

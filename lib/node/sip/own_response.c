@@ -86,7 +86,8 @@ ng112_packet ngi_sip_way_back(const ngi_sip *request, const ngi_hop *source,
   ng112_packet to = {.flow = source->flow,
                      .transport = source->transport,
                      .port = request->via.port,
-                     .host = source->host};
+                     .host = source->host,
+                     .local_port = source->local_port};
   if (source->transport == NG112_TRANSPORT_UDP && has_parameter(request, "rport"))
     to.port = source->port;
   else if (!to.port)

@@ -59,6 +59,7 @@ int ng112_node_sip_receive(ng112_node *node, const ng112_flow *flow, const void 
   ngi_input input = {.node = node};
   if ((error = read_flow(&input, &copy)))
     return ngi_node_leave(node, error);
+  ngi_sip_note_local_port(node, copy.local_port, &input.source);
   if (copy.transport == NG112_TRANSPORT_UDP)
     take_datagram(&input, (ngi_slice){bytes, len});
   else

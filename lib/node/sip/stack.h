@@ -22,6 +22,7 @@ typedef struct ngi_sip_stack {
   ngi_digest hash_secret, token_secret;
   uint64_t token_count;
   ngi_sip_taker *takers;
+  ngi_protected_ports *protected_ports;
 
   ngi_packet *first_queued, *last_queued;
   ngi_table streams;    /* by flow */
@@ -77,9 +78,14 @@ static inline void ngi_sip_after(ng112_node *node, ngi_timer *timer, ng112_ticks
 /* hop.c */
 
 bool ngi_sip_is_own_via(const ng112_node *node, const ngi_sip_via *via);
-/* A Via line with a new branch. `parameters` may be NULL. */
+/* A Via line with a new branch. `via_port` is a protected one, or 0. `parameters` may be NULL. */
 void ngi_sip_add_own_via(ngi_buffer *out, ng112_node *node, ng112_transport transport,
-                         const char *parameters);
+                         uint16_t via_port, const char *parameters);
+
+/* protected_ports.c */
+
+/* Makes the source of what came to `local_port` the way by which it is answered. */
+void ngi_sip_note_local_port(const ng112_node *node, int32_t local_port, ngi_hop *source);
 
 /* send_queue.c */
 
@@ -143,7 +149,7 @@ void ngi_clients_free(ng112_node *node);
 
 /* `request` with this node's Via on top, or NULL. */
 ngi_sip *ngi_sip_with_own_via(ng112_node *node, ngi_slice request, ng112_transport transport,
-                              const char *via_parameters);
+                              uint16_t via_port, const char *via_parameters);
 /* A copy whose own Via has TCP for UDP, or UDP for TCP; or NULL. */
 ngi_sip *ngi_sip_with_transport(ng112_node *node, const ngi_sip *request,
                                 ng112_transport transport);

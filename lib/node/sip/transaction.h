@@ -25,7 +25,22 @@ typedef struct ngi_hop {
   ng112_transport transport;
   uint16_t port; /* 0: the host chooses */
   char host[256];
+  uint16_t local_port; /* a protected port, or 0 */
+  uint16_t via_port;   /* with that: where responses are to come */
 } ngi_hop;
+
+/* The ports of one set of IPsec associations (3GPP TS 33.203). It lives inside its owner. While the
+ * node has it, what comes to these ports has a `local_port`, datagrams are answered from the client
+ * port, and a response to a request from there must come to one of the two. */
+typedef struct ngi_protected_ports {
+  uint16_t client, server, peer_client, peer_server;
+  struct ngi_protected_ports *next;
+} ngi_protected_ports;
+
+void ngi_sip_add_ports(ng112_node *node, ngi_protected_ports *ports);
+/* Harmless for those that were not added. */
+void ngi_sip_remove_ports(ng112_node *node, const ngi_protected_ports *ports);
+bool ngi_sip_is_protected_port(const ng112_node *node, int32_t port);
 
 /* By the URI and the node's settings. False unless it is a SIP URI with a transport that we have.
  */
@@ -35,6 +50,9 @@ bool ngi_sip_is_own(const ng112_node *node, ngi_slice uri);
 /* Appends the URI at which this node is reached by that transport. `user` may be NULL. */
 void ngi_sip_add_own_uri(ngi_buffer *out, const ng112_node *node, const char *user,
                          ng112_transport transport);
+/* The same with a protected port, unless that is 0. */
+void ngi_sip_add_own_uri_at(ngi_buffer *out, const ng112_node *node, const char *user,
+                            ng112_transport transport, uint16_t port);
 
 /* What a new message has beyond the headers that the function writes. Zero means none. */
 typedef struct ngi_sip_content {
