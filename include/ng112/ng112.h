@@ -28,11 +28,13 @@
 #include <ng112/psap.h>
 #include <ng112/router.h>
 #include <ng112/shape.h>
+#include <ng112/sim.h>
 #include <ng112/sip.h>
 #include <ng112/sms.h>
 #include <ng112/state.h>
 #include <ng112/store.h>
 #include <ng112/subscriber.h>
+#include <ng112/ue.h>
 #include <ng112/vcard.h>
 
 #endif
