@@ -110,7 +110,12 @@ lib_libcore_la_SOURCES = \
 	lib/client/router/router.c \
 	lib/client/router/routing.h \
 	lib/client/router/targets.c \
+	lib/client/session.c \
 	lib/client/session.h \
+	lib/client/session_answer.c \
+	lib/client/session_core.h \
+	lib/client/session_invite.c \
+	lib/client/session_media.c \
 	lib/client/subscriber/notification.c \
 	lib/client/subscriber/subscriber.c \
 	lib/client/subscriber/subscription.c \
@@ -171,6 +176,10 @@ lib_libcore_la_SOURCES = \
 	lib/codec/record/syntax.h \
 	lib/codec/record/to_xml.c \
 	lib/codec/record/unknown.c \
+	lib/codec/sdp/sdp.h \
+	lib/codec/sdp/sdp_agree.c \
+	lib/codec/sdp/sdp_read.c \
+	lib/codec/sdp/sdp_write.c \
 	lib/codec/service.c \
 	lib/codec/service.h \
 	lib/codec/shape/coordinates.c \

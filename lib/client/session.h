@@ -40,6 +40,7 @@ typedef struct ngi_sessions {
   ng112_node *node;
   ngi_session_handler *handler;
   ngi_table all;
+  uint64_t latest;
 } ngi_sessions;
 
 void ngi_sessions_init(ngi_sessions *sessions, ng112_node *node, ngi_session_handler *handler);
