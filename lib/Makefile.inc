@@ -5,6 +5,7 @@ pkginclude_HEADERS = \
 	include/ng112/bcf.h \
 	include/ng112/boundaries.h \
 	include/ng112/call.h \
+	include/ng112/chat.h \
 	include/ng112/civic.h \
 	include/ng112/data_block.h \
 	include/ng112/ecrf.h \

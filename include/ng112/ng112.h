@@ -7,6 +7,7 @@
 #include <ng112/bcf.h>
 #include <ng112/boundaries.h>
 #include <ng112/call.h>
+#include <ng112/chat.h>
 #include <ng112/civic.h>
 #include <ng112/data_block.h>
 #include <ng112/ecrf.h>

@@ -9,9 +9,13 @@ static ngi_sip_taker **link_to(ng112_node *node, const ngi_sip_taker *taker) {
   return link;
 }
 
+static int turn_of(const ngi_sip_taker *taker) {
+  return taker->is_fallback - taker->goes_first;
+}
+
 void ngi_sip_add_taker(ng112_node *node, ngi_sip_taker *taker) {
   ngi_sip_taker **link = &node->sip->takers;
-  while (*link && (taker->is_fallback || !(*link)->is_fallback))
+  while (*link && turn_of(*link) <= turn_of(taker))
     link = &(*link)->next;
   taker->next = *link;
   *link = taker;

@@ -85,15 +85,16 @@ typedef struct ngi_incoming {
 
 /* Lives inside its owner. A request with no fault that is neither a CANCEL nor a retransmission is
  * given to its dialog (dialog.h), or else offered to each taker until one takes it, those with
- * `is_fallback` last. If none does the node answers: 200 to OPTIONS, 481 in a dialog, 489 to
- * SUBSCRIBE, otherwise 405. It sends an INVITE's 100 itself, unless the taker has responded by the
- * time that it returns. */
+ * `goes_first` first and those with `is_fallback` last. If none does the node answers: 200 to
+ * OPTIONS, 481 in a dialog, 489 to SUBSCRIBE, otherwise 405. It sends an INVITE's 100 itself,
+ * unless the taker has responded by the time that it returns. */
 typedef struct ngi_sip_taker {
   bool (*take)(struct ngi_sip_taker *taker, ngi_incoming *incoming);
   const char *methods; /* for Allow, such as "INVITE, MESSAGE" */
   bool is_fallback;    /* a proxy, which gets what is for nobody here */
   struct ngi_sip_taker *next;
   const char *event; /* for Allow-Events, or NULL */
+  bool goes_first;   /* it picks out some requests of a method that another takes whole */
 } ngi_sip_taker;
 
 void ngi_sip_add_taker(ng112_node *node, ngi_sip_taker *taker);
