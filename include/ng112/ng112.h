@@ -25,6 +25,8 @@
 #include <ng112/media.h>
 #include <ng112/message.h>
 #include <ng112/node.h>
+#include <ng112/pemea.h>
+#include <ng112/pemea_node.h>
 #include <ng112/pidf.h>
 #include <ng112/psap.h>
 #include <ng112/router.h>
