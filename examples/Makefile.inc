@@ -18,6 +18,7 @@ examples_libhost_la_SOURCES = \
 	examples/host/address.c examples/host/address.h \
 	examples/host/connection.c examples/host/connection.h \
 	examples/host/delayed.c \
+	examples/host/dialler.c examples/host/dialler.h \
 	examples/host/host.c examples/host/host.h \
 	examples/host/http_client.c examples/host/http_client.h \
 	examples/host/http_server.c examples/host/http_server.h \
@@ -25,7 +26,13 @@ examples_libhost_la_SOURCES = \
 	examples/host/metrics.c examples/host/metrics.h \
 	examples/host/options.c examples/host/options.h \
 	examples/host/reload.c examples/host/reload.h \
+	examples/host/resolver.c examples/host/resolver.h \
 	examples/host/service.c examples/host/service.h \
+	examples/host/sip.c examples/host/sip.h \
+	examples/host/sip_options.c examples/host/sip_options.h \
+	examples/host/sip_streams.c examples/host/sip_streams.h \
+	examples/host/sip_udp.c examples/host/sip_udp.h \
+	examples/host/sockets.c examples/host/sockets.h \
 	examples/host/tls.c examples/host/tls.h \
 	examples/host/transfer.c examples/host/transfer.h \
 	examples/host/internal.h

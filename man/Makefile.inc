@@ -3,6 +3,7 @@ dist_man_MANS = \
 
 if EXAMPLES
 dist_man_MANS += \
+	man/ng112-common.1 \
 	man/ng112-ecrf.1 \
 	man/ng112-handset.1 \
 	man/ng112-lis.1 \
@@ -103,6 +104,7 @@ dist_man_MANS += \
 	man/ng112_message_from_json.3 \
 	man/ng112_message_to_json.3 \
 	man/ng112_node_add_peer.3 \
+	man/ng112_node_drain.3 \
 	man/ng112_node_free.3 \
 	man/ng112_node_get_stats.3 \
 	man/ng112_node_http_abandon.3 \

@@ -15,7 +15,8 @@ enum {
   OPTIONS_OF_PROGRAM = 0x100,
   OPTIONS_OF_BOUNDARIES = 0x200,
   OPTIONS_OF_HOST = 0x300,
-  OPTIONS_OF_AML = 0x400
+  OPTIONS_OF_AML = 0x400,
+  OPTIONS_OF_SIP = 0x500
 };
 
 /* What a group makes of one result of getopt_long(). */

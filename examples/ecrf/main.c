@@ -9,7 +9,8 @@
 
 static const char usage[] =
     "usage: ng112-ecrf --http HOST:PORT --boundaries FILE [OPTION...]\n"
-    "Answers LoST (RFC 5222) at POST /service: which PSAP serves this location?\n";
+    "Answers LoST (RFC 5222) at POST /service: which PSAP serves this location?\n"
+    "With --sip, peers can subscribe to its state.\n";
 
 static const char routing_help[] =
     "Routing:\n"

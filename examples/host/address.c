@@ -5,6 +5,7 @@
 #include <curl/curl.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 
@@ -27,6 +28,17 @@ static bool set_endpoint(struct endpoint *endpoint, const char *host, size_t len
 bool parse_address(const char *text, struct endpoint *endpoint) {
   const char *colon = strrchr(text, ':');
   return colon && set_endpoint(endpoint, text, (size_t)(colon - text), colon + 1);
+}
+
+bool parse_host(const char *text, struct endpoint *endpoint) {
+  return parse_address(text, endpoint) || set_endpoint(endpoint, text, strlen(text), "0");
+}
+
+bool name_fits(const char *pattern, const char *name) {
+  if (pattern[0] != '*')
+    return strcasecmp(pattern, name) == 0;
+  size_t len = strlen(name), end_len = strlen(pattern + 1);
+  return len > end_len && strcasecmp(name + len - end_len, pattern + 1) == 0;
 }
 
 bool parse_url(const char *text, struct endpoint *endpoint) {

@@ -15,6 +15,12 @@ struct endpoint {
 /* HOST:PORT, with an IPv6 address in brackets. The host comes back without them. */
 bool parse_address(const char *text, struct endpoint *endpoint);
 
+/* The same, or HOST alone, which has port 0. */
+bool parse_host(const char *text, struct endpoint *endpoint);
+
+/* Whether `pattern` is the name, in any letter case, or "*", or "*." and a domain that it is in. */
+bool name_fits(const char *pattern, const char *name);
+
 /* An http or https URL. */
 bool parse_url(const char *text, struct endpoint *endpoint);
 

@@ -6,25 +6,19 @@
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
 #include <event2/bufferevent_ssl.h>
-#include <limits.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <openssl/err.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 
-enum {
-  MAX_CONNECTIONS = 10000, /* of one listener */
-  DRAIN_GRACE_MS = 250     /* for a request that is already on the wire */
-};
+enum { DRAIN_GRACE_MS = 250 }; /* for a request that is already on the wire */
 
 struct connections {
   struct host *host;
   struct connection **by_fd;
   size_t by_fd_len;
   size_t count;
-  size_t descriptors; /* for all listeners together */
   uint32_t requests;
   ng112_ticks last_logged;
 };
@@ -39,31 +33,11 @@ static const struct metric abandoned_metric = {.name = "ng112_http_requests_aban
                                                .help =
                                                    "Requests whose client left before the answer."};
 
-/* Leaves half of the file descriptors to outgoing requests and reloads. */
-static size_t descriptors_to_spend(void) {
-  struct rlimit files;
-  if (getrlimit(RLIMIT_NOFILE, &files))
-    return MAX_CONNECTIONS;
-  struct rlimit raised = {.rlim_cur = files.rlim_max, .rlim_max = files.rlim_max};
-  if (setrlimit(RLIMIT_NOFILE, &raised) == 0)
-    files = raised;
-  return files.rlim_cur < INT_MAX ? (size_t)files.rlim_cur / 2 : INT_MAX;
-}
-
-size_t host_connection_limit(const struct host *host) {
-  size_t listeners = 1;
-  for (const struct listener *each = host->listeners; each && each->next; each = each->next)
-    listeners++;
-  size_t share = host->connections->descriptors / listeners;
-  return share < MAX_CONNECTIONS ? share : MAX_CONNECTIONS;
-}
-
 struct connections *connections_new(struct host *host) {
   struct connections *all = calloc(1, sizeof *all);
   if (!all)
     return NULL;
   all->host = host;
-  all->descriptors = descriptors_to_spend();
   metrics_set(host->metrics, &open_metric, NULL, 0);
   metrics_set(host->metrics, &abandoned_metric, NULL, 0);
   return all;
@@ -150,20 +124,13 @@ static void on_input(struct evbuffer *input, const struct evbuffer_cb_info *chan
     event_active(connection->timer, EV_TIMEOUT, 0);
 }
 
-static void report_refused_handshake(struct connection *connection, const SSL *ssl) {
-  unsigned long error;
-  while ((error = bufferevent_get_openssl_error(connection->stream)))
-    if (ERR_GET_LIB(error) == ERR_LIB_SSL)
-      break;
-  if (!error)
+static void report_refused_handshake(struct connection *connection) {
+  const char *reason = tls_failure(connection->stream);
+  if (!reason)
     return;
   metrics_add(connection->host->metrics, &dropped_metric, "tls", 1);
-  if (!may_log_again(&connection->host->connections->last_logged))
-    return;
-  long verdict = SSL_get_verify_result(ssl);
-  const char *reason = verdict == X509_V_OK ? ERR_reason_error_string(error)
-                                            : X509_verify_cert_error_string(verdict);
-  log_line("TLS with %s failed: %s", connection_address(connection), reason ? reason : "unknown");
+  if (may_log_again(&connection->host->connections->last_logged))
+    log_line("TLS with %s failed: %s", connection_address(connection), reason);
 }
 
 static void on_close(struct evhttp_connection *http, void *user) {
@@ -182,7 +149,7 @@ static void on_close(struct evhttp_connection *http, void *user) {
   if (ssl && SSL_is_init_finished(ssl))
     SSL_shutdown(ssl);
   else if (ssl && connection->state == CONNECTION_NEW)
-    report_refused_handshake(connection, ssl);
+    report_refused_handshake(connection);
   ERR_clear_error();
   evbuffer_remove_cb(bufferevent_get_input(connection->stream), on_input, connection);
   forget(connection);

@@ -6,6 +6,8 @@
 #include "host/listener.h"
 #include "host/reload.h"
 #include "host/service.h"
+#include "host/sip_streams.h"
+#include "host/sip_udp.h"
 #include "host/tls.h"
 
 #include <event2/thread.h>
@@ -13,9 +15,10 @@
 #include <openssl/rand.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <time.h>
 
-enum { MICROSECONDS = 1000000 };
+enum { MICROSECONDS = 1000000, MAX_CONNECTIONS = 10000, OUTPUT_CHECK_MS = 5 };
 
 static int64_t read_clock(clockid_t clock) {
   struct timespec now;
@@ -78,6 +81,15 @@ static int sms_send(void *user, uint64_t id, const ng112_sms *sms) {
   return options->send_sms(options->user, id, sms) ? 0 : -1;
 }
 
+static int send_packet(void *user, const ng112_packet *packet) {
+  return sip_send(((struct host *)user)->sip, packet) ? 0 : -1;
+}
+
+static void close_flow(void *user, uint64_t flow, const char *reason) {
+  (void)reason;
+  sip_streams_close(((struct host *)user)->sip->streams, flow);
+}
+
 static void on_node_timer(evutil_socket_t fd, short what, void *user) {
   (void)fd, (void)what;
   struct host *host = user;
@@ -91,7 +103,27 @@ static void on_libevent_log(int severity, const char *message) {
     log_line("libevent: %s", message);
 }
 
+/* Leaves half of the file descriptors to outgoing requests and reloads. */
+static size_t descriptors_to_spend(void) {
+  struct rlimit files;
+  if (getrlimit(RLIMIT_NOFILE, &files))
+    return MAX_CONNECTIONS;
+  struct rlimit raised = {.rlim_cur = files.rlim_max, .rlim_max = files.rlim_max};
+  if (setrlimit(RLIMIT_NOFILE, &raised) == 0)
+    files = raised;
+  return files.rlim_cur < INT_MAX ? (size_t)files.rlim_cur / 2 : INT_MAX;
+}
+
+size_t host_connection_limit(const struct host *host) {
+  size_t listeners = host->sip != NULL;
+  for (const struct listener *each = host->listeners; each; each = each->next)
+    listeners++;
+  size_t share = host->descriptors / (listeners ? listeners : 1);
+  return share < MAX_CONNECTIONS ? share : MAX_CONNECTIONS;
+}
+
 static bool make_parts(struct host *host) {
+  host->descriptors = descriptors_to_spend();
   event_set_log_callback(on_libevent_log);
   bool made = evthread_use_pthreads() == 0 && ng112_context_new(NULL, &host->context) == 0;
   made = made && (host->loop = event_base_new());
@@ -118,13 +150,18 @@ static bool make_node(struct host *host) {
                                     .http_send = http_send,
                                     .http_cancel = http_cancel,
                                     .get_random = get_random,
-                                    .sms_send = options->send_sms ? sms_send : NULL};
+                                    .sms_send = options->send_sms ? sms_send : NULL,
+                                    .sip_send = host->sip ? send_packet : NULL,
+                                    .sip_close = host->sip ? close_flow : NULL};
+  unsigned sip_port = host->sip ? host->sip->address.port : 0;
   if (options->name)
     snprintf(host->name, sizeof host->name, "%s", options->name);
   else
-    default_name(options->role, host->listeners ? host->listeners->port : 0, host->name);
+    default_name(options->role, host->listeners ? host->listeners->port : sip_port, host->name);
 
   ng112_node_settings settings = {.size = sizeof settings, .name = host->name};
+  if (host->sip)
+    sip_describe(host->sip, &settings);
   int error = ng112_node_new(host->context, &settings, &callbacks, host, &host->node);
   for (size_t i = 0; !error && i < options->peers.count; i++) {
     char name[MAX_NAME_SIZE];
@@ -132,8 +169,8 @@ static bool make_node(struct host *host) {
     error = ng112_node_add_peer(host->node, name, url);
   }
   if (error)
-    log_line("%s", ng112_context_error(host->context));
-  return !error;
+    return log_failure("%s", ng112_context_error(host->context));
+  return sip_options_grant(&options->sip, options->plain, host->context, host->node);
 }
 
 struct host *host_new(const host_options *options) {
@@ -147,6 +184,8 @@ struct host *host_new(const host_options *options) {
   bool ready = make_parts(host) && (host->tls = tls_load(options));
   if (ready && options->http)
     ready = host_listen(host, &(listener_settings){.address = options->http});
+  if (ready && options->sip.address)
+    ready = sip_start(host);
   if (ready && make_node(host))
     return host;
   host_free(host);
@@ -166,6 +205,8 @@ void host_free(struct host *host) {
   delayed_calls_free(host);
   if (host->node_timer)
     event_free(host->node_timer);
+  /* Last, since it may turn the loop once more. */
+  sip_free(host->sip);
   if (host->loop)
     event_base_free(host->loop);
   tls_free(host->tls);
@@ -195,6 +236,15 @@ void host_before_metrics(struct host *host, void (*refresh)(void *user), void *u
   host->refresh_user = user;
 }
 
+void host_drain_waits_for(struct host *host, bool (*is_busy)(void *user), void *user) {
+  host->is_busy = is_busy;
+  host->busy_user = user;
+}
+
+const struct endpoint *host_sip_address(const struct host *host) {
+  return host->sip ? &host->sip->advertised : NULL;
+}
+
 bool host_run(struct host *host) {
   bool ran = host->stopped || event_base_loop(host->loop, EVLOOP_NO_EXIT_ON_EMPTY) == 0;
   host->stopped = false;
@@ -206,4 +256,20 @@ bool host_run(struct host *host) {
 void host_stop(struct host *host) {
   host->stopped = true;
   event_base_loopbreak(host->loop);
+}
+
+bool has_sip_output(const struct host *host) {
+  return host->sip &&
+         (sip_udp_has_output(host->sip->udp) || sip_streams_have_output(host->sip->streams));
+}
+
+static void stop_if_sent(void *user, uint64_t id) {
+  if (!has_sip_output(user) || !host_after(user, OUTPUT_CHECK_MS, stop_if_sent, user, id))
+    host_stop(user);
+}
+
+/* From the loop, since the node sends only when its outermost call returns. */
+void host_stop_when_sent(struct host *host) {
+  if (!host_after(host, 0, stop_if_sent, host, 0))
+    host_stop(host);
 }

@@ -1,5 +1,5 @@
 /* The I/O that every program shares: one libevent loop that feeds one node, with an HTTP server
- * and client, TLS, metrics, reloading and draining. A function that fails has logged why.
+ * and client, SIP, TLS, metrics, reloading and draining. A function that fails has logged why.
  *
  * A server:
  *
@@ -19,7 +19,10 @@
  *   ng112_lost_client_attach(host_node(host), ...), and start a query.
  *   host_run(host);  returns once the result's callback has called host_stop()
  *
- * Both end with host_free() and host_options_clear(). */
+ * A client that speaks SIP has HOST_SIP_LONG_OPTIONS too, reads its command line with
+ * host_options_parse_client(), and ends the loop with host_stop_when_sent().
+ *
+ * All end with host_free() and host_options_clear(). */
 #ifndef EXAMPLES_HOST_HOST_H
 #define EXAMPLES_HOST_HOST_H
 
@@ -30,8 +33,8 @@
 
 struct host;
 
-/* Reads the certificates, binds --http if given, and makes the node with its peers. From here on
- * the process ignores SIGPIPE. `options` must outlive the host. */
+/* Reads the certificates, binds --http and --sip if given, and makes the node with its peers and
+ * their rights. From here on the process ignores SIGPIPE. `options` must outlive the host. */
 struct host *host_new(const host_options *options);
 void host_free(struct host *host);
 
@@ -42,6 +45,12 @@ struct metrics *host_metrics(struct host *host);
 
 /* Has `refresh` set its gauges before each GET /metrics is answered. */
 void host_before_metrics(struct host *host, void (*refresh)(void *user), void *user);
+
+/* Draining waits, within its time, while this is true too: for calls in progress, say. */
+void host_drain_waits_for(struct host *host, bool (*is_busy)(void *user), void *user);
+
+/* The host and port at which peers reach --sip. */
+const struct endpoint *host_sip_address(const struct host *host);
 
 enum { MAX_ORIGIN_SIZE = MAX_NAME_SIZE + 16 };
 
@@ -67,6 +76,8 @@ bool host_fetch(struct host *host, const ng112_http_request *request, host_fetch
 /* Runs the loop until host_stop(), which may come first. */
 bool host_run(struct host *host);
 void host_stop(struct host *host);
+/* Stops once the SIP that the node has sent is on the wire, or has failed. */
+void host_stop_when_sent(struct host *host);
 
 typedef struct listener_settings {
   const char *address; /* HOST:PORT */

@@ -2,6 +2,7 @@
 
 #include "common/log.h"
 #include "host/connection.h"
+#include "host/sip.h"
 
 #include <event2/buffer.h>
 #include <event2/keyvalq_struct.h>
@@ -148,7 +149,8 @@ static int feed_node(const struct connection *connection) {
                                 .header_count = count,
                                 .body = evbuffer_pullup(body, -1),
                                 .body_len = evbuffer_get_length(body),
-                                .peer_name = *connection->peer_name ? connection->peer_name : NULL};
+                                .peer_name = *connection->peer_name ? connection->peer_name : NULL,
+                                .peer_address = connection_address(connection)};
   int error = NG112_ERR_NOMEM;
   if (message.body || !message.body_len)
     error = ng112_node_http_request(connection->host->node, connection->request_id, &message);
@@ -177,6 +179,8 @@ static void answer_status_page(struct connection *connection, bool health) {
     answer_text(connection, HTTP_OK, "ok");
   } else {
     add_header(connection, "Content-Type", "text/plain; version=0.0.4; charset=utf-8");
+    if (host->sip)
+      sip_set_gauges(host->sip);
     if (host->refresh_metrics)
       host->refresh_metrics(host->refresh_user);
     metrics_write(host->metrics, evhttp_request_get_output_buffer(connection->request));

@@ -9,6 +9,9 @@
 
 enum { MAX_HEADERS_SIZE = 32 * 1024, MAX_REQUEST_BODY = 1024 * 1024 };
 
+/* With no file descriptor left a listening socket stays readable, and the loop would spin on it. */
+enum { ACCEPT_PAUSE_MS = 100 };
+
 struct host {
   const host_options *options;
   char name[MAX_NAME_SIZE];
@@ -21,11 +24,15 @@ struct host {
   struct http_client *client;
   struct listener *listeners;
   struct connections *connections;
+  struct sip *sip;    /* NULL without --sip */
+  size_t descriptors; /* for the connections of all listeners together */
   struct reloader *reloader;
   struct service *service; /* NULL in a client */
   LIST_HEAD(, delayed_call) delayed_calls;
   void (*refresh_metrics)(void *user);
   void *refresh_user;
+  bool (*is_busy)(void *user);
+  void *busy_user;
   bool draining;
   bool stopped;
 };
@@ -36,6 +43,9 @@ ng112_ticks monotonic_ticks(void);
 void set_timer(struct event *timer, int64_t ms);
 
 void delayed_calls_free(struct host *host);
+
+/* Whether SIP still waits to go out. */
+bool has_sip_output(const struct host *host);
 
 /* Whether a message that a peer can provoke may be logged: once a second for each `last`. */
 bool may_log_again(ng112_ticks *last);

@@ -3,22 +3,18 @@
 #include "common/log.h"
 #include "host/connection.h"
 #include "host/http_server.h"
+#include "host/sockets.h"
 
 #include <errno.h>
 #include <event2/http.h>
 #include <event2/listener.h>
-#include <netdb.h>
-#include <netinet/in.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { ACCEPT_PAUSE_MS = 100 };
 
 /* evhttp takes a socket's user pointer for itself, so the error callback starts from here. A
  * process has one server, as it has one set of signal handlers. */
 static struct host *server;
 
-/* With no file descriptor left the socket stays readable, and the loop would spin on it. */
 static void on_accept_error(struct evconnlistener *socket, void *http) {
   int error = errno;
   for (struct listener *listener = server->listeners; listener; listener = listener->next) {
@@ -62,62 +58,29 @@ static bool make_server(struct listener *listener) {
   return true;
 }
 
+static const char *scheme_of(const struct host *host) {
+  return host->options->plain ? "http" : "https";
+}
+
 /* Returns NULL, or what went wrong. */
 static const char *bind_socket(struct listener *listener) {
-  struct endpoint endpoint;
-  if (!parse_address(listener->settings.address, &endpoint))
-    return "expected HOST:PORT";
-  char port[12];
-  snprintf(port, sizeof port, "%u", endpoint.port);
-  struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
-  struct addrinfo *addresses;
-  int error = getaddrinfo(endpoint.host, port, &hints, &addresses);
+  struct evconnlistener *socket;
+  socket_address bound;
+  const char *error =
+      socket_listen(listener->host->loop, listener->settings.address, &socket, &bound);
   if (error)
-    return gai_strerror(error);
-
-  struct evconnlistener *socket = NULL;
-  for (const struct addrinfo *address = addresses; address && !socket; address = address->ai_next) {
-    socket =
-        evconnlistener_new_bind(listener->host->loop, NULL, NULL,
-                                LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC | LEV_OPT_REUSEABLE,
-                                SOMAXCONN, address->ai_addr, (int)address->ai_addrlen);
-    error = errno;
-    /* The name's other address would hide that another server has the port. */
-    if (!socket && error == EADDRINUSE)
-      break;
-  }
-  freeaddrinfo(addresses);
-  if (!socket)
-    return strerror(error);
+    return error;
+  address_text text = socket_address_text(&bound);
+  listener->is_wildcard = socket_address_is_wildcard(&bound);
+  listener->port = text.port;
+  snprintf(listener->url, sizeof listener->url, "%s://%s", scheme_of(listener->host),
+           text.with_port);
   evconnlistener_set_error_cb(socket, on_accept_error);
   listener->socket = evhttp_bind_listener(listener->http, socket);
   if (listener->socket)
     return NULL;
   evconnlistener_free(socket);
   return "out of memory";
-}
-
-static const char *scheme_of(const struct host *host) {
-  return host->options->plain ? "http" : "https";
-}
-
-static const char *read_bound_address(struct listener *listener) {
-  struct sockaddr_storage address;
-  socklen_t len = sizeof address;
-  if (getsockname(evhttp_bound_socket_get_fd(listener->socket), (struct sockaddr *)&address, &len))
-    return strerror(errno);
-  char ip[64];
-  char port[8];
-  int error = getnameinfo((struct sockaddr *)&address, len, ip, sizeof ip, port, sizeof port,
-                          NI_NUMERICHOST | NI_NUMERICSERV);
-  if (error)
-    return gai_strerror(error);
-  bool v6 = address.ss_family == AF_INET6;
-  listener->is_wildcard = strcmp(ip, v6 ? "::" : "0.0.0.0") == 0;
-  listener->port = (unsigned)strtoul(port, NULL, 10);
-  snprintf(listener->url, sizeof listener->url, "%s://%s%s%s:%s", scheme_of(listener->host),
-           v6 ? "[" : "", ip, v6 ? "]" : "", port);
-  return NULL;
 }
 
 bool host_listen(struct host *host, const listener_settings *settings) {
@@ -137,14 +100,14 @@ bool host_listen(struct host *host, const listener_settings *settings) {
   if (!make_server(added))
     return false;
   const char *error = bind_socket(added);
-  if (!error)
-    error = read_bound_address(added);
   return !error || log_failure("cannot listen on %s: %s", settings->address, error);
 }
 
 void host_origin(const struct host *host, char origin[MAX_ORIGIN_SIZE]) {
   const struct listener *first = host->listeners;
-  if (first->is_wildcard)
+  if (!first)
+    snprintf(origin, MAX_ORIGIN_SIZE, "%s://%s", scheme_of(host), host->name);
+  else if (first->is_wildcard)
     snprintf(origin, MAX_ORIGIN_SIZE, "%s://%s:%u", scheme_of(host), host->name,
              (uint16_t)first->port);
   else

@@ -1,18 +1,21 @@
 #include "host/options.h"
 
 #include "common/log.h"
+#include "host/sockets.h"
 
 #include <ng112/base.h>
 #include <stdlib.h>
+#include <string.h>
 
 const char host_client_options_help[] =
     "TLS and peers:\n"
     "  --cert FILE                 our certificate and its chain, in PEM\n"
     "  --key FILE                  its private key, in PEM, with no passphrase\n"
     "  --ca FILE                   the authorities that sign our peers' certificates\n"
-    "  --plain                     allow HTTP without TLS\n"
+    "  --plain                     do without TLS\n"
     "  --peer NAME=URL             a server that redirects and location URIs may lead to; "
-    "repeatable\n";
+    "repeatable\n"
+    "  --resolve NAME=IP[:PORT]    in place of a look-up; NAME may be *.DOMAIN or *; repeatable\n";
 
 static const char server_help[] =
     "Server (it needs --cert, --key and --ca, or else --plain):\n"
@@ -20,11 +23,11 @@ static const char server_help[] =
     "  --name FQDN                 this element's name; default ROLE-PORT.localdomain\n"
     "  --request-timeout SECONDS   for a client to send a request or take an answer; default 10\n"
     "  --idle-timeout SECONDS      between the requests of a connection; default 60\n"
-    "  --drain-timeout SECONDS     for open requests after SIGTERM; default 10\n"
+    "  --drain-timeout SECONDS     for open requests and calls after SIGTERM; default 10\n"
     "  --log-requests              log each request's peer, method, path and status\n"
     "  --help, --version\n"
     "\n"
-    "It answers GET /health and GET /metrics. SIGHUP reloads its files; SIGTERM drains it.\n";
+    "--http has GET /health and GET /metrics. SIGHUP reloads its files; SIGTERM drains it.\n";
 
 static option_result take_seconds(long *slot, const char *name, const char *value) {
   return option_set_number(slot, name, value, 1, 86400);
@@ -43,6 +46,8 @@ option_result host_options_take(host_options *options, int code, const char *val
     return OPTION_TAKEN;
   case OPTION_PEER:
     return option_list_add(&options->peers, "peer", value);
+  case OPTION_RESOLVE:
+    return option_list_add(&options->resolved, "resolve", value);
   case OPTION_HTTP:
     return option_set_once(&options->http, "http", value);
   case OPTION_NAME:
@@ -57,7 +62,7 @@ option_result host_options_take(host_options *options, int code, const char *val
     options->log_requests = true;
     return OPTION_TAKEN;
   default:
-    return OPTION_NOT_MINE;
+    return sip_options_take(&options->sip, code, value);
   }
 }
 
@@ -91,22 +96,54 @@ static bool check_peer(const host_options *options, const char *pair) {
   return host_options_check_name("peer", name) && host_options_check_url(options, "peer", url);
 }
 
+static bool read_resolved(const char *pair, char name[MAX_NAME_SIZE], struct endpoint *address) {
+  const char *value = option_split(pair, name, MAX_NAME_SIZE);
+  return value && parse_host(value, address);
+}
+
+bool host_options_resolve(const host_options *options, const char *name, struct endpoint *address) {
+  char pattern[MAX_NAME_SIZE];
+  for (size_t i = 0; i < options->resolved.count; i++)
+    if (read_resolved(options->resolved.values[i], pattern, address) && name_fits(pattern, name))
+      return true;
+  return false;
+}
+
+static bool check_resolved(const char *pair) {
+  char name[MAX_NAME_SIZE];
+  struct endpoint endpoint;
+  socket_address address;
+  return (read_resolved(pair, name, &endpoint) && !strchr(name + 1, '*') &&
+          (name[0] != '*' || !name[1] || name[1] == '.') &&
+          socket_address_read(endpoint.host, 0, &address)) ||
+         log_failure("--resolve %s: expected NAME=IP[:PORT], such as '*.example.org=[::1]:5070'",
+                     pair);
+}
+
 bool host_options_check(const host_options *options) {
   if (!options->cert != !options->key)
     return log_failure("--cert and --key go together");
-  if (options->is_server && !options->plain && !(options->cert && options->ca))
+  if ((options->is_server || options->sip.address) && !options->plain &&
+      !(options->cert && options->ca))
     return log_failure("give --cert, --key and --ca, or --plain to serve without TLS");
   if (options->http && !host_options_check_address("http", options->http))
+    return false;
+  if (options->sip.address && !host_options_check_address("sip", options->sip.address))
     return false;
   if (options->name && !host_options_check_name("name", options->name))
     return false;
   for (size_t i = 0; i < options->peers.count; i++)
     if (!check_peer(options, options->peers.values[i]))
       return false;
-  return true;
+  for (size_t i = 0; i < options->resolved.count; i++)
+    if (!check_resolved(options->resolved.values[i]))
+      return false;
+  return sip_options_check(&options->sip, options->name);
 }
 
 void host_options_clear(host_options *options) {
+  sip_options_clear(&options->sip);
+  option_list_clear(&options->resolved);
   option_list_clear(&options->peers);
 }
 
@@ -122,6 +159,9 @@ static int print_about(const host_command_line *command_line, int code, bool is_
     for (const char *const *section = command_line->help; *section; section++)
       printf("%s\n", *section);
     fputs(host_client_options_help, stdout);
+    for (const struct option *option = command_line->table; option->name; option++)
+      if (option->val == OPTION_SIP)
+        printf("\n%s", sip_options_help);
     if (is_server)
       printf("\n%s", server_help);
   }
@@ -134,6 +174,9 @@ static int print_about(const host_command_line *command_line, int code, bool is_
 int host_options_parse_client(host_options *options, const host_command_line *command_line,
                               int argc, char **argv) {
   log_set_program(command_line->program);
+  options->request_timeout_s = 10;
+  options->sip.connect_timeout_ms = 1500;
+  options->sip.idle_timeout_s = 3600;
   /* "+" keeps argv in order, so that `word` is the option at fault; ":" keeps getopt quiet. */
   int code;
   for (int word = 1; (code = getopt_long(argc, argv, "+:", command_line->table, NULL)) != -1;
@@ -158,7 +201,6 @@ int host_options_parse_client(host_options *options, const host_command_line *co
 int host_options_parse_server(host_options *options, const host_command_line *command_line,
                               int argc, char **argv) {
   options->is_server = true;
-  options->request_timeout_s = 10;
   options->idle_timeout_s = 60;
   options->drain_timeout_s = 10;
   return host_options_parse_client(options, command_line, argc, argv);

@@ -4,6 +4,7 @@
 
 #include "common/options.h"
 #include "host/address.h"
+#include "host/sip_options.h"
 
 #include <ng112/sms.h>
 
@@ -25,6 +26,8 @@ typedef struct host_options {
   const char *key;
   const char *ca;
   option_list peers;
+  option_list resolved;
+  sip_options sip;
   long request_timeout_s;
   long idle_timeout_s;
   long drain_timeout_s;
@@ -36,6 +39,7 @@ enum {
   OPTION_CA,
   OPTION_PLAIN,
   OPTION_PEER,
+  OPTION_RESOLVE,
   OPTION_HTTP,
   OPTION_NAME,
   OPTION_REQUEST_TIMEOUT,
@@ -50,7 +54,7 @@ enum {
 #define HOST_CLIENT_LONG_OPTIONS \
   VALUE_OPTION("cert", OPTION_CERT), VALUE_OPTION("key", OPTION_KEY), \
       VALUE_OPTION("ca", OPTION_CA), FLAG_OPTION("plain", OPTION_PLAIN), \
-      VALUE_OPTION("peer", OPTION_PEER)
+      VALUE_OPTION("peer", OPTION_PEER), VALUE_OPTION("resolve", OPTION_RESOLVE)
 #define HOST_ABOUT_LONG_OPTIONS \
   FLAG_OPTION("help", OPTION_HOST_HELP), FLAG_OPTION("version", OPTION_HOST_VERSION)
 #define HOST_SERVER_LONG_OPTIONS \
@@ -58,7 +62,8 @@ enum {
       VALUE_OPTION("request-timeout", OPTION_REQUEST_TIMEOUT), \
       VALUE_OPTION("idle-timeout", OPTION_IDLE_TIMEOUT), \
       VALUE_OPTION("drain-timeout", OPTION_DRAIN_TIMEOUT), \
-      FLAG_OPTION("log-requests", OPTION_LOG_REQUESTS), HOST_ABOUT_LONG_OPTIONS
+      FLAG_OPTION("log-requests", OPTION_LOG_REQUESTS), HOST_SIP_LONG_OPTIONS, \
+      HOST_ABOUT_LONG_OPTIONS
 
 /* A section for --help, with its heading. */
 extern const char host_client_options_help[];
@@ -72,6 +77,9 @@ bool host_options_check(const host_options *options);
 bool host_options_check_url(const host_options *options, const char *name, const char *url);
 bool host_options_check_name(const char *name, const char *value);
 bool host_options_check_address(const char *name, const char *value);
+
+/* Whether a --resolve fits the name. Its port is 0 if it gives none. */
+bool host_options_resolve(const host_options *options, const char *name, struct endpoint *address);
 
 void host_options_clear(host_options *options);
 
@@ -90,7 +98,7 @@ enum { KEEP_GOING = -1 };
  * KEEP_GOING, or the exit status after --help, --version or a usage error. */
 int host_options_parse_server(host_options *options, const host_command_line *command_line,
                               int argc, char **argv);
-/* The same for a client that has only options. */
+/* The same for a client that has only options. Its table may have HOST_SIP_LONG_OPTIONS. */
 int host_options_parse_client(host_options *options, const host_command_line *command_line,
                               int argc, char **argv);
 

@@ -2,6 +2,7 @@
 
 #include "common/log.h"
 #include "host/connection.h"
+#include "host/sip_streams.h"
 #include "host/tls.h"
 
 #include <pthread.h>
@@ -36,6 +37,8 @@ static void reload_certificates(struct host *host) {
     host->tls = fresh;
     /* Or a peer whose authority is gone could stay for good. */
     connections_retire(host->connections);
+    if (host->sip)
+      sip_streams_verify_again(host->sip->streams);
   }
   report(host, "certificates", fresh != NULL);
 }

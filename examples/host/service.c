@@ -5,6 +5,7 @@
 #include "host/http_client.h"
 #include "host/http_server.h"
 #include "host/reload.h"
+#include "host/sip.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -24,18 +25,31 @@ struct service {
   bool has_given_up;
 };
 
+static ng112_node_stats stats_of(const struct host *host) {
+  ng112_node_stats stats = {.size = sizeof stats};
+  ng112_node_get_stats(host->node, &stats);
+  return stats;
+}
+
+static bool has_sip_work(const struct host *host) {
+  return stats_of(host).open_transactions || has_sip_output(host) ||
+         (host->is_busy && host->is_busy(host->busy_user));
+}
+
 static void on_drain_timer(evutil_socket_t fd, short what, void *user) {
   (void)fd, (void)what;
   struct service *service = user;
   struct host *host = service->host;
   size_t open = connections_count(host->connections);
   bool is_late = monotonic_ticks() >= service->drain_deadline;
-  if ((!open && !http_client_is_busy(host->client)) || (is_late && service->has_given_up)) {
+  bool is_done = !open && !http_client_is_busy(host->client) && !has_sip_work(host);
+  if (is_done || (is_late && service->has_given_up)) {
     host_stop(host);
     return;
   }
   if (is_late) {
-    log_line("draining is cut short; connections still open: %zu", open);
+    log_line("draining is cut short; connections still open: %zu; SIP transactions: %zu", open,
+             stats_of(host).open_transactions);
     http_server_give_up(host);
     service->has_given_up = true;
     service->drain_deadline = monotonic_ticks() + LAST_ANSWERS_US;
@@ -48,6 +62,8 @@ static void start_draining(struct service *service) {
   host->draining = true;
   listeners_stop(host);
   connections_retire(host->connections);
+  /* --sip goes on listening, since a call in progress may need a new connection. */
+  ng112_node_drain(host->node);
   service->drain_deadline = monotonic_ticks() + (int64_t)host->options->drain_timeout_s * 1000000;
   set_timer(service->drain_timer, DRAIN_CHECK_MS);
   log_line("draining");
@@ -104,6 +120,9 @@ int host_serve(struct host *host) {
   for (const struct listener *listener = host->listeners; listener; listener = listener->next)
     log_line("listening on %s as %s%s", listener->url, host->name,
              listener->settings.anonymous ? ", for anonymous clients" : "");
+  if (host->sip)
+    log_line("listening on sip:%s%s as %s", host->sip->address.with_port,
+             host->options->plain ? "" : ";transport=tls", host->name);
   int status = host_run(host) ? EXIT_SUCCESS : EXIT_FAILURE;
   log_line("stopped");
   /* A load cannot be interrupted and may hang on its file; nothing can be freed under it. */

@@ -3,6 +3,7 @@
 #include "common/log.h"
 
 #include <errno.h>
+#include <event2/bufferevent_ssl.h>
 #include <openssl/err.h>
 #include <openssl/x509v3.h>
 #include <stdlib.h>
@@ -108,7 +109,7 @@ static bool set_policy(SSL_CTX *context) {
   SSL_CTX_set_options(context, SSL_OP_CIPHER_SERVER_PREFERENCE | SSL_OP_NO_RENEGOTIATION |
                                    SSL_OP_NO_COMPRESSION | SSL_OP_NO_TICKET);
 #ifdef SSL_OP_IGNORE_UNEXPECTED_EOF
-  /* HTTP's own framing shows a message that was cut short. */
+  /* The framing of HTTP and SIP shows a message that was cut short. */
   SSL_CTX_set_options(context, SSL_OP_IGNORE_UNEXPECTED_EOF);
 #endif
   /* No session is resumed: that would let a peer in without a look at its certificate, which may
@@ -124,11 +125,11 @@ static bool set_policy(SSL_CTX *context) {
 
 struct tls *tls_load(const host_options *options) {
   struct tls *tls = calloc(1, sizeof *tls);
-  if (!tls || !(tls->server = SSL_CTX_new(TLS_server_method())) || !set_policy(tls->server))
+  if (!tls || !(tls->context = SSL_CTX_new(TLS_method())) || !set_policy(tls->context))
     log_line("cannot set up TLS: %s", openssl_reason());
-  else if (use_file(tls->server, options->cert, &tls->cert, use_chain) &&
-           use_file(tls->server, options->key, &tls->key, use_key) &&
-           use_file(tls->server, options->ca, &tls->ca, use_authorities))
+  else if (use_file(tls->context, options->cert, &tls->cert, use_chain) &&
+           use_file(tls->context, options->key, &tls->key, use_key) &&
+           use_file(tls->context, options->ca, &tls->ca, use_authorities))
     return tls;
   tls_free(tls);
   return NULL;
@@ -137,7 +138,7 @@ struct tls *tls_load(const host_options *options) {
 void tls_free(struct tls *tls) {
   if (!tls)
     return;
-  SSL_CTX_free(tls->server);
+  SSL_CTX_free(tls->context);
   if (tls->key.data)
     OPENSSL_cleanse(tls->key.data, tls->key.len);
   free(tls->key.data);
@@ -147,10 +148,54 @@ void tls_free(struct tls *tls) {
 }
 
 SSL *tls_accept(const struct tls *tls, bool demand_certificate) {
-  SSL *ssl = SSL_new(tls->server);
+  SSL *ssl = SSL_new(tls->context);
   if (ssl && demand_certificate)
     SSL_set_verify(ssl, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, NULL);
   return ssl;
+}
+
+SSL *tls_connect(const struct tls *tls, const char *host) {
+  SSL *ssl = SSL_new(tls->context);
+  if (!ssl)
+    return NULL;
+  SSL_set_verify(ssl, SSL_VERIFY_PEER, NULL);
+  /* RFC 5922 section 7.2. */
+  SSL_set_hostflags(ssl, X509_CHECK_FLAG_NO_WILDCARDS);
+  /* To OpenSSL, a name that starts with a dot stands for all under it. */
+  if (X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(ssl), host) ||
+      (host[0] && host[0] != '.' && SSL_set1_host(ssl, host) &&
+       SSL_set_tlsext_host_name(ssl, host)))
+    return ssl;
+  SSL_free(ssl);
+  return NULL;
+}
+
+const char *tls_failure(struct bufferevent *stream) {
+  unsigned long error;
+  while ((error = bufferevent_get_openssl_error(stream)))
+    if (ERR_GET_LIB(error) == ERR_LIB_SSL)
+      break;
+  if (!error)
+    return NULL;
+  long verdict = SSL_get_verify_result(bufferevent_openssl_get_ssl(stream));
+  const char *reason = verdict == X509_V_OK ? ERR_reason_error_string(error)
+                                            : X509_verify_cert_error_string(verdict);
+  return reason ? reason : "unknown";
+}
+
+bool tls_still_trusts(const struct tls *tls, const SSL *ssl) {
+  X509 *certificate = SSL_get_peer_certificate(ssl);
+  X509_STORE_CTX *check = certificate ? X509_STORE_CTX_new() : NULL;
+  bool trusts = check && X509_STORE_CTX_init(check, SSL_CTX_get_cert_store(tls->context),
+                                             certificate, SSL_get_peer_cert_chain(ssl));
+  if (trusts) {
+    X509_STORE_CTX_set_flags(check, X509_V_FLAG_PARTIAL_CHAIN);
+    trusts = X509_verify_cert(check) == 1;
+  }
+  X509_STORE_CTX_free(check);
+  X509_free(certificate);
+  ERR_clear_error();
+  return trusts;
 }
 
 /* A name with a NUL in it would pass for a shorter one, so it counts as none. */

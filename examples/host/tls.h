@@ -23,7 +23,7 @@ struct tls {
   struct pem cert;
   struct pem key;
   struct pem ca;
-  SSL_CTX *server;
+  SSL_CTX *context;
 };
 
 /* NULL after an error, which it logs with the file's name. */
@@ -32,6 +32,17 @@ void tls_free(struct tls *tls);
 
 /* The server's side of a new connection. It outlives `tls`. */
 SSL *tls_accept(const struct tls *tls, bool demand_certificate);
+
+/* The client's side of a SIP connection, whose server must have `host`, a name or an IP address, in
+ * its certificate. */
+SSL *tls_connect(const struct tls *tls, const char *host);
+
+/* Why TLS ended this connection, or NULL if it did not. */
+struct bufferevent;
+const char *tls_failure(struct bufferevent *stream);
+
+/* Whether the peer of a connection that was made with other files would be let in now. */
+bool tls_still_trusts(const struct tls *tls, const SSL *ssl);
 
 /* Whether the peer showed a certificate that passed. If so, `name` gets its first DNS name, else
  * its common name, else "". */

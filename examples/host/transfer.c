@@ -1,5 +1,6 @@
 #include "host/transfer.h"
 
+#include "host/sockets.h"
 #include "host/tls.h"
 
 #include <event2/buffer.h>
@@ -42,6 +43,24 @@ static bool set_destination(struct transfer *transfer, const char *url, bool pla
          !curl_easy_setopt(curl, CURLOPT_FOLLOWLOCATION, 0L) &&
          !curl_easy_setopt(curl, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1) &&
          !curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+}
+
+/* The port of --resolve stands in for the scheme's usual one. */
+static bool set_address(struct transfer *transfer, const char *url, const host_options *options) {
+  struct endpoint named, fixed;
+  socket_address address;
+  if (!options->resolved.count || !parse_url(url, &named) ||
+      socket_address_read(named.host, 0, &address) ||
+      !host_options_resolve(options, named.host, &fixed))
+    return true;
+  bool is_usual = named.port == (named.secure ? 443 : 80);
+  if (!socket_address_read(fixed.host, is_usual && fixed.port ? fixed.port : named.port, &address))
+    return false;
+  char rule[MAX_ADDRESS_SIZE + 2];
+  snprintf(rule, sizeof rule, "::%s", socket_address_text(&address).with_port);
+  transfer->connect_to = curl_slist_append(NULL, rule);
+  return transfer->connect_to &&
+         !curl_easy_setopt(transfer->curl, CURLOPT_CONNECT_TO, transfer->connect_to);
 }
 
 static bool set_pem(CURL *curl, CURLoption option, const struct pem *pem) {
@@ -124,7 +143,8 @@ struct transfer *transfer_new(const struct host *host, uint64_t id,
   transfer->body = evbuffer_new();
   if (transfer->curl && transfer->body && set_callbacks(transfer) &&
       set_destination(transfer, request->target, host->options->plain) &&
-      set_tls(transfer->curl, host->tls) && set_message(transfer, request))
+      set_address(transfer, request->target, host->options) && set_tls(transfer->curl, host->tls) &&
+      set_message(transfer, request))
     return transfer;
   transfer_free(transfer);
   return NULL;
@@ -135,6 +155,7 @@ void transfer_free(struct transfer *transfer) {
     return;
   curl_easy_cleanup(transfer->curl);
   curl_slist_free_all(transfer->request_headers);
+  curl_slist_free_all(transfer->connect_to);
   if (transfer->body)
     evbuffer_free(transfer->body);
   free(transfer->headers);

@@ -14,6 +14,7 @@ struct transfer {
   void *user;
   CURL *curl; /* its CURLINFO_PRIVATE is the transfer */
   struct curl_slist *request_headers;
+  struct curl_slist *connect_to;
   size_t headers_size;
   ng112_header *headers;
   struct evbuffer *body;

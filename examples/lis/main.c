@@ -9,7 +9,8 @@
 
 static const char usage[] = "usage: ng112-lis --http HOST:PORT [--aml HOST:PORT] [OPTION...]\n"
                             "Answers HELD (RFC 5985) at POST /location: where is this caller?\n"
-                            "An SMS gateway delivers AML to POST /aml/sms?from=NUMBER.\n";
+                            "An SMS gateway delivers AML to POST /aml/sms?from=NUMBER.\n"
+                            "With --sip, peers can subscribe to locations and to its state.\n";
 
 static const char locations_help[] =
     "Locations:\n"

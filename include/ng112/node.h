@@ -155,12 +155,16 @@ NG112_API int ng112_node_sip_failure(ng112_node *node, uint64_t id, const char *
  * abandoned call is told once; with a `queue_uri`, not to those who watch another queue. */
 NG112_API int ng112_node_publish(ng112_node *node, const ng112_state *state);
 
+/* Before the host stops: from now on, SIP requests outside a dialog get 503. */
+NG112_API int ng112_node_drain(ng112_node *node);
+
 typedef struct ng112_node_stats {
   size_t size;
   size_t http_pending; /* outgoing requests */
   size_t transactions; /* SIP, both ways, ended ones included */
   size_t dialogs;
-  size_t subscriptions; /* that peers hold here */
+  size_t subscriptions;     /* that peers hold here */
+  size_t open_transactions; /* with no final response yet */
 } ng112_node_stats;
 
 /* Fills as much of `stats` as its size says. */

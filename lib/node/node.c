@@ -144,6 +144,13 @@ int ng112_node_tick(ng112_node *node) {
   return ngi_node_leave(node, 0);
 }
 
+int ng112_node_drain(ng112_node *node) {
+  if (!node)
+    return ngi_fail_argument(NULL);
+  node->is_draining = true;
+  return 0;
+}
+
 int ng112_node_get_stats(const ng112_node *node, ng112_node_stats *stats) {
   if (!node || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(node ? node->context : NULL);
@@ -152,7 +159,8 @@ int ng112_node_get_stats(const ng112_node *node, ng112_node_stats *stats) {
                           .transactions =
                               node->sip ? node->sip->servers.count + node->sip->clients.count : 0,
                           .dialogs = node->dialog_count,
-                          .subscriptions = node->subscription_count};
+                          .subscriptions = node->subscription_count,
+                          .open_transactions = node->sip ? node->sip->open_count : 0};
   memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
   return 0;
 }

@@ -14,9 +14,11 @@ PROGRAM_TESTS = \
 	tests/programs/lis_listeners.sh \
 	tests/programs/lis_locations.sh \
 	tests/programs/lis_options.sh \
-	tests/programs/own_stack.sh
+	tests/programs/own_stack.sh \
+	tests/programs/sip_listener.sh
 EXTRA_DIST += $(PROGRAM_TESTS) tests/support/certificates.sh tests/support/check.sh \
-	tests/support/command_line.sh tests/support/ecrf.sh tests/support/lis.sh tests/support/server.sh
+	tests/support/command_line.sh tests/support/ecrf.sh tests/support/lis.sh tests/support/server.sh \
+	tests/support/sip.sh
 
 if EXAMPLES
 TESTS += $(PROGRAM_TESTS)

@@ -15,7 +15,7 @@ typedef struct ngi_client_transaction {
   ng112_node *node;
   ngi_outgoing *owner;
   state state;
-  bool is_invite, is_cancelled;
+  bool is_invite, is_cancelled, is_open;
   bool may_fall_back; /* it goes by TCP only for its size */
   uint64_t udp_flow;
   ng112_packet to;
@@ -55,7 +55,13 @@ static void stop_sending(transaction *t) {
   ngi_packet_drop(t->node, &t->packet);
 }
 
+static void set_open(transaction *t, bool is_open) {
+  t->node->sip->open_count += (size_t)is_open - t->is_open;
+  t->is_open = is_open;
+}
+
 static void destroy(transaction *t) {
+  set_open(t, false);
   stop_sending(t);
   ngi_timer_stop(&t->node->timers, &t->end);
   ngi_table_remove(&t->node->sip->clients, &t->entry);
@@ -160,6 +166,7 @@ static transaction *start(ng112_node *node, ng112_packet to, ngi_sip *request) {
     return NULL;
   }
   ngi_table_add(&node->sip->clients, &t->entry, key);
+  set_open(t, t->request->method != NGI_ACK);
   ngi_sip_after(node, &t->end, ngi_sip_lifetime(node), on_end);
   return t;
 }
@@ -301,6 +308,7 @@ static void take_provisional(transaction *t, ngi_sip *response) {
 
 static void take_acceptance(transaction *t, ngi_sip *response) {
   stop_sending(t);
+  set_open(t, false);
   t->state = ACCEPTED;
   ngi_sip_after(t->node, &t->end, ngi_sip_lifetime(t->node), on_end);
   tell(t, response);
@@ -323,6 +331,7 @@ static void acknowledge(transaction *t, const ngi_sip *response) {
 static void complete(transaction *t, ngi_sip *response) {
   ng112_node *node = t->node;
   stop_sending(t);
+  set_open(t, false);
   t->state = COMPLETED;
   if (t->is_invite)
     acknowledge(t, response);

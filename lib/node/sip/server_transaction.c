@@ -85,6 +85,7 @@ static void send_response(transaction *t, int status, ngi_slice to_tag, ngi_buff
   t->has_responded = true;
   if (status >= 200 && t->state == PROCEEDING) {
     t->state = t->is_invite && status < 300 ? ACCEPTED : COMPLETED;
+    node->sip->open_count--;
     t->is_spare &= status >= 300;
     t->response_tag = ngi_sip_hash(node, 0, to_tag);
     t->next_answered = node->sip->answered;
@@ -288,6 +289,7 @@ static int create(const ngi_input *input, identity id, ngi_sip *request, transac
   t->way_back = ngi_sip_way_back(request, &incoming->source, incoming->sender.name);
   ngi_table_add(&node->sip->servers, &t->entry,
                 key_of(node, id, request->method, request, request->to_tag));
+  node->sip->open_count++;
   *made = t;
   return 0;
 }
@@ -316,6 +318,10 @@ static bool has_room(const ng112_node *node, const ngi_sip *request) {
 
 static int take_new(const ngi_input *input, identity id, ngi_sip *request) {
   ng112_node *node = input->node;
+  if (node->is_draining && !request->to_tag.len && request->method != NGI_CANCEL) {
+    ngi_sip_refuse(input, request, 503, NULL, "Retry-After: 1\r\n");
+    return 0;
+  }
   transaction *t = NULL;
   int error = has_room(node, request)
                   ? create(input, id, request, &t)

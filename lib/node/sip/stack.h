@@ -32,6 +32,7 @@ typedef struct ngi_sip_stack {
   ngi_table servers, clients;              /* transactions, by what matches them */
   ngi_table unanswered;                    /* clients, by the id of their packet */
   struct ngi_server_transaction *answered; /* since the queue was last emptied */
+  size_t open_count;                       /* transactions with no final response yet */
   uint64_t latest_packet;
 
   ngi_table dialogs; /* by Call-ID and local tag */

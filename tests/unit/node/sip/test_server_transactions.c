@@ -358,6 +358,54 @@ NETWORK_TEST(past_the_limit_only_new_work_is_refused) {
   assert_log("INVITE cancelled BYE ACK");
 }
 
+static size_t unfinished(void) {
+  ng112_node_stats stats = {.size = sizeof stats};
+  network_run();
+  assert_ok(ng112_node_get_stats(user.node, &stats));
+  return stats.open_transactions;
+}
+
+NETWORK_TEST(a_draining_node_takes_nothing_new_and_finishes_the_rest) {
+  START_USER(0);
+  const packet *invite = ask(INVITE, NULL);
+  sip_expect_status(user.peer, 100);
+  ck_assert_int_eq(ng112_node_drain(NULL), NG112_ERR_ARGUMENT);
+  assert_ok(ng112_node_drain(user.node));
+  const packet *late = ask(INVITE, NULL);
+  sip_ack(late, sip_expect_status(user.peer, 503));
+  ask(MESSAGE, NULL);
+  sip_expect_status(user.peer, 503);
+  sip_send_again(invite);
+  sip_expect_status(user.peer, 100);
+  ck_assert_int_eq(unfinished(), 1);
+  sip_cancel(invite);
+  sip_expect_status(user.peer, 200);
+  respond(user.incoming, 487);
+  sip_ack(invite, sip_expect_status(user.peer, 487));
+  user.answers_with = 200;
+  ask("BYE sip:a", "To: <sip:a>;tag=1\n");
+  sip_expect_status(user.peer, 200);
+  assert_log("INVITE cancelled BYE");
+  ck_assert_int_eq(unfinished(), 0);
+}
+
+NETWORK_TEST(a_request_of_the_node_is_open_until_its_final_response_or_time_out) {
+  static const int statuses[] = {200, 486};
+  START_USER(0);
+  for (size_t i = 0; i < NGI_COUNT(statuses); i++) {
+    request("INVITE", PEER_URI, 0);
+    const packet *invite = sip_expect(user.peer, "INVITE");
+    sip_answer(invite, 180, NULL, NULL);
+    ck_assert_int_eq(unfinished(), 1);
+    sip_answer(invite, statuses[i], NULL, NULL);
+    ck_assert_int_eq(unfinished(), 0);
+  }
+  request("MESSAGE", PEER_URI, 0);
+  ck_assert_int_eq(unfinished(), 1);
+  network_wait(32000);
+  ck_assert_int_eq(unfinished(), 0);
+}
+
 NETWORK_TEST(made_up_dialogs_and_cancels_leave_nothing_past_the_limit) {
   START_USER(.max_transactions = 1);
   ask(MESSAGE, NULL);
