@@ -67,3 +67,10 @@ bool log_failure(const char *format, ...) {
   va_end(arguments);
   return false;
 }
+
+void log_hop_failure(const char *request, const char *hop, int status, const char *reason) {
+  char with[24] = "";
+  if (status)
+    snprintf(with, sizeof with, " with %d", status);
+  log_line("%s: %s failed%s%s%s", request, hop, with, reason ? ": " : "", reason ? reason : "");
+}

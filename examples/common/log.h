@@ -20,6 +20,10 @@ void log_line(const char *format, ...) PRINTF_LIKE(1, 2);
 /* The same, and returns false. */
 bool log_failure(const char *format, ...) PRINTF_LIKE(1, 2);
 
+/* That the next hop of a request has failed: with a status unless that is 0, and a reason unless
+ * that is NULL. */
+void log_hop_failure(const char *request, const char *hop, int status, const char *reason);
+
 /* Writes text from outside, with each byte of a control character or line separator as \xNN. */
 void write_escaped(FILE *stream, const char *text);
 

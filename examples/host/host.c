@@ -18,7 +18,12 @@
 #include <sys/resource.h>
 #include <time.h>
 
-enum { MICROSECONDS = 1000000, MAX_CONNECTIONS = 10000, OUTPUT_CHECK_MS = 5 };
+enum {
+  MICROSECONDS = 1000000,
+  MAX_CONNECTIONS = 10000,
+  OUTPUT_CHECK_MS = 5,
+  LOGGED_REFUSALS = 20
+};
 
 static int64_t read_clock(clockid_t clock) {
   struct timespec now;
@@ -43,6 +48,14 @@ bool may_log_again(ng112_ticks *last) {
     return false;
   *last = now;
   return true;
+}
+
+bool host_may_log_refusal(struct host *host) {
+  if (may_log_again(&host->refusals_since))
+    host->refusal_count = 0;
+  if (host->refusal_count++ == LOGGED_REFUSALS)
+    log_line("further refusals of this second are only counted");
+  return host->refusal_count <= LOGGED_REFUSALS;
 }
 
 static ng112_ticks get_ticks(void *user) {
@@ -140,6 +153,34 @@ static bool make_parts(struct host *host) {
   return made;
 }
 
+static int new_node(struct host *host, const ng112_node_callbacks *callbacks, ng112_node **node) {
+  ng112_node_settings settings = {.size = sizeof settings, .name = host->name};
+  if (host->sip)
+    sip_describe(host->sip, &settings);
+  return ng112_node_new(host->context, &settings, callbacks, host, node);
+}
+
+static int send_nothing(void *user, const ng112_packet *packet) {
+  (void)user, (void)packet;
+  return -1;
+}
+
+static int fetch_nothing(void *user, uint64_t id, const ng112_http_request *request) {
+  (void)user, (void)id, (void)request;
+  return -1;
+}
+
+ng112_node *host_trial_node(struct host *host) {
+  static const ng112_node_callbacks callbacks = {.size = sizeof callbacks,
+                                                 .get_ticks = get_ticks,
+                                                 .get_utc = get_utc,
+                                                 .http_send = fetch_nothing,
+                                                 .get_random = get_random,
+                                                 .sip_send = send_nothing};
+  ng112_node *node;
+  return new_node(host, &callbacks, &node) ? NULL : node;
+}
+
 static bool make_node(struct host *host) {
   const host_options *options = host->options;
   ng112_node_callbacks callbacks = {.size = sizeof callbacks,
@@ -159,10 +200,7 @@ static bool make_node(struct host *host) {
   else
     default_name(options->role, host->listeners ? host->listeners->port : sip_port, host->name);
 
-  ng112_node_settings settings = {.size = sizeof settings, .name = host->name};
-  if (host->sip)
-    sip_describe(host->sip, &settings);
-  int error = ng112_node_new(host->context, &settings, &callbacks, host, &host->node);
+  int error = new_node(host, &callbacks, &host->node);
   for (size_t i = 0; !error && i < options->peers.count; i++) {
     char name[MAX_NAME_SIZE];
     const char *url = option_split(options->peers.values[i], name, sizeof name);

@@ -43,6 +43,13 @@ ng112_node *host_node(struct host *host);
 const char *host_name(const struct host *host);
 struct metrics *host_metrics(struct host *host);
 
+/* A node with the same name and addresses that sends nothing, to try settings on before they are
+ * put to use. The caller frees it. NULL after an error, which is in the context. */
+ng112_node *host_trial_node(struct host *host);
+
+/* Whether a refusal may be logged. A peer can provoke any number, so it is 20 a second. */
+bool host_may_log_refusal(struct host *host);
+
 /* Has `refresh` set its gauges before each GET /metrics is answered. */
 void host_before_metrics(struct host *host, void (*refresh)(void *user), void *user);
 

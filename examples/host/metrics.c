@@ -82,3 +82,8 @@ void metrics_write(const struct metrics *metrics, struct evbuffer *out) {
     evbuffer_add_printf(out, " %" PRId64 "\n", series->value);
   }
 }
+
+const char *metrics_status_class(int status) {
+  static const char *const classes[] = {"1xx", "2xx", "3xx", "4xx", "5xx", "6xx"};
+  return status >= 100 && status < 700 ? classes[status / 100 - 1] : "other";
+}

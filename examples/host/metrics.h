@@ -23,6 +23,9 @@ void metrics_add(struct metrics *metrics, const struct metric *metric, const cha
 void metrics_set(struct metrics *metrics, const struct metric *metric, const char *label,
                  int64_t value);
 
+/* A label for a SIP status, such as "2xx". */
+const char *metrics_status_class(int status);
+
 /* Appends Prometheus' text format. */
 struct evbuffer;
 void metrics_write(const struct metrics *metrics, struct evbuffer *out);

@@ -6,6 +6,7 @@
 #include <ng112/base.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 const char host_client_options_help[] =
     "TLS and peers:\n"
@@ -93,7 +94,11 @@ static bool check_peer(const host_options *options, const char *pair) {
   const char *url = option_split(pair, name, sizeof name);
   if (!url)
     return log_failure("--peer %s: expected NAME=URL", pair);
-  return host_options_check_name("peer", name) && host_options_check_url(options, "peer", url);
+  /* The node checks a SIP URI. */
+  bool is_sip = options->sip.address &&
+                (strncasecmp(url, "sip:", 4) == 0 || strncasecmp(url, "sips:", 5) == 0);
+  return host_options_check_name("peer", name) &&
+         (is_sip || host_options_check_url(options, "peer", url));
 }
 
 static bool read_resolved(const char *pair, char name[MAX_NAME_SIZE], struct endpoint *address) {

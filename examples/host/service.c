@@ -64,6 +64,9 @@ static void start_draining(struct service *service) {
   connections_retire(host->connections);
   /* --sip goes on listening, since a call in progress may need a new connection. */
   ng112_node_drain(host->node);
+  ng112_state going = {.size = sizeof going, .type = NG112_STATE_ELEMENT, .state = "goingDown"};
+  if (host->sip && ng112_node_publish(host->node, &going))
+    log_line("subscribers cannot be told: %s", ng112_context_error(host->context));
   service->drain_deadline = monotonic_ticks() + (int64_t)host->options->drain_timeout_s * 1000000;
   set_timer(service->drain_timer, DRAIN_CHECK_MS);
   log_line("draining");

@@ -135,9 +135,12 @@ static void touch(struct stream *stream, group to) {
 
 static void on_read(struct bufferevent *events, void *user) {
   struct stream *stream = user;
-  ng112_flow flow = {sizeof flow,        stream->id,
-                     stream->transport,  (int32_t)stream->address.port,
-                     stream->address.ip, *stream->peer_name ? stream->peer_name : NULL};
+  ng112_flow flow = {.size = sizeof flow,
+                     .id = stream->id,
+                     .transport = stream->transport,
+                     .port = (int32_t)stream->address.port,
+                     .address = stream->address.ip,
+                     .peer_name = *stream->peer_name ? stream->peer_name : NULL};
   touch(stream, HEARD);
   /* A write proves nothing: TLS 1.3 refuses our certificate only after it. An answer does. */
   if (!evbuffer_get_length(output_of(stream)))

@@ -107,8 +107,11 @@ static void on_readable(evutil_socket_t fd, short what, void *user) {
     if (len <= 0)
       continue;
     address_text from = socket_address_text(&peer);
-    ng112_flow flow = {sizeof flow,        UDP_FLOW, NG112_TRANSPORT_UDP,
-                       (int32_t)from.port, from.ip,  NULL};
+    ng112_flow flow = {.size = sizeof flow,
+                       .id = UDP_FLOW,
+                       .transport = NG112_TRANSPORT_UDP,
+                       .port = (int32_t)from.port,
+                       .address = from.ip};
     sip_deliver(udp->sip, &flow, udp->buffer, (size_t)len);
   }
   for (int i = 0, error; i < READS_AT_ONCE && (error = next_error(fd, &peer)); i++)
