@@ -148,7 +148,7 @@ void ngi_sip_write_response(ngi_buffer *out, const ngi_sip *request, const char 
   content = content ? content : &none;
   add_status_line(out, status, phrase);
   add_vias(out, request, NULL);
-  if (status > 100 && status < 300)
+  if (status > 100 && status < 300 && request->method != NGI_REGISTER) /* RFC 3261 section 10.3 */
     ngi_sip_copy_headers(out, request, NGI_H_RECORD_ROUTE);
   add_identity(out, request, status == 100 ? NULL : to_tag);
   const char *timestamp = status == 100 ? ng112_sip_header(&request->view, "Timestamp", 0) : NULL;
