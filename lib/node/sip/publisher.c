@@ -161,6 +161,21 @@ static void publish_queue(ngi_publisher *publisher, uint64_t key, ngi_published 
 
 /* Abandoned calls */
 
+char *ngi_invite_as_text(const ngi_allocator *allocator, ngi_slice bytes) {
+  char *text = ngi_alloc(allocator, 1, bytes.len + 1);
+  for (size_t at = 0, step; text && at < bytes.len; at += step) {
+    uint32_t c;
+    step = ngi_utf8_next(ngi_slice_from(bytes, at), &c);
+    if (step && ngi_is_clean_text((ngi_slice){bytes.data + at, step})) {
+      memcpy(text + at, bytes.data + at, step);
+    } else {
+      text[at] = '?';
+      step = 1;
+    }
+  }
+  return text;
+}
+
 static void publish_call(ngi_publisher *publisher, uint64_t key, ngi_published *call) {
   call->queue = key;
   call->serial = ++publisher->latest_serial;
@@ -178,13 +193,25 @@ static void publish_call(ngi_publisher *publisher, uint64_t key, ngi_published *
     ngi_unpublish(&publisher->calls, PUBLISHED(publisher->calls.oldest));
 }
 
+static int adopt_call(ng112_context *context, ng112_state call, ngi_published **made) {
+  call.queue_uri = NULL; /* It is not in the body. */
+  if (call.invite &&
+      !(call.invite = ngi_invite_as_text(&context->allocator, ngi_slice_of(call.invite))))
+    return ngi_fail_nomem(context);
+  int error = adopt(context, &call, made);
+  ngi_release(&context->allocator, call.invite);
+  return error;
+}
+
 static int publish(ng112_node *node, ng112_state state) {
   const char *queue = state.queue_uri;
-  if (state.type == NG112_STATE_ABANDONED_CALL)
-    state.queue_uri = NULL; /* It is not in the body. */
   ngi_published *made = NULL;
   bool withdraws = state.type == NG112_STATE_QUEUE && queue && !state.state;
-  int error = withdraws ? 0 : adopt(node->context, &state, &made);
+  int error = 0;
+  if (state.type == NG112_STATE_ABANDONED_CALL)
+    error = adopt_call(node->context, state, &made);
+  else if (!withdraws)
+    error = adopt(node->context, &state, &made);
   uint64_t key = 0;
   if (!error)
     error = ngi_offer_state(node, NULL);

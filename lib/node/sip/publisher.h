@@ -55,4 +55,8 @@ bool ngi_watcher_wants_call(const ngi_state_watcher *watcher, const ngi_publishe
 /* Takes it out of the table, and frees it. */
 void ngi_unpublish(ngi_table *table, ngi_published *published);
 
+/* A copy with "?" for each byte that is not text, as in ISUP or Latin-1: JSON cannot hold those.
+ * NULL without memory. */
+char *ngi_invite_as_text(const ngi_allocator *allocator, ngi_slice bytes);
+
 #endif

@@ -1,5 +1,6 @@
 /* A call or message, from the proxy to the router and back. */
 #include "codec/service.h"
+#include "node/sip/publisher.h"
 #include "role/esrp/esrp.h"
 
 /* A request for which there was no memory has none, and goes to the default route. */
@@ -104,22 +105,6 @@ static void stop_deciding(ngi_proxied *proxied) {
     own->decision = 0;
 }
 
-/* JSON cannot hold a binary body, such as ISUP, so each byte that is not text becomes "?". */
-static char *text_of(const ngi_allocator *allocator, ngi_slice bytes) {
-  char *text = ngi_alloc(allocator, 1, bytes.len + 1);
-  for (size_t at = 0, step; text && at < bytes.len; at += step) {
-    uint32_t c;
-    step = ngi_utf8_next(ngi_slice_from(bytes, at), &c);
-    if (step && ngi_is_clean_text((ngi_slice){bytes.data + at, step})) {
-      memcpy(text + at, bytes.data + at, step);
-    } else {
-      text[at] = '?';
-      step = 1;
-    }
-  }
-  return text;
-}
-
 static int publish_abandoned(const ngi_proxied *proxied, const ngi_proxy_target *target) {
   ng112_node *node = ((ng112_esrp *)proxied->role)->node;
   const call *own = proxied->owner;
@@ -129,7 +114,8 @@ static int publish_abandoned(const ngi_proxied *proxied, const ngi_proxy_target 
                         .queue_uri = !target         ? NULL
                                      : target->label ? target->label
                                                      : target->uri,
-                        .invite = text_of(&node->context->allocator, proxied->request->bytes),
+                        .invite =
+                            ngi_invite_as_text(&node->context->allocator, proxied->request->bytes),
                         .invite_time = own ? own->time : now,
                         .cancel_time = now};
   int error = notice.invite ? ng112_node_publish(node, &notice) : NG112_ERR_NOMEM;

@@ -262,6 +262,30 @@ NETWORK_TEST_EACH(a_call_that_rings_is_noticed_by_those_who_watch_its_queue, wat
     assert_contains(esrp_notice(), "\\r\\n\\r\\n??\xc3\xa9\"");
 }
 
+NETWORK_TEST(an_invite_that_is_not_utf8_is_noticed_whole) {
+  static const char invite[] = "INVITE " SOS " SIP/2.0\r\n"
+                               "Via: SIP/2.0/UDP " CALLER ";branch=z9hG4bK1\r\n"
+                               "From: \"Ren\xe9\" <tel:" ANNA ">;tag=1\r\nTo: <" SOS ">\r\n"
+                               "Call-ID: 1\r\nCSeq: 1 INVITE\r\n"
+                               "Content-Type: application/isup\r\nContent-Length: 4\r\n\r\n"
+                               "\0x\xc3z";
+  start_esrp_with_servers();
+  watch_abandoned_calls("sip:" ESRP_NAME);
+  sip_cancel(sip_send_bytes(sip_peer_at(CALLER), esrp.site, invite, sizeof invite - 1));
+  const char *notice = esrp_notice();
+  assert_contains(notice, "From: \\\"Ren?\\\" <tel:");
+  assert_contains(notice, "\\r\\n\\r\\n?x?z\"");
+}
+
+NETWORK_TEST(the_host_too_may_publish_an_invite_that_is_not_utf8) {
+  start_esrp_with_servers();
+  watch_abandoned_calls("sip:" ESRP_NAME);
+  ng112_state call = {sizeof call, NG112_STATE_ABANDONED_CALL, .invite = "Ren\xe9 \x01 \xc3\xa9",
+                      .invite_time = 1, .cancel_time = 2};
+  assert_ok(ng112_node_publish(esrp.site->node, &call));
+  assert_contains(esrp_notice(), "\"invite\":\"Ren? ? \xc3\xa9\"");
+}
+
 NETWORK_TEST(a_call_that_was_answered_is_not_abandoned) {
   start_esrp_with_queue((ng112_esrp_settings){0});
   watch_abandoned_calls("sip:" ESRP_NAME);
