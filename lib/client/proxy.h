@@ -66,6 +66,8 @@ typedef struct ngi_proxy_hooks {
   /* An untrusted sender's request in an unknown call is about to go to one of `inner_hops`. False:
    * the role has refused it. */
   bool (*admit_stray)(void *role, ngi_incoming *incoming);
+  /* The same for anybody's request in the known call with that key. */
+  bool (*admit_in_call)(void *role, ngi_incoming *incoming, uint64_t call);
 } ngi_proxy_hooks;
 
 /* Zero means the default. */

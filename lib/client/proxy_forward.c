@@ -69,7 +69,10 @@ void ngi_forwarding_free(ngi_forwarding *forwarding) {
     ngi_outgoing_forget(&branch->outgoing);
     ngi_release(allocator_of(forwarding), branch);
   }
-  ngi_table_remove(&forwarding->proxy->forwardings, &forwarding->entry);
+  ngi_table *forwardings = &forwarding->proxy->forwardings;
+  ngi_table_remove(forwardings, &forwarding->entry);
+  if (!forwardings->count)
+    ngi_table_release(forwardings);
   ngi_release(allocator_of(forwarding), forwarding);
 }
 

@@ -106,6 +106,12 @@ static bool find_unknown_way(ngi_proxy *proxy, ngi_incoming *incoming, bool is_t
   return true;
 }
 
+static bool is_admitted(const ngi_proxy *proxy, ngi_incoming *incoming, uint64_t call) {
+  const ngi_proxy_settings *settings = &proxy->settings;
+  return !settings->hooks->admit_in_call ||
+         settings->hooks->admit_in_call(settings->role, incoming, call);
+}
+
 static bool send_on(ngi_proxy *proxy, ngi_incoming *incoming, const way *found, ngi_slice copy) {
   if (incoming->request->method == NGI_ACK) {
     ngi_sip_send_ack(proxy->node, &found->hop, copy);
@@ -131,8 +137,9 @@ void ngi_proxy_relay(ngi_proxy *proxy, ngi_incoming *incoming) {
   ngi_buffer out = ngi_buffer_empty(allocator);
   course left = strip_own_routes(proxy->node, &editor);
   way found = {0};
-  if (find_known_way(proxy, incoming, &editor, &left, &found) ||
-      find_unknown_way(proxy, incoming, is_trusted, &editor, left, &found)) {
+  if (find_known_way(proxy, incoming, &editor, &left, &found)
+          ? is_admitted(proxy, incoming, found.call)
+          : find_unknown_way(proxy, incoming, is_trusted, &editor, left, &found)) {
     suit_strict_router(&editor, left);
     ngi_proxy_count_hop(&editor);
     ngi_proxy_screen(proxy, &editor, is_trusted);

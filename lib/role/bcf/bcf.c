@@ -68,11 +68,8 @@ static void on_begin(ngi_proxied *proxied) {
   ngi_proxy_refuse(proxied, refusal.status, NULL, NULL);
 }
 
-/* A made-up To tag must be no way round the limits. */
-static bool on_stray(void *role, ngi_incoming *incoming) {
-  ng112_bcf *bcf = role;
-  ngi_source source = ngi_source_of(bcf->node, incoming->request, incoming->sender, false);
-  ng112_bcf_event refusal = ngi_bcf_admit(bcf, source);
+static bool pass_or_refuse(ng112_bcf *bcf, ngi_incoming *incoming, ngi_source source,
+                           ng112_bcf_event refusal) {
   if (refusal.type && incoming->request->method != NGI_ACK) {
     ngi_incoming_shed(incoming);
     ngi_respond(incoming, refusal.status, NULL, NULL);
@@ -81,8 +78,26 @@ static bool on_stray(void *role, ngi_incoming *incoming) {
   return !refusal.type;
 }
 
-/* The source id goes above any that a trusted peer gave: it is the one that can be reported here.
- */
+/* A made-up To tag must be no way round the limits. */
+static bool on_stray(void *role, ngi_incoming *incoming) {
+  ng112_bcf *bcf = role;
+  ngi_source source = ngi_source_of(bcf->node, incoming->request, incoming->sender, false);
+  return pass_or_refuse(bcf, incoming, source, ngi_bcf_admit(bcf, source));
+}
+
+/* Nor must one call that was let in, or it could take all of the node's transactions. A trusted
+ * peer's calls are counted apart, as they are different callers'. */
+static bool on_in_call(void *role, ngi_incoming *incoming, uint64_t call) {
+  ng112_bcf *bcf = role;
+  if (incoming->request->method == NGI_BYE)
+    return true;
+  bool is_trusted = ngi_node_permits(bcf->node, incoming->sender, NG112_RIGHT_TRUSTED);
+  ngi_source source = ngi_source_of(bcf->node, incoming->request, incoming->sender, is_trusted);
+  return pass_or_refuse(bcf, incoming, source,
+                        ngi_bcf_admit_in_call(bcf, is_trusted ? call ^ source.peer : source.peer));
+}
+
+/* The source id goes above any that a trusted peer gave: only ours can be reported here. */
 static void on_edit(ngi_proxied *proxied, ngi_proxy_copy *copy) {
   const ng112_node *node = ((ng112_bcf *)proxied->role)->node;
   const admission *admitted = proxied->owner;
@@ -132,7 +147,8 @@ static const ngi_proxy_hooks hooks = {.begin = on_begin,
                                       .release = on_release,
                                       .refused = on_refused,
                                       .screen = ngi_bcf_screen,
-                                      .admit_stray = on_stray};
+                                      .admit_stray = on_stray,
+                                      .admit_in_call = on_in_call};
 
 /* Attaching */
 

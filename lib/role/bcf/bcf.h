@@ -20,7 +20,7 @@ struct ng112_bcf {
   ng112_bcf_settings settings;
   ngi_proxy *proxy;
   ngi_route route;
-  ngi_buckets peers, sources;
+  ngi_buckets peers, sources, in_calls;
   ngi_recent blocks; /* apart from the buckets, so that no flood can push one out */
 };
 
@@ -54,6 +54,8 @@ void ngi_bcf_init_limits(ng112_bcf *bcf);
 void ngi_bcf_free_limits(ng112_bcf *bcf);
 /* Counts one request. The event's type is 0 if it may pass; otherwise it is the refusal. */
 ng112_bcf_event ngi_bcf_admit(ng112_bcf *bcf, ngi_source source);
+/* The same for a request in a known call, which no block holds back. */
+ng112_bcf_event ngi_bcf_admit_in_call(ng112_bcf *bcf, uint64_t key);
 /* Starts the block's time afresh. 0, NG112_ERR_LIMIT or NG112_ERR_NOMEM. */
 int ngi_bcf_block(ng112_bcf *bcf, uint64_t key);
 

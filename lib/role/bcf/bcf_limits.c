@@ -28,6 +28,7 @@ void ngi_bcf_init_limits(ng112_bcf *bcf) {
   const ng112_bcf_settings *settings = &bcf->settings;
   init_buckets(bcf, &bcf->peers, settings->peer_rate, settings->peer_burst);
   init_buckets(bcf, &bcf->sources, settings->source_rate, settings->source_burst);
+  init_buckets(bcf, &bcf->in_calls, settings->peer_rate, settings->peer_burst);
   bcf->blocks = (ngi_recent){.node = bcf->node,
                              .idle_time = settings->block_s * NGI_SECOND,
                              .most = settings->max_sources};
@@ -37,6 +38,7 @@ void ngi_bcf_init_limits(ng112_bcf *bcf) {
 void ngi_bcf_free_limits(ng112_bcf *bcf) {
   ngi_recent_clear(&bcf->peers.recent);
   ngi_recent_clear(&bcf->sources.recent);
+  ngi_recent_clear(&bcf->in_calls.recent);
   ngi_recent_clear(&bcf->blocks);
 }
 
@@ -80,6 +82,15 @@ ng112_bcf_event ngi_bcf_admit(ng112_bcf *bcf, ngi_source source) {
     of_peer->tokens--;
   if (of_source)
     of_source->tokens--;
+  return (ng112_bcf_event){0};
+}
+
+ng112_bcf_event ngi_bcf_admit_in_call(ng112_bcf *bcf, uint64_t key) {
+  bucket *found = bucket_of(&bcf->in_calls, key);
+  if (found && found->tokens < 1)
+    return limited("its sender is over peer_rate within calls");
+  if (found)
+    found->tokens--;
   return (ng112_bcf_event){0};
 }
 

@@ -32,3 +32,13 @@ tests_test_subscriber_SOURCES = \
 	tests/unit/client/subscriber/listener.c \
 	tests/unit/client/subscriber/listener.h \
 	tests/unit/client/subscriber/test_following.c
+
+UNIT_TESTS += tests/test_proxy
+tests_test_proxy_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_proxy_LDADD = $(TEST_LDADD)
+tests_test_proxy_SOURCES = \
+	tests/unit/client/proxy/bench.c \
+	tests/unit/client/proxy/bench.h \
+	tests/unit/client/proxy/test_failover.c \
+	tests/unit/client/proxy/test_in_calls.c \
+	tests/unit/client/proxy/test_new_requests.c

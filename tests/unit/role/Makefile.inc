@@ -50,3 +50,12 @@ tests_test_esrp_SOURCES = \
 	tests/unit/role/esrp/test_esrp_strain.c \
 	tests/unit/role/esrp/test_queues.c \
 	tests/unit/role/esrp/test_registrar.c
+UNIT_TESTS += tests/test_bcf
+tests_test_bcf_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_bcf_LDADD = $(TEST_LDADD)
+tests_test_bcf_SOURCES = \
+	tests/unit/role/bcf/border.c \
+	tests/unit/role/bcf/border.h \
+	tests/unit/role/bcf/test_life.c \
+	tests/unit/role/bcf/test_limits.c \
+	tests/unit/role/bcf/test_screening.c
