@@ -13,6 +13,7 @@ endif
 dist_man_MANS += \
 	man/ng112_aml_decode.3 \
 	man/ng112_aml_encode.3 \
+	man/ng112_bcf_attach.3 \
 	man/ng112_boundaries_builder_new.3 \
 	man/ng112_boundaries_find.3 \
 	man/ng112_boundaries_from_geojson.3 \
@@ -54,6 +55,8 @@ dist_man_MANS += \
 	man/ng112_aml_sign.3 \
 	man/ng112_aml_to_pidf.3 \
 	man/ng112_aml_verify.3 \
+	man/ng112_bcf_get_stats.3 \
+	man/ng112_bcf_set_blocked.3 \
 	man/ng112_boundaries_builder_add.3 \
 	man/ng112_boundaries_builder_begin_geojson.3 \
 	man/ng112_boundaries_builder_end_geojson.3 \
