@@ -202,7 +202,7 @@ PURPOSE(TP_ESRP_SIP_BV_06) {
 
 TODO(TP_ESRP_TLS_SIP_INVITE_BI_01)
 
-static void assert_has_identifier(const char *request, const char *prefix, const char *purpose) {
+static void assert_has_identifier(const char *request, const char *prefix, const char *spelling) {
   size_t found = 0;
   const char *value;
   for (size_t i = 0; (value = sip_value(request, "Call-Info", i)); i++) {
@@ -210,7 +210,7 @@ static void assert_has_identifier(const char *request, const char *prefix, const
       continue;
     found++;
     assert_contains(value, ":" ESRP_NAME ">");
-    ck_assert_pstr_eq(sip_parameter(value, "purpose"), purpose);
+    ck_assert_pstr_eq(sip_parameter(value, "purpose"), spelling);
   }
   ck_assert_uint_eq(found, 1);
 }
