@@ -306,6 +306,8 @@ lib_libcore_la_SOURCES = \
 	lib/role/ecrf/list_services.c \
 	lib/role/ecrf/parent.c \
 	lib/role/ecrf/reply.c \
+	lib/role/esrp/accounts.c \
+	lib/role/esrp/authenticate.c \
 	lib/role/esrp/chats.c \
 	lib/role/esrp/conveyance.c \
 	lib/role/esrp/dequeue_service.c \

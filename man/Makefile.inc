@@ -24,6 +24,7 @@ dist_man_MANS += \
 	man/ng112_dequeue_decode.3 \
 	man/ng112_ecrf_attach.3 \
 	man/ng112_esrp_attach.3 \
+	man/ng112_esrp_set_account.3 \
 	man/ng112_esrp_set_queue.3 \
 	man/ng112_handset_attach.3 \
 	man/ng112_held_client_attach.3 \
@@ -78,6 +79,7 @@ dist_man_MANS += \
 	man/ng112_dequeue_free.3 \
 	man/ng112_ecrf_set_boundaries.3 \
 	man/ng112_esrp_get_stats.3 \
+	man/ng112_esrp_remove_account.3 \
 	man/ng112_esrp_remove_queue.3 \
 	man/ng112_handset_emergency.3 \
 	man/ng112_handset_fix.3 \

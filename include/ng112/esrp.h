@@ -38,6 +38,13 @@ typedef struct ng112_esrp_event {
   const char *state;
 } ng112_esrp_event;
 
+/* What a challenge offers. */
+typedef enum ng112_digest {
+  NG112_DIGEST_ANY = 0, /* SHA-256, then MD5 */
+  NG112_DIGEST_SHA_256 = 1,
+  NG112_DIGEST_MD5 = 2 /* for phones that read only the first offer */
+} ng112_digest;
+
 typedef struct ng112_esrp_settings {
   size_t size;
   const ng112_router_settings *routing; /* required; its callbacks and `user` are not used */
@@ -53,6 +60,8 @@ typedef struct ng112_esrp_settings {
   size_t max_chats;               /* remembered; the one silent for longest goes; default 100,000 */
   uint32_t chat_timeout_s;        /* a chat that is silent for this long is forgotten; 1,800 */
   uint32_t min_registration_s;    /* a REGISTER that asks for less gets 423; default: any will do */
+  ng112_digest digest;
+  uint32_t nonce_s; /* how long a challenge can be answered; default 300 */
 } ng112_esrp_settings;
 
 /* The ESRP lives as long as the node, which needs sip_send and get_random. If the node answers
@@ -75,6 +84,19 @@ typedef struct ng112_queue {
 NG112_API int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_queue *queue);
 /* Its registrations end too. */
 NG112_API int ng112_esrp_remove_queue(ng112_esrp *esrp, const char *uri);
+
+/* A user who may REGISTER for one queue, with digest. The realm is the node's name. */
+typedef struct ng112_esrp_account {
+  size_t size;
+  const char *username;
+  const char *password;
+  const char *address; /* the queue. From now on, each REGISTER for it needs a password. */
+} ng112_esrp_account;
+
+/* Adds the account, or replaces that of the same username. */
+NG112_API int ng112_esrp_set_account(ng112_esrp *esrp, const ng112_esrp_account *account);
+/* Its registrations end too. */
+NG112_API int ng112_esrp_remove_account(ng112_esrp *esrp, const char *username);
 
 typedef struct ng112_esrp_stats {
   size_t size;

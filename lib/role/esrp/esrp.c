@@ -31,6 +31,8 @@ static void free_esrp(ngi_role *role) {
   ngi_proxy_free(esrp->proxy);
   ngi_recent_clear(&esrp->chats);
   ngi_esrp_free_queues(esrp);
+  ngi_esrp_free_accounts(esrp);
+  ngi_recent_clear(&esrp->used_nonces);
   ngi_sip_remove_taker(esrp->node, &esrp->registrar);
   for (size_t i = 0; i < NGI_DEQUEUE_PATHS; i++)
     ngi_node_remove_route(esrp->node, &esrp->dequeue_routes[i].route);
@@ -46,6 +48,9 @@ static int settle(ng112_context *context, ng112_esrp_settings *own) {
   own->max_registrations = own->max_registrations ? own->max_registrations : 100000;
   own->max_queue_registrations = own->max_queue_registrations ? own->max_queue_registrations : 256;
   own->max_chats = own->max_chats ? own->max_chats : 100000;
+  own->nonce_s = (uint32_t)ngi_setting_or(own->nonce_s, 300);
+  if ((unsigned)own->digest > NG112_DIGEST_MD5)
+    return ngi_fail(context, NG112_ERR_INVALID, "the digest %d is not known", (int)own->digest);
   /* RFC 3261 section 10.3 lets no registrar refuse an hour as too brief. */
   if (own->min_registration_s > own->max_registration_s || own->min_registration_s > 3600)
     return ngi_fail(context, NG112_ERR_INVALID,
@@ -95,6 +100,9 @@ int ng112_esrp_attach(ng112_node *node, const ng112_esrp_settings *settings, ng1
   made->settings = own;
   made->registrar = (ngi_sip_taker){.take = ngi_esrp_take_register, .methods = "REGISTER"};
   ngi_table_init(&made->queues, &context->allocator);
+  ngi_table_init(&made->accounts, &context->allocator);
+  ngi_table_init(&made->account_addresses, &context->allocator);
+  ngi_esrp_init_nonces(made);
   made->chats = (ngi_recent){
       .node = node, .idle_time = own.chat_timeout_s * NGI_SECOND, .most = own.max_chats};
   ngi_recent_init(&made->chats);

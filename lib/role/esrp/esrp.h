@@ -18,6 +18,19 @@ typedef enum ngi_member_kind { NGI_DEQUEUER, NGI_CONTACT, NGI_FIXED } ngi_member
 
 typedef struct ngi_queue ngi_queue;
 
+typedef struct ngi_account {
+  ngi_entry by_name, by_address;
+  const char *username, *address;
+  char *password;
+  char texts[];
+} ngi_account;
+
+/* The answer to a REGISTER. The host is told of one with a reason. */
+typedef struct ngi_verdict {
+  int status;
+  const char *reason;
+} ngi_verdict;
+
 /* A place that a queue's calls can go to. */
 typedef struct ngi_member {
   ng112_esrp *esrp;
@@ -30,7 +43,8 @@ typedef struct ngi_member {
   uint64_t turn; /* when it was last tried */
 
   /* Of a registration. */
-  const char *owner; /* the name in its sender's certificate, or else the address */
+  const char *owner;          /* the name in its sender's certificate, or else the address */
+  const ngi_account *account; /* if not NULL, it is the owner instead */
   ngi_timer expiry;
   uint64_t call_id_hash;
   uint32_t cseq;
@@ -84,6 +98,10 @@ struct ng112_esrp {
   uint64_t turns;
   ngi_member *unreported, *last_unreported;
   bool is_reporting;
+
+  ngi_table accounts, account_addresses;
+  ngi_recent used_nonces;                 /* by their serial numbers */
+  uint64_t latest_nonce, forgotten_nonce; /* the highest that was given, and that left that table */
 };
 
 /* esrp.c */
@@ -147,6 +165,21 @@ void ngi_esrp_take_turn(ngi_proxied *proxied, const ngi_proxy_target *target, ng
 /* registrar.c */
 
 bool ngi_esrp_take_register(ngi_sip_taker *taker, ngi_incoming *incoming);
+
+/* accounts.c */
+
+ngi_account *ngi_account_find(ng112_esrp *esrp, const char *username);
+bool ngi_account_is_for(const ng112_esrp *esrp, const ngi_account *account, ngi_slice address);
+bool ngi_address_has_account(ng112_esrp *esrp, ngi_slice address);
+void ngi_esrp_free_accounts(ng112_esrp *esrp);
+
+/* authenticate.c */
+
+void ngi_esrp_init_nonces(ng112_esrp *esrp);
+/* With 200, the sender has shown the password of `account`, whose address is in To. With 401 the
+ * challenges are in `headers`. */
+ngi_verdict ngi_esrp_authenticate(ng112_esrp *esrp, const ngi_incoming *incoming,
+                                  ngi_buffer *headers, const ngi_account **account);
 
 /* dequeue_service.c */
 

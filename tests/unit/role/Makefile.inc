@@ -47,6 +47,7 @@ tests_test_esrp_SOURCES = \
 	tests/unit/role/esrp/test_calls.c \
 	tests/unit/role/esrp/test_chats.c \
 	tests/unit/role/esrp/test_dequeuers.c \
+	tests/unit/role/esrp/test_digest.c \
 	tests/unit/role/esrp/test_esrp_strain.c \
 	tests/unit/role/esrp/test_queues.c \
 	tests/unit/role/esrp/test_registrar.c
