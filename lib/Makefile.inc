@@ -89,6 +89,8 @@ lib_libcore_la_SOURCES = \
 	lib/client/held_client.c \
 	lib/client/http_redirect.c \
 	lib/client/http_redirect.h \
+	lib/client/locating.c \
+	lib/client/locating.h \
 	lib/client/lost_cache.c \
 	lib/client/lost_cache.h \
 	lib/client/lost_client.c \
@@ -340,7 +342,16 @@ lib_libcore_la_SOURCES = \
 	lib/role/lis/stored.c \
 	lib/role/lis/stored.h \
 	lib/role/lis/update.c \
-	lib/role/lis/update.h
+	lib/role/lis/update.h \
+	lib/role/psap/psap.c \
+	lib/role/psap/psap.h \
+	lib/role/psap/psap_best.c \
+	lib/role/psap/psap_call.c \
+	lib/role/psap/psap_dequeuer.c \
+	lib/role/psap/psap_fetch.c \
+	lib/role/psap/psap_record.c \
+	lib/role/psap/psap_register.c \
+	lib/role/psap/psap_requests.c
 
 lib_LTLIBRARIES = lib/libng112.la
 lib_libng112_la_SOURCES =

@@ -25,8 +25,8 @@ typedef enum ng112_location_origin {
 typedef struct ng112_psap_location {
   size_t size;
   ng112_location_origin origin;
-  int32_t reserved;
-  const char *uri; /* the reference, or the identity; NULL for a value */
+  int32_t unconfirmed; /* the LIS did not repeat the identity, so this may be where the PSAP is */
+  const char *uri;     /* the reference, or the identity; NULL for a value */
   const ng112_pidf *pidf;
   const ng112_location *location; /* the one that ng112_pidf_choose() picks; never NULL */
   ng112_time time;                /* its timestamp, or 0 */
@@ -72,7 +72,7 @@ typedef enum ng112_psap_event_type {
   NG112_PSAP_MESSAGE = 9,      /* `request`, in a call or with a record of its own */
   NG112_PSAP_INFO = 10,        /* `request` */
   NG112_PSAP_REGISTERED = 11,  /* at `uri`, a registrar or queue, for `expires_s`; also renewals */
-  NG112_PSAP_UNREGISTERED = 12 /* as the host asked; or with `error`, and it will try again */
+  NG112_PSAP_UNREGISTERED = 12 /* as the host asked; with `error`, an attempt has failed */
 } ng112_psap_event_type;
 
 /* Borrowed until the callback returns, even if that ends the call. */
@@ -105,6 +105,10 @@ typedef struct ng112_psap_settings {
   size_t max_calls;   /* in any state; default 10,000 */
   uint32_t fetch_timeout_ms; /* default 5,000 */
   uint32_t location_wait_ms; /* that a LIS may wait for a location, on top of that; default 0 */
+  uint32_t max_locations;    /* in one call's record, and as many location URIs; default 32 */
+  uint32_t max_blocks;       /* the same for additional data; default 32 */
+  int32_t omit_accept;       /* from HELD and LoST requests, as ETSI's test purposes ask */
+  int32_t reserved;
 } ng112_psap_settings;
 
 /* The PSAP lives as long as the node, which needs sip_send and get_random, and http_send to fetch.

@@ -173,12 +173,13 @@ static int write_request(const open_query *open, ngi_buffer *wire) {
 /* Releases `wire`. The query must not be touched after this. */
 static void send_request(open_query *open, ngi_buffer *wire) {
   static const ng112_header post[] = {{"Content-Type", NGI_HELD_CONTENT_TYPE},
-                                      {"Accept", NGI_HELD_MEDIA_TYPE},
-                                      {"Cache-Control", "no-cache"}};
+                                      {"Cache-Control", "no-cache"},
+                                      {"Accept", NGI_HELD_MEDIA_TYPE}};
   static const ng112_header get[] = {
       {"Accept", NGI_HELD_MEDIA_TYPE ", " NGI_PIDF_MEDIA_TYPE ";q=0.5"},
       {"Cache-Control", "no-cache"}};
-  ng112_http_request request = open->request ? ngi_wire_request(wire, post, NGI_COUNT(post))
+  size_t post_count = NGI_COUNT(post) - (open->client->settings.omit_accept != 0);
+  ng112_http_request request = open->request ? ngi_wire_request(wire, post, post_count)
                                              : ngi_wire_request(wire, get, NGI_COUNT(get));
   ngi_exchange_start(open->client->base.node, &open->exchange, request, open->deadline,
                      on_exchange_done);

@@ -139,10 +139,11 @@ int ngi_lost_query_prepare(ngi_lost_query *query, const char *url, ngi_buffer *w
 }
 
 void ngi_lost_query_send(ngi_lost_query *query, ngi_buffer *wire) {
-  static const ng112_header headers[] = {{"Content-Type", NGI_LOST_MEDIA_TYPE},
-                                         {"Accept", NGI_LOST_MEDIA_TYPE},
-                                         {"Cache-Control", "no-cache"}};
-  ng112_http_request request = ngi_wire_request(wire, headers, NGI_COUNT(headers));
+  static const ng112_header headers[] = {{"Content-Type", NGI_LOST_MEDIA_TYPE ";charset=utf-8"},
+                                         {"Cache-Control", "no-cache"},
+                                         {"Accept", NGI_LOST_MEDIA_TYPE}};
+  ng112_http_request request =
+      ngi_wire_request(wire, headers, NGI_COUNT(headers) - query->omits_accept);
   ngi_exchange_start(query->node, &query->exchange, request, query->deadline, on_exchange_done);
   ngi_buffer_release(wire);
 }

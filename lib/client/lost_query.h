@@ -22,6 +22,7 @@ struct ngi_lost_query {
   ng112_lost *request; /* from ngi_owner_new(); the owner frees it. Redirects add to its path. */
   ng112_ticks deadline;
   uint32_t max_redirects;
+  bool omits_accept;
   void (*done)(ngi_lost_query *query, const ngi_lost_outcome *outcome);
 
   const char *url; /* of the server asked last; lies with the request */

@@ -7,5 +7,7 @@
 /* Lets peers subscribe to the node's state. `service` is a constant such as "ECRF"; the first role
  * names the service. It does nothing on a node without SIP. Gives 0 or an error. */
 int ngi_offer_state(ng112_node *node, const char *service);
+/* After that, for a role with one queue: a SUBSCRIBE to any other URI follows the first queue. */
+void ngi_offer_one_queue(ng112_node *node);
 
 #endif

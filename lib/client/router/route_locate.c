@@ -3,16 +3,11 @@
 #include "client/router/routing.h"
 
 #include "base/datetime.h"
+#include "client/locating.h"
 #include "codec/pidf/pidf.h"
-#include "codec/sip/sip_value.h"
 
 /* One request may not make work without end. */
-enum {
-  MAX_VALUES = 8,
-  MAX_REFERENCES = 4,
-  MAX_ASSERTED = 2,
-  NO_MORE_IDENTITIES = MAX_ASSERTED + 1
-};
+enum { MAX_VALUES = 8, MAX_REFERENCES = 4 };
 
 #define NO_PEER ngi_slice_of(NULL)
 
@@ -57,38 +52,6 @@ static bool try_value(ngi_decision *decision) {
   return true;
 }
 
-static bool is_anonymous(const char *uri) {
-  static const char *const users[] = {"anonymous", "unavailable", "unknown", "restricted"};
-  static const char no_host[] = ".invalid";
-  ngi_slice text = ngi_slice_of(uri), user = ngi_slice_from(text, strcspn(uri, ":"));
-  ngi_sip_uri parts;
-  if (!ngi_sip_read_uri(text, &parts))
-    parts.user = ngi_slice_from(user, user.len != 0);
-  size_t len = strlen(no_host);
-  if (parts.host.len >= len &&
-      ngi_slice_is_nocase(ngi_slice_from(parts.host, parts.host.len - len), no_host))
-    return true;
-  user = ngi_sip_split(parts.user, NULL);
-  for (size_t i = 0; i < NGI_COUNT(users); i++)
-    if (ngi_slice_is_nocase(user, users[i]))
-      return true;
-  return false;
-}
-
-static const char *identity_at(const ng112_call *call, size_t index) {
-  if (index < MAX_ASSERTED)
-    return index < call->asserted_count ? call->asserted[index] : NULL;
-  return index == MAX_ASSERTED ? call->from : NULL;
-}
-
-static bool is_worth_asking(const ng112_call *call, size_t index) {
-  const char *uri = identity_at(call, index);
-  for (size_t i = 0; uri && i < index; i++)
-    if (ngi_slice_is(ngi_slice_of(identity_at(call, i)), uri))
-      return false;
-  return uri && !is_anonymous(uri);
-}
-
 /* The references and servers that have not been tried at all. */
 static size_t sources_left(const ngi_decision *decision) {
   size_t next = decision->next_reference, left = ngi_rota_left(&decision->lises);
@@ -131,22 +94,6 @@ static void await_held(ngi_attempt *attempt, int error, uint64_t id) {
     ngi_table_add(&attempt->decision->router->held_attempts, &attempt->entry, id);
 }
 
-static bool is_http(const char *uri) {
-  return ngi_starts_nocase(ngi_slice_of(uri), "http:") ||
-         ngi_starts_nocase(ngi_slice_of(uri), "https:");
-}
-
-/* Empty unless it is a sip:, sips: or pres: URI. */
-static ngi_slice sip_host_of(const char *uri) {
-  ngi_slice text = ngi_slice_of(uri);
-  ngi_sip_uri parts;
-  if (!ngi_sip_read_uri(text, &parts) && ngi_starts_nocase(text, "pres:") && strchr(uri, '@')) {
-    text = ngi_slice_of(strrchr(uri, '@') + 1);
-    (void)ngi_sip_take_host(&text, &parts.host, &parts.port);
-  }
-  return parts.host;
-}
-
 static void stop_subscription(ngi_attempt *attempt) {
   const ng112_router *router = attempt->decision->router;
   uint64_t id = attempt->subscription;
@@ -156,8 +103,8 @@ static void stop_subscription(ngi_attempt *attempt) {
 }
 
 static void subscribe(ngi_decision *decision, const char *uri, bool is_from_lis) {
-  ngi_attempt *attempt =
-      ngi_attempt_open(decision, NG112_STEP_REFERENCE, sip_host_of(uri), 0, sources_left(decision));
+  ngi_attempt *attempt = ngi_attempt_open(decision, NG112_STEP_REFERENCE, ngi_presence_host(uri), 0,
+                                          sources_left(decision));
   if (!attempt)
     return;
   attempt->uri = is_from_lis ? uri : NULL;
@@ -178,11 +125,11 @@ static void subscribe(ngi_decision *decision, const char *uri, bool is_from_lis)
 
 static void fetch(ngi_decision *decision, const char *uri, bool is_from_lis) {
   ng112_router *router = decision->router;
-  if (router->subscriber && sip_host_of(uri).len) {
+  if (router->subscriber && ngi_presence_host(uri).len) {
     subscribe(decision, uri, is_from_lis);
     return;
   }
-  if (!router->held || !is_http(uri)) {
+  if (!router->held || !ngi_is_http_uri(uri)) {
     ngi_step_add(decision, NG112_STEP_REFERENCE, NO_PEER, NG112_ERR_UNSUPPORTED,
                  "skipped: this node cannot fetch a URI of that scheme");
     return;
@@ -223,8 +170,8 @@ static bool try_lis(ngi_decision *decision) {
   ng112_router *router = decision->router;
   ngi_rota *rota = &decision->lises;
   ngi_server *server = NULL;
-  while (decision->next_identity < NO_MORE_IDENTITIES &&
-         !(is_worth_asking(decision->call, decision->next_identity) &&
+  while (decision->next_identity < NGI_CALLER_IDENTITIES &&
+         !(ngi_caller_identity(decision->call, decision->next_identity) &&
            (server = ngi_rota_next(rota, ngi_node_now(router->base.node))))) {
     /* A LIS that is slow may yet answer, and then be asked about the next identity. */
     if (decision->open && rota->down == (UINT32_C(1) << rota->servers->count) - 1)
@@ -242,7 +189,7 @@ static bool try_lis(ngi_decision *decision) {
   attempt->rota = rota;
   attempt->server = server;
   ng112_identity identity = {.size = sizeof identity,
-                             .value = identity_at(decision->call, decision->next_identity)};
+                             .value = ngi_caller_identity(decision->call, decision->next_identity)};
   uint64_t id;
   int error = ng112_held_client_locate(router->held, server->url, &identity,
                                        (uint32_t)(wait / NGI_MILLISECOND), &id);
@@ -252,13 +199,6 @@ static bool try_lis(ngi_decision *decision) {
 
 bool ngi_locate_next(ngi_decision *decision, bool has_time) {
   return try_value(decision) || (has_time && (try_reference(decision) || try_lis(decision)));
-}
-
-static const char *best_uri(const ng112_held *response) {
-  for (size_t i = 0; i < response->uri_count; i++)
-    if (is_http(response->uris[i]))
-      return response->uris[i];
-  return response->uri_count ? response->uris[0] : NULL;
 }
 
 /* The document is copied, since it must last until the decision is reported. */
@@ -276,15 +216,15 @@ static void take_document(ngi_attempt *attempt, const ng112_pidf *pidf, const ch
   ngi_attempt_close(attempt, 0, "%s", kind_of(location));
   /* Another LIS or identity would only say the same. */
   if (attempt->rota || attempt->uri)
-    decision->next_identity = NO_MORE_IDENTITIES;
+    decision->next_identity = NGI_CALLER_IDENTITIES;
   use(decision, (ngi_finding){location, copy, uri});
 }
 
 static void take_answer(ngi_attempt *attempt, const ng112_held_result *result) {
   ngi_decision *decision = attempt->decision;
-  const char *uri = attempt->rota
-                        ? ngi_arena_strdup(ngi_owner_arena(decision), best_uri(result->response))
-                        : attempt->uri;
+  const char *uri = attempt->rota ? ngi_arena_strdup(ngi_owner_arena(decision),
+                                                     ngi_best_location_uri(result->response))
+                                  : attempt->uri;
   if (result->location) {
     take_document(attempt, result->response->pidf, uri);
     return;
@@ -298,11 +238,8 @@ static void take_answer(ngi_attempt *attempt, const ng112_held_result *result) {
 
 /* Only words that cannot be a peer's quotation of the caller's number or location URI. */
 static const char *words_for(const ngi_attempt *attempt, const ng112_held_result *result) {
-  const char *code = result->error == NG112_ERR_REFUSED ? result->response->code : NULL;
-  size_t letters = 0;
-  while (code && ngi_is_alpha(code[letters]))
-    letters++;
-  if (letters && !code[letters])
+  const char *code = ngi_held_plain_code(result);
+  if (code)
     return code;
   return attempt->rota && result->error == NG112_ERR_TRANSPORT && !result->redirects
              ? result->reason

@@ -32,7 +32,11 @@ typedef struct ngi_format_name {
 
 extern const ngi_format_name ngi_format_names[NGI_FORMAT_COUNT];
 
-typedef enum ngi_stream_kind { NGI_AUDIO, NGI_TEXT, NGI_OTHER_STREAM } ngi_stream_kind;
+typedef enum ngi_stream_kind {
+  NGI_AUDIO_STREAM,
+  NGI_TEXT_STREAM,
+  NGI_OTHER_STREAM
+} ngi_stream_kind;
 
 /* An m= line with what follows it. Slices point into the description. */
 typedef struct ngi_sdp_stream {

@@ -39,7 +39,7 @@ static ng112_stream agreed_stream(const ngi_sdp_stream *own, const ngi_sdp_strea
                         .receive_event_type = type_if_shared(own, peer, NGI_FORMAT_EVENT),
                         .send_red_type = type_if_shared(peer, own, NGI_FORMAT_RED),
                         .receive_red_type = type_if_shared(own, peer, NGI_FORMAT_RED),
-                        .packet_ms = own->kind == NGI_AUDIO ? (int32_t)peer->packet_ms : 0,
+                        .packet_ms = own->kind == NGI_AUDIO_STREAM ? (int32_t)peer->packet_ms : 0,
                         .max_cps = (int32_t)peer->max_cps};
 }
 

@@ -114,8 +114,8 @@ static bool start_stream(section *s, const ngi_sdp_stream *session, ngi_slice va
   stream->first_format = ngi_next_word(&value);
   if (!is_visible(stream->first_format))
     stream->first_format = ngi_slice_of("0");
-  stream->kind = ngi_slice_is_nocase(stream->media, "audio")  ? NGI_AUDIO
-                 : ngi_slice_is_nocase(stream->media, "text") ? NGI_TEXT
+  stream->kind = ngi_slice_is_nocase(stream->media, "audio")  ? NGI_AUDIO_STREAM
+                 : ngi_slice_is_nocase(stream->media, "text") ? NGI_TEXT_STREAM
                                                               : NGI_OTHER_STREAM;
   stream->rtcp_port = stream->port < MAX_PORT ? stream->port + 1 : 0;
   s->format_of[ngi_format_names[NGI_FORMAT_PCMU].usual_type] = NGI_FORMAT_PCMU;
@@ -150,7 +150,8 @@ static ngi_sdp_stream finish_stream(section *s) {
     uint32_t type;
     ngi_format format = read_up_to(word, PAYLOAD_TYPES - 1, &type) ? s->format_of[type] : 0;
     bool is_text = format == NGI_FORMAT_T140 || format == NGI_FORMAT_RED;
-    if (!format || stream->types[format] != NGI_NO_TYPE || is_text != (stream->kind == NGI_TEXT))
+    if (!format || stream->types[format] != NGI_NO_TYPE ||
+        is_text != (stream->kind == NGI_TEXT_STREAM))
       continue;
     stream->types[format] = (int)type;
     if (format == NGI_FORMAT_PCMA)

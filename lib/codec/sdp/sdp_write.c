@@ -67,8 +67,8 @@ static void add_format(ngi_buffer *out, const int *types, ngi_format format) {
 }
 
 static void add_stream(ngi_buffer *out, const ngi_sdp_stream *stream) {
-  add(out, "m=%s %u %.*s", stream->kind == NGI_AUDIO ? "audio" : "text", (unsigned)stream->port,
-      NGI_SLICE(stream->protocol));
+  add(out, "m=%s %u %.*s", stream->kind == NGI_AUDIO_STREAM ? "audio" : "text",
+      (unsigned)stream->port, NGI_SLICE(stream->protocol));
   for (size_t i = 0; i < NGI_COUNT(order); i++)
     if (stream->types[order[i]] != NGI_NO_TYPE)
       add(out, " %d", stream->types[order[i]]);
@@ -82,7 +82,7 @@ static void add_stream(ngi_buffer *out, const ngi_sdp_stream *stream) {
 
 /* All that the host can do in a stream of that kind. Its port is 0 if that is nothing. */
 static ngi_sdp_stream own_stream(const ng112_local_media *local, ngi_stream_kind kind) {
-  bool is_audio = kind == NGI_AUDIO, is_text = kind == NGI_TEXT;
+  bool is_audio = kind == NGI_AUDIO_STREAM, is_text = kind == NGI_TEXT_STREAM;
   bool has[NGI_FORMAT_COUNT] = {
       [NGI_FORMAT_PCMU] = is_audio && local->audio_codec != NG112_CODEC_PCMA,
       [NGI_FORMAT_PCMA] = is_audio && local->audio_codec != NG112_CODEC_PCMU,
@@ -181,7 +181,7 @@ void ngi_sdp_add_offer(ngi_buffer *out, const ng112_local_media *local, const ng
     }
     add_stream(out, &own);
   }
-  for (ngi_stream_kind kind = NGI_AUDIO; kind < NGI_OTHER_STREAM; kind++) {
+  for (ngi_stream_kind kind = NGI_AUDIO_STREAM; kind < NGI_OTHER_STREAM; kind++) {
     ngi_sdp_stream own = own_stream(local, kind);
     if (own.port && place_of(previous, kind) == SIZE_MAX && count++ < NGI_MAX_SDP_STREAMS)
       add_stream(out, &own);

@@ -155,6 +155,25 @@ int ngi_dequeue_read_request(ng112_context *context, ngi_slice bytes, ng112_prof
   return ngi_fail(context, NGI_DEQUEUE_MALFORMED, "a registration needs a queue and a dequeuer");
 }
 
+int ngi_dequeue_read_response(ng112_context *context, ngi_slice bytes, int32_t *status,
+                              int32_t *granted_s) {
+  if (!ngi_trim(bytes).len)
+    return 0;
+  ngi_scratch scratch;
+  ngi_report report = ngi_report_start(context, ngi_scratch_init(&scratch, &context->allocator));
+  ngi_wire_reader reader;
+  if (ngi_wire_open(&reader, &report, bytes)) {
+    take_count(&reader, NGI_W_EXPIRATION, 0, granted_s);
+    take_count(&reader, NGI_W_STATUS, MIN_STATUS, status);
+    if (*granted_s < 0 || *status < 0)
+      refuse(&report, reader.body->line, 0, *status < 0 ? BAD_STATUS : BAD_EXPIRATION);
+  }
+  ngi_wire_close(&reader);
+  int error = ngi_report_status(&report);
+  ngi_arena_clear(report.arena);
+  return error;
+}
+
 static void write_dequeue(ngi_report *report, ngi_wire_writer *writer, const void *object,
                           const void *extra) {
   (void)report;

@@ -35,6 +35,10 @@ enum {
 int ngi_dequeue_read_request(ng112_context *context, ngi_slice bytes, ng112_profile *profile,
                              ng112_dequeue **request);
 
+/* Reads the body of an answer, which may be empty. What it does not state stays as it was. */
+int ngi_dequeue_read_response(ng112_context *context, ngi_slice bytes, int32_t *status,
+                              int32_t *granted_s);
+
 /* For ng112_message_decode(): whether the bytes start as a JSON object does, and reading one. */
 bool ngi_is_json_object(ngi_slice bytes);
 void ngi_state_or_dequeue_read(ngi_report *report, ngi_slice bytes, const ng112_state **state,

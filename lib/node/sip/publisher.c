@@ -50,6 +50,10 @@ int ngi_offer_state(ng112_node *node, const char *service) {
   return 0;
 }
 
+void ngi_offer_one_queue(ng112_node *node) {
+  node->publisher->has_one_queue = true;
+}
+
 /* A checked copy, which can be written. */
 static int adopt(ng112_context *context, const ng112_state *given, ngi_published **published) {
   ng112_state *state = ngi_owner_new(&context->allocator, sizeof *state);

@@ -30,6 +30,7 @@ typedef struct ngi_publisher {
   ngi_table calls;                                    /* by serial */
   uint64_t latest_serial;
   const ngi_published *first_queue; /* the one with the lowest serial, or NULL */
+  bool has_one_queue;
 } ngi_publisher;
 
 typedef struct ngi_state_watcher {

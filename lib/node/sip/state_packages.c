@@ -52,7 +52,7 @@ static int choose_queue(ngi_state_watcher *w, const ngi_sip *subscribe) {
       w->queue = key;
       return 200;
     }
-    if (!w->queue && i < 2 && !names_a_host_alone(uris[i]))
+    if (!w->queue && i < 2 && !offer->publisher->has_one_queue && !names_a_host_alone(uris[i]))
       w->queue = key;
   }
   return w->queue && offer->type == NG112_STATE_QUEUE ? 404 : 200;

@@ -15,7 +15,7 @@ NETWORK_TEST(a_query_is_a_post_as_rfc_5222_section_14_wants_it) {
   find_at(add_asker(NULL), 48.25);
   const transfer *taken = network_take(PEER_URL);
   ck_assert_str_eq(taken->method, "POST");
-  assert_contains(taken->headers, "Content-Type: application/lost+xml\n");
+  assert_contains(taken->headers, "Content-Type: application/lost+xml;charset=utf-8\n");
   assert_contains(taken->headers, "Cache-Control: no-cache\n");
   ck_assert_uint_eq(taken->timeout_ms, 3000);
   assert_xpath(taken->body, "/lost:findService/@recursive", "true");
