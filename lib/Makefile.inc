@@ -196,6 +196,8 @@ lib_libcore_la_SOURCES = \
 	lib/codec/sip/call.c \
 	lib/codec/sip/call.h \
 	lib/codec/sip/call_parts.c \
+	lib/codec/sip/lmpe.c \
+	lib/codec/sip/lmpe.h \
 	lib/codec/sip/multipart.c \
 	lib/codec/sip/multipart.h \
 	lib/codec/sip/sip.h \
@@ -301,6 +303,11 @@ lib_libcore_la_SOURCES = \
 	lib/role/bcf/bcf_reports.c \
 	lib/role/bcf/bcf_screen.c \
 	lib/role/bcf/bcf_source.c \
+	lib/role/chat/chat.c \
+	lib/role/chat/chat.h \
+	lib/role/chat/chat_receive.c \
+	lib/role/chat/chat_send.c \
+	lib/role/chat/conversation.c \
 	lib/role/ecrf/choose.c \
 	lib/role/ecrf/ecrf.c \
 	lib/role/ecrf/ecrf.h \

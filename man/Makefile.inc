@@ -18,6 +18,9 @@ dist_man_MANS += \
 	man/ng112_boundaries_find.3 \
 	man/ng112_boundaries_from_geojson.3 \
 	man/ng112_call_read.3 \
+	man/ng112_chat_attach.3 \
+	man/ng112_chat_send.3 \
+	man/ng112_chat_start.3 \
 	man/ng112_civic_get.3 \
 	man/ng112_context_new.3 \
 	man/ng112_data_block_decode.3 \
@@ -69,6 +72,16 @@ dist_man_MANS += \
 	man/ng112_boundaries_outline.3 \
 	man/ng112_bytes_free.3 \
 	man/ng112_call_free.3 \
+	man/ng112_chat_accept.3 \
+	man/ng112_chat_drop.3 \
+	man/ng112_chat_event_name.3 \
+	man/ng112_chat_get_record.3 \
+	man/ng112_chat_get_stats.3 \
+	man/ng112_chat_set_background.3 \
+	man/ng112_chat_set_busy.3 \
+	man/ng112_chat_set_location.3 \
+	man/ng112_chat_state_name.3 \
+	man/ng112_chat_stop.3 \
 	man/ng112_civic_name.3 \
 	man/ng112_civic_set.3 \
 	man/ng112_context_error.3 \

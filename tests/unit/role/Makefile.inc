@@ -60,3 +60,13 @@ tests_test_bcf_SOURCES = \
 	tests/unit/role/bcf/test_life.c \
 	tests/unit/role/bcf/test_limits.c \
 	tests/unit/role/bcf/test_screening.c
+
+UNIT_TESTS += tests/test_chat
+tests_test_chat_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_chat_LDADD = $(TEST_LDADD)
+tests_test_chat_SOURCES = \
+	tests/unit/role/chat/chat_side.c \
+	tests/unit/role/chat/chat_side.h \
+	tests/unit/role/chat/test_chat_caller.c \
+	tests/unit/role/chat/test_chat_psap.c \
+	tests/unit/role/chat/test_chat_together.c
