@@ -157,6 +157,14 @@ lib_libcore_la_SOURCES = \
 	lib/codec/identity/identity.h \
 	lib/codec/identity/identity_key.c \
 	lib/codec/identity/phone_number.c \
+	lib/codec/ims/ims_wire.h \
+	lib/codec/ims/milenage.c \
+	lib/codec/ims/reginfo.c \
+	lib/codec/ims/reginfo.h \
+	lib/codec/ims/rp_message.c \
+	lib/codec/ims/rp_message.h \
+	lib/codec/ims/sec_agree.c \
+	lib/codec/ims/sec_agree.h \
 	lib/codec/lost/lost.c \
 	lib/codec/lost/lost.h \
 	lib/codec/lost/mapping.c \
@@ -358,7 +366,15 @@ lib_libcore_la_SOURCES = \
 	lib/role/psap/psap_fetch.c \
 	lib/role/psap/psap_record.c \
 	lib/role/psap/psap_register.c \
-	lib/role/psap/psap_requests.c
+	lib/role/psap/psap_requests.c \
+	lib/role/ue/ue.c \
+	lib/role/ue/ue.h \
+	lib/role/ue/ue_binding.c \
+	lib/role/ue/ue_call.c \
+	lib/role/ue/ue_challenge.c \
+	lib/role/ue/ue_security.c \
+	lib/role/ue/ue_sms.c \
+	lib/role/ue/ue_watch.c
 
 lib_LTLIBRARIES = lib/libng112.la
 lib_libng112_la_SOURCES =

@@ -112,6 +112,9 @@ typedef struct ng112_ue_settings {
 /* The UE lives as long as the node, which needs sip_send and get_random. */
 NG112_API int ng112_ue_attach(ng112_node *node, const ng112_ue_settings *settings, ng112_ue **ue);
 
+/* Replaces `access_network`, as when the handset moves to another cell. It may be NULL. */
+NG112_API int ng112_ue_set_access_network(ng112_ue *ue, const char *value);
+
 /* Calls. There is one at a time. */
 
 typedef struct ng112_ue_call {
@@ -122,7 +125,8 @@ typedef struct ng112_ue_call {
   const char *location_uri;       /* a reference to it, or NULL */
 } ng112_ue_call;
 
-/* With a SIM it makes an emergency registration first, and calls without one if that fails. */
+/* With a SIM it makes an emergency registration first, and calls without one if that fails. A
+ * location that is not valid is left out, and NG112_UE_CALLING has the error. */
 NG112_API int ng112_ue_place_call(ng112_ue *ue, const ng112_ue_call *call);
 /* Offers other media, such as to add text, once the call is established. */
 NG112_API int ng112_ue_change_media(ng112_ue *ue, const ng112_local_media *media);

@@ -193,6 +193,24 @@ static void send_register(ngi_registration *r) {
   ngi_buffer_release(&contact);
 }
 
+static int prepare_dialog(ng112_node *node, ngi_dialog *prepared,
+                          const ngi_registration_plan *plan) {
+  ngi_buffer address = ngi_buffer_empty(&node->context->allocator);
+  ngi_buffer_add_char(&address, '<');
+  ngi_buffer_add_text(&address, plan->aor);
+  ngi_buffer_add_char(&address, '>');
+  const char *text = ngi_buffer_text(&address);
+  ngi_dialog_plan dialog = {.uri = plan->registrar,
+                            .to = text,
+                            .from = text,
+                            .routes = plan->routes,
+                            .outbound = plan->outbound};
+  int error = address.failed ? ngi_fail_nomem(node->context)
+                             : ngi_dialog_prepare(node, prepared, &dialog, NULL);
+  ngi_buffer_release(&address);
+  return error;
+}
+
 static void on_due(ngi_timer *timer) {
   ngi_registration *r = NGI_CONTAINER(timer, ngi_registration, next);
   if (r->is_stopped && !r->is_registered) {
@@ -200,6 +218,14 @@ static void on_due(ngi_timer *timer) {
     return;
   }
   r->is_removing = r->is_stopped;
+  if (r->needs_new_call_id) {
+    ngi_dialog_end(&r->dialog);
+    if (prepare_dialog(r->node, &r->dialog, &r->plan)) {
+      fail(r, NG112_ERR_NOMEM, "out of memory", NULL);
+      return;
+    }
+    r->needs_new_call_id = false;
+  }
   r->is_due = r->plan.hooks->begin && !r->plan.hooks->begin(r);
   r->challenges[OF_REGISTRAR].is_fresh = r->challenges[OF_PROXY].is_fresh = false;
   if (!r->is_due)
@@ -332,19 +358,7 @@ int ngi_registration_start(ng112_node *node, ngi_registration *r,
   if (!ngi_sip_is_uri(ngi_slice_of(plan->aor)) ||
       (plan->contact && !ngi_sip_is_uri(ngi_slice_of(plan->contact))))
     return ngi_fail(node->context, NG112_ERR_INVALID, "the address to register is not a URI");
-  ngi_buffer address = ngi_buffer_empty(allocator);
-  ngi_buffer_add_char(&address, '<');
-  ngi_buffer_add_text(&address, plan->aor);
-  ngi_buffer_add_char(&address, '>');
-  const char *text = ngi_buffer_text(&address);
-  ngi_dialog_plan dialog = {.uri = plan->registrar,
-                            .to = text,
-                            .from = text,
-                            .routes = plan->routes,
-                            .outbound = plan->outbound};
-  int error = address.failed ? ngi_fail_nomem(node->context)
-                             : ngi_dialog_prepare(node, &r->dialog, &dialog, NULL);
-  ngi_buffer_release(&address);
+  int error = prepare_dialog(node, &r->dialog, plan);
   if (error)
     return error;
   r->node = node;
@@ -373,6 +387,10 @@ void ngi_registration_wake(ngi_registration *r) {
 void ngi_registration_shorten(ngi_registration *r, uint32_t seconds) {
   if (r->is_registered && ngi_node_now(r->node) + seconds * NGI_SECOND < r->expiry.due)
     last_for(r, seconds);
+}
+
+void ngi_registration_change_call_id(ngi_registration *r) {
+  r->needs_new_call_id = true;
 }
 
 void ngi_registration_restart(ngi_registration *r, uint32_t delay_s) {

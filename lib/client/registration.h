@@ -71,7 +71,7 @@ struct ngi_registration {
   ngi_kept_challenge challenges[2];
   ngi_timer next, expiry;
   unsigned failures, rounds; /* attempts in a row; requests in this attempt */
-  bool is_due, awaits_answer, is_stopped, is_removing;
+  bool is_due, awaits_answer, is_stopped, is_removing, needs_new_call_id;
   int error; /* of ngi_registration_give_up() */
   const char *reason;
 };
@@ -91,6 +91,8 @@ void ngi_registration_wake(ngi_registration *registration);
 void ngi_registration_shorten(ngi_registration *registration, uint32_t seconds);
 /* The registrar has removed the binding. It registers anew after `delay_s`. There is no news. */
 void ngi_registration_restart(ngi_registration *registration, uint32_t delay_s);
+/* The next attempt has a Call-ID of its own. */
+void ngi_registration_change_call_id(ngi_registration *registration);
 
 /* For `take_aka`. `res` is the password; with no data the response is left empty. `auts` is base64,
  * or NULL. Both are harmless when no challenge waits. `reason` is not copied. */

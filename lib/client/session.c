@@ -14,6 +14,13 @@ void ngi_sessions_release(ngi_sessions *sessions) {
   ngi_table_release(&sessions->all);
 }
 
+bool ngi_sessions_are_talking(const ngi_sessions *sessions) {
+  for (const ngi_entry *entry = sessions->all.oldest; entry; entry = entry->newer)
+    if (NGI_CONTAINER(entry, ngi_session, entry)->state != NGI_SESSION_OVER)
+      return true;
+  return false;
+}
+
 ngi_session *ngi_session_new(ngi_sessions *sessions, void *owner, size_t text_size) {
   ng112_node *node = sessions->node;
   ngi_session *s = ngi_alloc(&node->context->allocator, 1, sizeof *s + text_size);

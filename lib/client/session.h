@@ -46,8 +46,20 @@ typedef struct ngi_sessions {
 void ngi_sessions_init(ngi_sessions *sessions, ng112_node *node, ngi_session_handler *handler);
 /* As the node is freed: drops them all in silence. */
 void ngi_sessions_release(ngi_sessions *sessions);
+/* Whether any is in a call, or waits for the answer to its CANCEL or BYE. */
+bool ngi_sessions_are_talking(const ngi_sessions *sessions);
 
 /* Each function that gives an int sets the context's error, and after one nothing has changed. */
+
+enum { NGI_IP_TEXT_SIZE = 46 };
+
+/* A checked ng112_local_media that can be assigned: `view.address` is not kept. */
+typedef struct ngi_own_media {
+  ng112_local_media view;
+  char address[NGI_IP_TEXT_SIZE];
+} ngi_own_media;
+
+int ngi_own_media_read(ng112_context *context, const ng112_local_media *given, ngi_own_media *own);
 
 /* Calling */
 

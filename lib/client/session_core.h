@@ -5,14 +5,6 @@
 #include "client/session.h"
 #include "codec/sdp/sdp.h"
 
-enum { NGI_IP_TEXT_SIZE = 46 };
-
-/* A checked ng112_local_media that can be assigned: `view.address` is not kept. */
-typedef struct ngi_own_media {
-  ng112_local_media view;
-  char address[NGI_IP_TEXT_SIZE];
-} ngi_own_media;
-
 /* The offers and answers of one session. */
 typedef struct ngi_negotiation {
   ng112_node *node;
@@ -112,7 +104,6 @@ void ngi_session_drop_changes(ngi_session *session);
 /* session_media.c. Those that take a message give NG112_ERR_NOT_FOUND if it has no SDP, and
  * _UNSUPPORTED if that leaves no stream. */
 
-int ngi_own_media_read(ng112_context *context, const ng112_local_media *given, ngi_own_media *own);
 int ngi_negotiation_offer(ngi_negotiation *n, const ngi_own_media *own);
 int ngi_negotiation_take_answer(ngi_negotiation *n, const ngi_sip *message);
 int ngi_negotiation_answer(ngi_negotiation *n, const ngi_own_media *own, const ngi_sip *message);

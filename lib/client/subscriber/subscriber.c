@@ -98,6 +98,12 @@ static int check(const ngi_subscription *s) {
 
 int ng112_subscriber_start(ng112_subscriber *subscriber, const ng112_subscription *subscription,
                            uint64_t *id) {
+  static const ngi_subscription_way direct;
+  return ngi_subscriber_start_by(subscriber, subscription, &direct, id);
+}
+
+int ngi_subscriber_start_by(ng112_subscriber *subscriber, const ng112_subscription *subscription,
+                            const ngi_subscription_way *way, uint64_t *id) {
   ng112_subscription wish;
   if (id)
     *id = 0;
@@ -107,6 +113,7 @@ int ng112_subscriber_start(ng112_subscriber *subscriber, const ng112_subscriptio
   ngi_subscription *s = new_subscription(subscriber, &wish);
   if (!s)
     return ngi_fail_nomem(node->context);
+  s->way = way;
   ngi_node_enter(node);
   int error = check(s);
   if (error || (error = ngi_subscription_attempt(s)))
@@ -114,6 +121,19 @@ int ng112_subscriber_start(ng112_subscriber *subscriber, const ng112_subscriptio
   else
     ngi_client_add(&subscriber->client, &s->entry, id);
   return ngi_node_leave(node, error);
+}
+
+void ngi_subscriber_refresh(ng112_subscriber *subscriber, uint64_t id) {
+  ngi_entry *entry = ngi_table_find(&subscriber->client.open, id);
+  ngi_subscription *s = entry ? NGI_CONTAINER(entry, ngi_subscription, entry) : NULL;
+  if (s && s->dialog.state == NGI_DIALOG_CONFIRMED)
+    ngi_subscription_refresh_within(s, 0);
+}
+
+void ngi_subscriber_drop(ng112_subscriber *subscriber, uint64_t id) {
+  ngi_entry *entry = ngi_table_find(&subscriber->client.open, id);
+  if (entry)
+    ngi_subscription_destroy(NGI_CONTAINER(entry, ngi_subscription, entry));
 }
 
 int ng112_subscriber_stop(ng112_subscriber *subscriber, uint64_t id) {

@@ -113,8 +113,11 @@ static bool send_subscribe(ngi_subscription *s) {
 int ngi_subscription_attempt(ngi_subscription *s) {
   s->started = ngi_node_now(s->node);
   s->count_of_423s = 0;
-  int error = ngi_dialog_prepare(s->node, &s->dialog, &(ngi_dialog_plan){.uri = s->wish.uri},
-                                 ngi_subscription_take_notify);
+  const ngi_subscription_way *way = s->way;
+  ngi_dialog_plan plan = {s->wish.uri, .from = way->from, .routes = way->routes,
+                          .outbound = way->outbound};
+  int error = ngi_dialog_prepare(s->node, &s->dialog, &plan, ngi_subscription_take_notify);
+  s->dialog.contact = way->contact;
   return error || send_subscribe(s) ? error : ngi_fail_nomem(s->node->context);
 }
 

@@ -14,12 +14,20 @@ struct ng112_subscriber {
   ngi_sip_taker taker;
 };
 
+/* How a subscription through a proxy starts. Its owner keeps it while the subscription lasts, and
+ * may change all but `contact`. */
+typedef struct ngi_subscription_way {
+  const char *from, *routes, *contact;
+  ngi_outbound *outbound;
+} ngi_subscription_way;
+
 typedef struct ngi_subscription {
   ngi_entry entry;
   ng112_subscriber *subscriber;
   ng112_node *node;
   ng112_subscription wish; /* its texts are in `texts`; `accept` is "" for none */
   bool is_stopped;         /* it only waits for the last NOTIFY */
+  const ngi_subscription_way *way;
   unsigned failures, count_of_423s;
 
   ngi_dialog dialog;
@@ -37,6 +45,15 @@ typedef struct ngi_retry {
   bool is_useless, is_urgent;
   uint32_t after_s;
 } ngi_retry;
+
+/* subscriber.c, for roles */
+
+int ngi_subscriber_start_by(ng112_subscriber *subscriber, const ng112_subscription *subscription,
+                            const ngi_subscription_way *way, uint64_t *id);
+/* These are harmless for an id that has ended. The first asks for the whole state again; the second
+ * ends the subscription in silence. */
+void ngi_subscriber_refresh(ng112_subscriber *subscriber, uint64_t id);
+void ngi_subscriber_drop(ng112_subscriber *subscriber, uint64_t id);
 
 /* subscription.c */
 

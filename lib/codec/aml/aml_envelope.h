@@ -61,6 +61,8 @@ void ngi_aml_write_data(const ng112_aml_envelope *envelope, ngi_slice text, ngi_
 
 /* pdu.c */
 bool ngi_aml_read_pdu(ngi_arena *scratch, ngi_slice bytes, ngi_aml_sms *sms);
+/* Appends an address: up to NGI_SMS_MAX_DIGITS digits, after any +. */
+void ngi_sms_add_number(ngi_buffer *out, const char *number, bool is_smsc);
 /* All that stands before the user data. */
 bool ngi_aml_write_pdu_start(ngi_report *report, const ng112_aml *aml, size_t septet_count,
                              ngi_buffer *out);

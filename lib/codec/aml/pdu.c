@@ -127,22 +127,26 @@ static void put_swapped(ngi_slice digits, ngi_buffer *out) {
   }
 }
 
-/* The length of the service centre's address is in octets, that of the originator in digits. */
-static bool put_number(ngi_report *report, const char *number, bool is_smsc, ngi_buffer *out) {
+/* The length of the service centre's address is in octets, that of any other in digits. */
+void ngi_sms_add_number(ngi_buffer *out, const char *number, bool is_smsc) {
   bool is_international = number && number[0] == '+';
   ngi_slice digits = ngi_slice_from(ngi_slice_of(number), is_international);
-  if (number && (!ngi_aml_is_digits(digits) || digits.len > NGI_SMS_MAX_DIGITS))
-    return ngi_reject(report, NG112_ERR_INVALID, 0,
-                      "in a PDU, %s must be up to %d digits, with or without a + first",
-                      is_smsc ? "smsc" : "number", NGI_SMS_MAX_DIGITS);
-  if (is_smsc && !number) {
-    ngi_buffer_add_char(out, 0);
-    return true;
-  }
   ngi_buffer_add_char(out, (char)(is_smsc ? 1 + (digits.len + 1) / 2 : digits.len));
   ngi_buffer_add_char(
       out, (char)(NGI_SMS_TELEPHONE_PLAN | (is_international ? NGI_SMS_INTERNATIONAL : 0)));
   put_swapped(digits, out);
+}
+
+static bool put_number(ngi_report *report, const char *number, bool is_smsc, ngi_buffer *out) {
+  ngi_slice digits = ngi_slice_from(ngi_slice_of(number), number && number[0] == '+');
+  if (number && (!ngi_aml_is_digits(digits) || digits.len > NGI_SMS_MAX_DIGITS))
+    return ngi_reject(report, NG112_ERR_INVALID, 0,
+                      "in a PDU, %s must be up to %d digits, with or without a + first",
+                      is_smsc ? "smsc" : "number", NGI_SMS_MAX_DIGITS);
+  if (is_smsc && !number)
+    ngi_buffer_add_char(out, 0);
+  else
+    ngi_sms_add_number(out, number, is_smsc);
   return true;
 }
 
