@@ -1,5 +1,5 @@
-/* The IMS terminal's emergency calls: 3GPP TS 34.229-1. The radio steps are left out, and so are the
- * preconditions of annex C.22. */
+/* The IMS terminal's emergency calls: 3GPP TS 34.229-1. The radio steps are left out, and so are
+ * the preconditions of annex C.22. */
 #include "conformance/conformance.h"
 #include "support/ims_core.h"
 #include "support/xml.h"
@@ -105,11 +105,12 @@ static const char *part_with(const packet *invite, const char *id) {
 }
 
 static void call_with_location(void) {
-  ng112_shape circle = {sizeof circle, NG112_SHAPE_CIRCLE, .lat = 45.76404, .lon = 4.83566, .radius = 25};
+  ng112_shape circle = {sizeof circle, NG112_SHAPE_CIRCLE, .lat = 45.76404, .lon = 4.83566,
+                        .radius = 25};
   const ng112_location *place = &(ng112_location){sizeof *place, .shape = &circle};
-  const ng112_component *device = &(ng112_component){
-      sizeof *device, NG112_COMPONENT_DEVICE, .locations = &place, .location_count = 1,
-      .device_id = "urn:gsma:imei:35345678-901234-0"};
+  const ng112_component *device =
+      &(ng112_component){sizeof *device, NG112_COMPONENT_DEVICE, .locations = &place,
+                         .location_count = 1, .device_id = "urn:gsma:imei:35345678-901234-0"};
   ng112_pidf pidf = {sizeof pidf, "pres:alice@ims.example.org", &device, .component_count = 1};
   packet *invite = call(&pidf, 600000);
   ck_assert_uint_eq(sip_value_count(invite->text, "Geolocation"), 1);
@@ -168,6 +169,7 @@ PURPOSE(TC_IMS_19_5_7) {
     packet *invite = take_invite();
     int64_t granted_ms = invite->sent_ms;
     network_wait(1000);
+    ck_assert_str_eq(ims_take(&emergency, "INVITE ")->text, invite->text);
     ims_answer(&emergency, invite, 100, NULL, NULL);
     network_wait(1000);
     ims_answer(&emergency, invite, 180, NULL, NULL);
@@ -209,7 +211,8 @@ PURPOSE(TC_IMS_19_5_8) {
   ims_answer(&first, message, 202, NULL, NULL);
   assert_events("registered");
   ims_send_by(&emergency);
-  ck_assert_int_eq(ims_report(sip_header(message->text, "Call-ID"), "03014109010062105121000000"), 200);
+  ck_assert_int_eq(ims_report(sip_header(message->text, "Call-ID"), "03014109010062105121000000"),
+                   200);
   assert_events("sms-ended");
   ck_assert_uint_eq(ims.event.sms, id);
   wait_in_silence(60000);

@@ -130,7 +130,8 @@ ng112_ue_settings ims_settings(void) {
 
 int ims_start_with(ng112_context *own, const ng112_ue_settings *settings) {
   ng112_node_settings node = {.size = sizeof node, .name = "ue.example", .sip_host = "192.0.2.10"};
-  ims = (struct ims){.pcscf = sip_peer_at("pcscf.example"), .sim.size = sizeof ims.sim, .events = ""};
+  ims =
+      (struct ims){.pcscf = sip_peer_at("pcscf.example"), .sim.size = sizeof ims.sim, .events = ""};
   ims_unhex("465b5ce8b199b49faa5f0a2ee238a6bc", ims.sim.k);
   ims_unhex("cdc202d5123e20f62b6d676ac72cb318", ims.sim.op);
   int error = network_add_with(own, &node, &ims.site);
@@ -234,12 +235,13 @@ void ims_challenge(ims_binding *b, const packet *request, const char *nonce) {
 
 void ims_grant(ims_binding *b, const packet *request, int seconds) {
   b->contact = sip_uri_in(sip_header(request->text, "Contact"));
-  ims_answer(b, request, 200,
-             format("Contact: <%s>;expires=%d\nService-Route: <sip:orig@scscf.example;lr>\n"
-                    "P-Associated-URI: %s\n",
-                    b->contact, seconds,
-                    b->associated ? b->associated : "<sip:alice@ims.example.org>, <" IMS_NUMBER ">"),
-             NULL);
+  ims_answer(
+      b, request, 200,
+      format("Contact: <%s>;expires=%d\nService-Route: <sip:orig@scscf.example;lr>\n"
+             "P-Associated-URI: %s\n",
+             b->contact, seconds,
+             b->associated ? b->associated : "<sip:alice@ims.example.org>, <" IMS_NUMBER ">"),
+      NULL);
 }
 
 static void assert_register(const ims_binding *b, const packet *p) {
@@ -330,7 +332,8 @@ void ims_notify(const ims_binding *b, const packet *subscribe, const char *attri
 /* Calling */
 
 void ims_dial(void) {
-  assert_ok(ng112_ue_place_call(ims.ue, &(ng112_ue_call){sizeof(ng112_ue_call), .media = &ims_media}));
+  assert_ok(
+      ng112_ue_place_call(ims.ue, &(ng112_ue_call){sizeof(ng112_ue_call), .media = &ims_media}));
 }
 
 void ims_accept(const ims_binding *b, const packet *invite) {
