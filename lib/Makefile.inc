@@ -346,6 +346,7 @@ lib_libcore_la_SOURCES = \
 	lib/role/lis/held_service.c \
 	lib/role/lis/lis.c \
 	lib/role/lis/lis.h \
+	lib/role/lis/location_package.c \
 	lib/role/lis/lookup.c \
 	lib/role/lis/lookup.h \
 	lib/role/lis/memory_store.c \

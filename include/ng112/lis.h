@@ -1,5 +1,5 @@
-/* The LIS role: it learns callers' locations from the host and from AML, and serves them by HELD.
- */
+/* The LIS role: it learns callers' locations from the host and from AML, and serves them by HELD
+ * and, on a node with SIP, to presence subscriptions. */
 #ifndef NG112_LIS_H
 #define NG112_LIS_H
 
@@ -101,7 +101,7 @@ NG112_API int ng112_lis_remove_standing(ng112_lis *lis, const ng112_identity *id
  * and NG112_ERR_CONFLICT means that the store failed. A callback may call it. */
 NG112_API int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *value,
                                    size_t len);
-/* Another LIS has written this key: requests that wait for it look again. */
+/* Another LIS has written this key: requests that wait for it and subscriptions look again. */
 NG112_API int ng112_lis_store_changed(ng112_lis *lis, const char *key);
 
 typedef struct ng112_lis_stats {

@@ -3,6 +3,7 @@
  * Another caller is always known as well, so that a wrong location can be given. */
 #include "conformance/conformance.h"
 
+#include "conformance/state_steps.h"
 #include "support/lis_wire.h"
 
 #define PX_URI "sip:anna@example.org"
@@ -18,15 +19,17 @@ static const ng112_shape px_circle = {sizeof px_circle, NG112_SHAPE_CIRCLE, .lat
 static const ng112_civic px_address = {sizeof px_address, .country = "FR", .a3 = "Lyon",
                                        .rd = "Rue Neuve", .hno = "3"};
 
+static ng112_lis *iut;
+
 /* With neither shape nor address, PX_URI has no mapping. */
 static site *start_iut(const ng112_shape *shape, const ng112_civic *address) {
   site *host = network_add(LIS_NAME);
-  ng112_lis *lis = add_lis(host, &(ng112_lis_settings){.url = LIS_URL});
+  iut = add_lis(host, &(ng112_lis_settings){.url = LIS_URL});
   ng112_identity identity = {sizeof identity, .value = PX_URI};
   ng112_location location = {sizeof location, .shape = shape, .civic = address};
   if (shape || address)
-    assert_ok(ng112_lis_set_location(lis, &identity, &location, 0));
-  assert_ok(provision(lis, "sip:boris@example.org", IN_NICE, "Nice", 0));
+    assert_ok(ng112_lis_set_location(iut, &identity, &location, 0));
+  assert_ok(provision(iut, "sip:boris@example.org", IN_NICE, "Nice", 0));
   post_aml(REPORT(IN_PARIS, BORIS, BORIS_IMEI));
   return host;
 }
@@ -110,15 +113,73 @@ PURPOSE(TP_LIS_HELD_BI_02) {
                "cannotProvideLiType");
 }
 
-TODO(TP_LIS_SIP_BV_01)
-TODO(TP_LIS_SIP_BV_02)
-TODO(TP_LIS_SIP_BV_03)
-TODO(TP_LIS_SIP_BV_04)
-TODO(TP_LIS_SIP_BV_05)
-TODO(TP_LIS_SIP_BV_06)
-TODO(TP_LIS_SIP_BV_07)
-TODO(TP_LIS_SIP_BV_08)
-TODO(TP_LIS_SIP_BV_09)
+#define TESTER "tester.example"
+
+static void expect_position(const char *place) {
+  packet *notify = sip_expect(sip_peer_at(TESTER), "NOTIFY ");
+  assert_header(notify->text, "Event", "presence");
+  assert_header(notify->text, "Content-Type", "application/pidf+xml");
+  const char *pidf = validated(sip_body(notify->text));
+  assert_xpath(pidf, "count(//gml:pos)", "1");
+  assert_xpath(pidf, INFO "/gml:Point/gml:pos", place);
+  sip_answer(notify, 200, NULL, NULL);
+}
+
+/* Gives the 200. */
+static packet *subscribe_to_px_point(void) {
+  site *host = start_iut(&px_point, NULL);
+  sip_peer *tester = sip_peer_by(TESTER, NG112_TRANSPORT_TLS);
+  assert_ok(ng112_node_grant(host->node, TESTER, NG112_RIGHT_LOCATION));
+  const char *answer = ask_iut(LOCATION_REQUEST("", EXACTLY("locationURI") FOR_PX_URI));
+  sip_ask(tester, host, format("SUBSCRIBE %s", sip_location_uri_in(answer)),
+          "Event: presence\nAccept: application/pidf+xml\nExpires: 600\n", NULL);
+  packet *ok = sip_expect_status(tester, 200);
+  expect_position(IN_LYON);
+  return ok;
+}
+
+PURPOSE(TP_LIS_SIP_BV_01) {
+  assert_header(subscribe_to_px_point()->text, "Expires", "600");
+}
+
+PURPOSE(TP_LIS_SIP_BV_02) {
+  packet *ok = subscribe_to_px_point();
+  sip_ask_in_dialog(ok, "SUBSCRIBE", "Event: presence\nExpires: 0\n", NULL);
+  assert_header(sip_expect_status(ok->to, 200)->text, "Expires", "0");
+}
+
+PURPOSE(TP_LIS_SIP_BV_03) {
+  static const ng112_shape moved = {sizeof moved, NG112_SHAPE_POINT, .lat = 45.77, .lon = 4.84};
+  subscribe_to_px_point();
+  ng112_identity identity = {sizeof identity, .value = PX_URI};
+  ng112_location location = {sizeof location, .shape = &moved};
+  assert_ok(ng112_lis_set_location(iut, &identity, &location, 0));
+  expect_position("45.77 4.84");
+}
+
+PURPOSE(TP_LIS_SIP_BV_04) {
+  subscribe_to_state(start_iut(NULL, NULL), ELEMENT_STATE);
+}
+
+PURPOSE(TP_LIS_SIP_BV_05) {
+  unsubscribe_from_state(start_iut(NULL, NULL), ELEMENT_STATE);
+}
+
+PURPOSE(TP_LIS_SIP_BV_06) {
+  subscribe_to_state(start_iut(NULL, NULL), SECURITY_POSTURE);
+}
+
+PURPOSE(TP_LIS_SIP_BV_07) {
+  unsubscribe_from_state(start_iut(NULL, NULL), SECURITY_POSTURE);
+}
+
+PURPOSE(TP_LIS_SIP_BV_08) {
+  subscribe_to_state(start_iut(NULL, NULL), SERVICE_STATE);
+}
+
+PURPOSE(TP_LIS_SIP_BV_09) {
+  unsubscribe_from_state(start_iut(NULL, NULL), SERVICE_STATE);
+}
 
 static const aml_report px_report = {.place = IN_LYON, PX_AML_DEVICE_NUMBER, ANNAS_IMEI};
 

@@ -20,6 +20,7 @@ tests_libsupport_la_SOURCES = \
 	tests/support/routing_cases.c tests/support/routing_cases.h \
 	tests/support/sip_network.c tests/support/sip_network.h tests/support/sip_peer.c \
 	tests/support/sip_wire.c tests/support/sip_wire.h \
+	tests/support/sweep.c tests/support/sweep.h \
 	tests/support/test.c tests/support/test.h \
 	tests/support/xml.c tests/support/xml.h
 endif

@@ -99,6 +99,10 @@ const char *location_uri_in(const char *answer) {
   return xpath(answer, "/held:locationResponse/held:locationUriSet/held:locationURI");
 }
 
+const char *sip_location_uri_in(const char *answer) {
+  return xpath(answer, "//held:locationUriSet/held:locationURI[starts-with(., 'sip:')]");
+}
+
 const char *held_gist(const char *answer) {
   const char *code = xpath(answer, "/held:error/@code"), *gist = "", *part;
   if (*code)

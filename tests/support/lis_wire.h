@@ -69,6 +69,7 @@ const char *ask_lis(const char *request);
  * and then "uri" if it has one. */
 const char *held_gist(const char *answer);
 const char *location_uri_in(const char *answer);
+const char *sip_location_uri_in(const char *answer);
 /* The gist of what LIS_NAME gives by value, at once, for these elements of a <device>. */
 const char *where_is(const char *identities);
 const char *where_is_number(const char *number);

@@ -6,12 +6,20 @@
 #include "codec/held/held.h"
 #include "codec/pidf/pidf.h"
 
-bool ngi_lis_random_token(ng112_lis *lis, char token[NGI_TOKEN_SIZE]) {
-  uint8_t bytes[NGI_TOKEN_SIZE / 2];
+bool ngi_lis_random_token(ng112_lis *lis, char token[NGI_URI_TOKEN_SIZE]) {
+  uint8_t bytes[NGI_URI_TOKEN_SIZE / 2];
   if (!ngi_node_random(lis->node, bytes, sizeof bytes))
     return false;
   ngi_hex(bytes, sizeof bytes, token);
   return true;
+}
+
+bool ngi_lis_read_token(ngi_slice text, char token[NGI_URI_TOKEN_SIZE]) {
+  if (text.len != NGI_URI_TOKEN_SIZE - 1)
+    return false;
+  memcpy(token, text.data, text.len);
+  token[text.len] = '\0';
+  return strspn(token, "0123456789abcdef") == text.len;
 }
 
 ngi_held_plan ngi_held_plan_for(const ngi_held_query *query, const ng112_location *location) {
@@ -63,12 +71,34 @@ static const char *join(ngi_arena *arena, const char *first, const char *second,
   return text;
 }
 
-/* RFC 5985 section 6.6: a pseudonym that links no two answers. */
-static const char *new_entity(ng112_lis *lis, ngi_arena *arena) {
-  char entity[sizeof "pres:" + NGI_TOKEN_SIZE] = "pres:";
-  return ngi_lis_random_token(lis, entity + strlen(entity))
-             ? join(arena, entity, "@", lis->node->settings.name)
-             : NULL;
+void ngi_lis_document_of(const ngi_lookup *lookup, const ng112_location *location,
+                         const char *pseudonym, ngi_arena *arena, ngi_lis_document *document) {
+  const ngi_found *found = &lookup->found;
+  char user[sizeof "pres:" + NGI_URI_TOKEN_SIZE];
+  snprintf(user, sizeof user, "pres:%s", pseudonym);
+  *document = (ngi_lis_document){
+      .pidf = {.size = sizeof document->pidf,
+               .entity =
+                   *pseudonym ? join(arena, user, "@", lookup->lis->node->settings.name) : NULL,
+               .components = document->tuples,
+               .component_count = 1},
+      .tuple = {.size = sizeof document->tuple,
+                .id = "lis",
+                .locations = document->locations,
+                .location_count = 1,
+                .timestamp = found->kind >= NGI_FOUND_FIX ? ngi_stamp_time(found->stamp) : 0},
+      .tuples = {&document->tuple},
+      .locations = {location}};
+}
+
+/* The one to subscribe at (RFC 6442 section 4.1). NULL if memory ran out. */
+static const char *sip_uri_for(const ngi_held_query *query, ngi_arena *arena) {
+  const ng112_node *node = query->lis->node;
+  ngi_buffer uri = ngi_buffer_empty(&node->context->allocator);
+  ngi_sip_add_own_uri(&uri, node, query->token, node->settings.sip_transport);
+  const char *text = uri.failed ? NULL : ngi_arena_text(arena, uri.data, uri.len);
+  ngi_buffer_release(&uri);
+  return text;
 }
 
 /* RFC 6155 section 2.2. A spelling that the schema refuses is given as it was understood. */
@@ -86,36 +116,34 @@ static ng112_identity identity_used(const ngi_held_query *query, ngi_arena *aren
 const char *ngi_held_write_location(const ngi_held_query *query, const ng112_location *location,
                                     ngi_held_plan plan, ngi_arena *arena, ngi_buffer *out) {
   ng112_lis *lis = query->lis;
-  const ngi_found *found = &query->lookup.found;
   bool by_value = location && (plan.geodetic || plan.civic);
   ng112_location given = by_value ? narrowed(query->request, *location, plan) : (ng112_location){0};
-  ng112_component tuple = {.size = sizeof tuple,
-                           .id = "lis",
-                           .locations = (const ng112_location *const[]){&given},
-                           .location_count = 1,
-                           .timestamp =
-                               found->kind >= NGI_FOUND_FIX ? ngi_stamp_time(found->stamp) : 0};
-  ng112_pidf pidf = {.size = sizeof pidf,
-                     .entity = by_value ? new_entity(lis, arena) : NULL,
-                     .components = (const ng112_component *const[]){&tuple},
-                     .component_count = 1};
+  /* RFC 5985 section 6.6: a pseudonym that links no two answers. */
+  char pseudonym[NGI_URI_TOKEN_SIZE] = "";
+  if (by_value)
+    (void)ngi_lis_random_token(lis, pseudonym);
+  ngi_lis_document document;
+  ngi_lis_document_of(&query->lookup, &given, pseudonym, arena, &document);
   ng112_identity used = query->is_dereference ? (ng112_identity){0} : identity_used(query, arena);
   ng112_device device = {.size = sizeof device,
                          .identities = (const ng112_identity *const[]){&used},
                          .identity_count = 1};
-  const char *uri = plan.uri ? join(arena, lis->settings.url, "/", query->token) : NULL;
+  bool has_sip_uri = plan.uri && lis->presence.node;
+  const char *uris[] = {plan.uri ? join(arena, lis->settings.url, "/", query->token) : NULL,
+                        has_sip_uri ? sip_uri_for(query, arena) : NULL};
   ng112_held response = {.size = sizeof response,
                          .type = NG112_HELD_LOCATION_RESPONSE,
                          .device = used.value && ngi_identity_is_valid(&used) ? &device : NULL,
-                         .pidf = by_value ? &pidf : NULL,
-                         .uris = &uri,
-                         .uri_count = plan.uri,
+                         .pidf = by_value ? &document.pidf : NULL,
+                         .uris = uris,
+                         .uri_count = (size_t)plan.uri + has_sip_uri,
                          .uris_expire = plan.uri ? query->uri_expires : 0};
   ng112_context *context = lis->node->context;
-  if (arena->failed)
+  if (arena->failed || (has_sip_uri && !uris[1]))
     return NULL;
   if (query->wants_bare_pidf)
-    return ngi_document_write(context, &ngi_pidf_record, &pidf, out) ? NULL : NGI_PIDF_MEDIA_TYPE;
+    return ngi_document_write(context, &ngi_pidf_record, &document.pidf, out) ? NULL
+                                                                              : NGI_PIDF_MEDIA_TYPE;
   return ngi_document_write(context, &ngi_held_record, &response, out) ? NULL
                                                                        : NGI_HELD_CONTENT_TYPE;
 }

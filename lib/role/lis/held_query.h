@@ -7,7 +7,7 @@
 #include "role/lis/lookup.h"
 
 /* 128 random bits in hexadecimal. */
-enum { NGI_TOKEN_SIZE = 33 };
+enum { NGI_URI_TOKEN_SIZE = 33 };
 
 /* Lies in the arena of its request. */
 typedef struct ngi_held_query {
@@ -25,7 +25,7 @@ typedef struct ngi_held_query {
   ngi_timer retry;
   bool is_looking, is_outdated;
 
-  char token[NGI_TOKEN_SIZE]; /* of the location URI that it gets */
+  char token[NGI_URI_TOKEN_SIZE]; /* of the location URI that it gets */
   ng112_time uri_expires;
   ngi_store_call call;
 } ngi_held_query;
@@ -45,6 +45,20 @@ const char *ngi_held_write_location(const ngi_held_query *query, const ng112_loc
                                     ngi_held_plan plan, ngi_arena *arena, ngi_buffer *out);
 /* Sends a HELD error for a request that is not deferred. */
 void ngi_held_send_error(ng112_lis *lis, uint64_t id, const char *code, const char *message);
-bool ngi_lis_random_token(ng112_lis *lis, char token[NGI_TOKEN_SIZE]);
+bool ngi_lis_random_token(ng112_lis *lis, char token[NGI_URI_TOKEN_SIZE]);
+/* False unless the text has the form of one. */
+bool ngi_lis_read_token(ngi_slice text, char token[NGI_URI_TOKEN_SIZE]);
+
+/* A PIDF-LO of one location. It points into itself. */
+typedef struct ngi_lis_document {
+  ng112_pidf pidf;
+  ng112_component tuple;
+  const ng112_component *tuples[1];
+  const ng112_location *locations[1];
+} ngi_lis_document;
+
+/* For what the lookup found. Its entity is the pseudonym at the node's name, in `arena`. */
+void ngi_lis_document_of(const ngi_lookup *lookup, const ng112_location *location,
+                         const char *pseudonym, ngi_arena *arena, ngi_lis_document *document);
 
 #endif

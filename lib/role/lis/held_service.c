@@ -267,10 +267,8 @@ static void on_uri_read(ngi_store_call *call, int error, ngi_slice value) {
 }
 
 static void begin_by_token(ngi_held_query *query, ngi_slice given) {
-  char token[NGI_TOKEN_SIZE] = "";
-  if (given.len == sizeof token - 1)
-    memcpy(token, given.data, given.len);
-  if (strspn(token, "0123456789abcdef") == sizeof token - 1)
+  char token[NGI_URI_TOKEN_SIZE];
+  if (ngi_lis_read_token(given, token))
     ngi_store_get(query->lis, &query->call, NG112_STORE_URIS, token, on_uri_read);
   else
     refuse_uri(query);

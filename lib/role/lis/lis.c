@@ -1,3 +1,4 @@
+#include "node/offer.h"
 #include "role/lis/store.h"
 
 #define DEFAULT(member, value) ((member) = (member) ? (member) : (value))
@@ -30,6 +31,7 @@ uint64_t ngi_lis_hash(const ng112_lis *lis, const char *text) {
 
 static void free_lis(ngi_role *role) {
   ng112_lis *lis = NGI_CONTAINER(role, ng112_lis, role);
+  ngi_package_release(&lis->presence);
   while (lis->jobs.oldest) {
     ngi_lis_job *job = NGI_CONTAINER(lis->jobs.oldest, ngi_lis_job, entry);
     job->free(job);
@@ -88,7 +90,7 @@ static int check_settings(ng112_lis *lis) {
   return error ? error : ngi_numbering_settle(context, &lis->numbering);
 }
 
-static int add_routes(ng112_lis *lis) {
+static int add_services(ng112_lis *lis) {
   lis->held_route = (ngi_route){lis->settings.path, true, .serve = ngi_lis_serve_held};
   lis->aml_route = (ngi_route){lis->settings.aml_path, .serve = ngi_lis_serve_aml};
   lis->sms_route = (ngi_route){lis->settings.sms_path, .serve = ngi_lis_serve_sms};
@@ -96,6 +98,8 @@ static int add_routes(ng112_lis *lis) {
   int error = 0;
   for (size_t i = 0; i < NGI_COUNT(routes) && !error; i++)
     error = ngi_node_add_route(lis->node, routes[i]);
+  if (!error)
+    error = ngi_offer_state(lis->node, "LIS");
   for (size_t i = 0; i < NGI_COUNT(routes) && error; i++)
     ngi_node_remove_route(lis->node, routes[i]);
   return error;
@@ -114,7 +118,7 @@ int ng112_lis_attach(ng112_node *node, const ng112_lis_settings *settings, ng112
   made->settings = own;
   made->numbering = (ngi_numbering){own.country_code, own.trunk_prefix};
   int error = check_settings(made);
-  if (error || (error = add_routes(made))) {
+  if (error || (error = add_services(made))) {
     ngi_owner_free(made);
     return error;
   }
@@ -124,6 +128,8 @@ int ng112_lis_attach(ng112_node *node, const ng112_lis_settings *settings, ng112
   ngi_memory_store_init(made);
   made->sms_taker.take = ngi_lis_take_sms;
   node->sms_taker = &made->sms_taker;
+  if (ngi_node_has_sip(node))
+    ngi_lis_offer_presence(made);
   ngi_node_add_role(node, &made->role, free_lis);
   *lis = made;
   return 0;

@@ -7,6 +7,7 @@
 #include "base/crypto.h"
 #include "codec/identity/identity.h"
 #include "node/http.h"
+#include "node/sip/notifier.h"
 
 enum { NGI_STORE_POOLS = NG112_STORE_URIS + 1 };
 
@@ -30,6 +31,7 @@ struct ng112_lis {
   ngi_role role;
   ngi_route held_route, aml_route, sms_route;
   ngi_sms_taker sms_taker;
+  ngi_package presence; /* zeroed on a node without SIP */
   ng112_node *node;
   ng112_lis_settings settings;
   void *later_hmac_key; /* what the settings point to once their key has been replaced */
@@ -58,5 +60,8 @@ void ngi_lis_serve_held(ngi_route *route, uint64_t id, const ng112_http_request 
 void ngi_lis_serve_aml(ngi_route *route, uint64_t id, const ng112_http_request *request);
 void ngi_lis_serve_sms(ngi_route *route, uint64_t id, const ng112_http_request *request);
 int ngi_lis_take_sms(ngi_sms_taker *taker, const ng112_sms *sms);
+
+/* location_package.c */
+void ngi_lis_offer_presence(ng112_lis *lis);
 
 #endif

@@ -36,6 +36,7 @@ tests_test_lis_SOURCES = \
 	tests/unit/role/lis/test_intake.c \
 	tests/unit/role/lis/test_joins.c \
 	tests/unit/role/lis/test_newest.c \
+	tests/unit/role/lis/test_presence.c \
 	tests/unit/role/lis/test_store.c \
 	tests/unit/role/lis/test_uris.c \
 	tests/unit/role/lis/test_waiting.c
