@@ -25,13 +25,16 @@ tests_test_router_SOURCES = \
 	tests/unit/client/router/test_subscriptions.c \
 	tests/unit/client/router/test_targets.c
 
-UNIT_TESTS += tests/test_subscriber
-tests_test_subscriber_CPPFLAGS = $(TEST_CPPFLAGS)
-tests_test_subscriber_LDADD = $(TEST_LDADD)
-tests_test_subscriber_SOURCES = \
+UNIT_TESTS += tests/test_subscriptions
+tests_test_subscriptions_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_subscriptions_LDADD = $(TEST_LDADD)
+tests_test_subscriptions_SOURCES = \
 	tests/unit/client/subscriber/listener.c \
 	tests/unit/client/subscriber/listener.h \
-	tests/unit/client/subscriber/test_following.c
+	tests/unit/client/subscriber/test_ending.c \
+	tests/unit/client/subscriber/test_following.c \
+	tests/unit/node/sip/test_notifier.c \
+	tests/unit/node/sip/test_publisher.c
 
 UNIT_TESTS += tests/test_proxy
 tests_test_proxy_CPPFLAGS = $(TEST_CPPFLAGS)
