@@ -41,6 +41,7 @@ dist_man_MANS += \
 	man/ng112_node_grant.3 \
 	man/ng112_node_http_request.3 \
 	man/ng112_node_new.3 \
+	man/ng112_node_publish.3 \
 	man/ng112_node_sip_receive.3 \
 	man/ng112_node_sms_receive.3 \
 	man/ng112_pidf_decode.3 \
@@ -51,6 +52,7 @@ dist_man_MANS += \
 	man/ng112_sip_decode.3 \
 	man/ng112_state_decode.3 \
 	man/ng112_strerror.3 \
+	man/ng112_subscriber_attach.3 \
 	man/ng112_time_format.3
 
 # One line each, which leads to one of the pages above.
@@ -151,5 +153,7 @@ dist_man_MANS += \
 	man/ng112_state_free.3 \
 	man/ng112_state_media_type.3 \
 	man/ng112_step_type_name.3 \
+	man/ng112_subscriber_start.3 \
+	man/ng112_subscriber_stop.3 \
 	man/ng112_vcard_get.3 \
 	man/ng112_version.3
