@@ -63,6 +63,21 @@ examples_ng112_lis_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_lis_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_lis_LDADD = $(EXAMPLE_LDADD)
 
+bin_PROGRAMS += examples/ng112-esrp
+examples_ng112_esrp_SOURCES = \
+	examples/esrp/events.c examples/esrp/events.h \
+	examples/esrp/main.c \
+	examples/esrp/queues.c examples/esrp/queues.h
+examples_ng112_esrp_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_ng112_esrp_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_ng112_esrp_LDADD = $(EXAMPLE_LDADD)
+
+bin_PROGRAMS += examples/ng112-bcf
+examples_ng112_bcf_SOURCES = examples/bcf/main.c
+examples_ng112_bcf_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_ng112_bcf_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_ng112_bcf_LDADD = $(EXAMPLE_LDADD)
+
 bin_PROGRAMS += examples/ng112-handset
 examples_ng112_handset_SOURCES = \
 	examples/handset/aml.c examples/handset/aml.h \

@@ -3,8 +3,10 @@ dist_man_MANS = \
 
 if EXAMPLES
 dist_man_MANS += \
+	man/ng112-bcf.1 \
 	man/ng112-common.1 \
 	man/ng112-ecrf.1 \
+	man/ng112-esrp.1 \
 	man/ng112-handset.1 \
 	man/ng112-lis.1 \
 	man/ng112.1

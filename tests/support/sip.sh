@@ -9,7 +9,7 @@ declare -A sip_address
 
 # No name may reach a name server, and a slow machine must not look like a dead peer.
 sip_options=(--http 127.0.0.1:0 --sip 127.0.0.1:0 --connect-timeout 30000 --drain-timeout 1)
-no_look_ups=(--resolve '*=127.0.0.1')
+no_look_ups=(--resolve "*.invalid=${private_address%:*}" --resolve '*=127.0.0.1')
 
 # await_sip NAME: sets ${sip_address[NAME]} to HOST:PORT.
 await_sip() {
@@ -30,7 +30,7 @@ start_element() {
 
 # start_esrp NAME OPTION...
 start_esrp() {
-  start_element "$1" "$esrp" --response-timeout 30000 "${@:2}"
+  start_element "$1" "$esrp" --response-timeout 30000 --deadline 30000 "${@:2}"
 }
 
 # start_bcf NAME OPTION...
@@ -43,8 +43,9 @@ sip_request() {
   local id=$BASHPID-$RANDOM-$RANDOM content=${body-}
   printf '%s\r\n' "$2 $3 SIP/2.0" "Via: SIP/2.0/$1 127.0.0.1:9;branch=z9hG4bK$id;rport" \
     'Max-Forwards: 70' "From: <${from:-sip:caller@example.org}>;tag=$id" "To: <$3>" "Call-ID: $id" \
-    "CSeq: 1 $2" "Contact: <sip:caller@${contact:-caller.invalid};transport=${1,,}>" "${@:4}" \
-    "Content-Length: ${#content}" ''
+    "CSeq: 1 $2" \
+    "Contact: <sip:${contact_user:-caller}@${contact:-caller.invalid};transport=${1,,}>" \
+    "${@:4}" "Content-Length: ${#content}" ''
   printf %s "$content"
 }
 
@@ -67,6 +68,42 @@ read_until() {
 # final_status DESCRIPTOR: the code of the next final response on a stream, or nothing.
 final_status() {
   read_until "$1" '^SIP/2.0 [2-6]' | sed -n 's/^SIP\/2.0 \([2-6][0-9]*\).*/\1/p'
+}
+
+# read_message DESCRIPTOR PATTERN: sets $message to the next one on a stream whose first line
+# matches, with no CR in its headers.
+read_message() {
+  local line content
+  while message=; do
+    while IFS= read -r -t 60 line <&"$1" || abort "no message like $2 came"; [ "$line" != $'\r' ]; do
+      message+=${line%$'\r'}$'\n'
+    done
+    content=
+    [[ ! $message =~ Content-Length:\ *([1-9][0-9]*) ]] ||
+      IFS= read -r -t 60 -N "${BASH_REMATCH[1]}" content <&"$1"
+    message+=$'\n'$content
+    [[ ! ${message%%$'\n'*} =~ $2 ]] || return 0
+  done
+}
+
+# sip_response STATUS [HEADER...]: to the request in $message.
+sip_response() {
+  local line
+  printf '%s\r\n' "SIP/2.0 $1 Answer"
+  while IFS= read -r line && [ "$line" ]; do
+    case $line in
+    To:*tag=* | Via:* | From:* | Call-ID:* | CSeq:* | Record-Route:*) printf '%s\r\n' "$line" ;;
+    To:*) printf '%s\r\n' "$line;tag=callee" ;;
+    esac
+  done <<<"$message"
+  printf '%s\r\n' "${@:2}" 'Content-Length: 0' ''
+}
+
+# register NAME QUEUE USER: a PSAP that takes its calls on a new connection, $socket.
+register() {
+  sip_connect "$1" tcp
+  from=$2 contact_user=$3 sip_request TCP REGISTER "$2" >&"$socket"
+  read_message "$socket" '^SIP/2.0 200'
 }
 
 # over_tcp NAME: sends standard input, and prints the final status.

@@ -1,0 +1,97 @@
+#include "esrp/events.h"
+
+#include "common/log.h"
+#include "host/host.h"
+
+#include <inttypes.h>
+
+static const struct metric events = {"ng112_esrp_events_total", "Events.", "event"};
+static const struct metric routes = {"ng112_esrp_routes_total", "Routing decisions.", "reason"};
+static const struct metric routing_time = {"ng112_esrp_routing_microseconds_total",
+                                           "The time that the decisions took.", NULL};
+static const struct metric failed_steps = {"ng112_esrp_failed_steps_total",
+                                           "Steps of a decision that gave nothing.", "step"};
+static const struct metric responses = {"ng112_esrp_responses_total",
+                                        "Final responses to calls and messages.", "class"};
+
+static const char *or_else(const char *text, const char *otherwise) {
+  return text ? text : otherwise;
+}
+
+/* One line, so that those of other calls do not come between its steps. */
+static void report_route(struct metrics *metrics, const char *who, const ng112_route *route) {
+  char steps[1536] = "";
+  size_t len = 0;
+  for (size_t i = 0; i < route->step_count; i++) {
+    const ng112_step *step = route->steps[i];
+    const char *type = ng112_step_type_name(step->type);
+    if (step->error)
+      metrics_add(metrics, &failed_steps, type, 1);
+    if (len < sizeof steps)
+      len += (size_t)snprintf(steps + len, sizeof steps - len, " [%s%s%s, %" PRId64 " ms: %s]", type,
+                              step->peer ? " " : "", or_else(step->peer, ""), step->took_us / 1000,
+                              step->outcome);
+  }
+  const char *reason = ng112_route_reason_name(route->reason);
+  metrics_add(metrics, &routes, reason, 1);
+  metrics_add(metrics, &routing_time, NULL, route->took_us);
+  log_line("%s: routed to %s in %" PRId64 " ms, %s: %s%s", who, route->targets[0],
+           route->took_us / 1000, reason, route->why, steps);
+}
+
+/* Each logs the event and returns its name for the metrics. */
+
+static const char *report_call(struct metrics *metrics, const ng112_esrp_event *event) {
+  char who[256];
+  snprintf(who, sizeof who, "%s %s", event->request->method, or_else(event->call_id, "-"));
+  switch (event->type) {
+  case NG112_ESRP_ROUTED:
+    report_route(metrics, who, event->route);
+    return "routed";
+  case NG112_ESRP_FORWARDED:
+    log_line("%s: forwarded to %s%s%s", who, event->target, event->queue ? " of queue " : "",
+             or_else(event->queue, ""));
+    return "forwarded";
+  case NG112_ESRP_TARGET_FAILED:
+    log_hop_failure(who, event->target, event->status, event->reason);
+    return "target_failed";
+  case NG112_ESRP_ABANDONED:
+    log_line("%s: abandoned by the caller%s%s", who, event->reason ? "; " : "",
+             or_else(event->reason, ""));
+    return "abandoned";
+  default:
+    metrics_add(metrics, &responses, metrics_status_class(event->status), 1);
+    log_line("%s: answered %" PRId32 " by %s", who, event->status,
+             or_else(event->target, "this ESRP"));
+    return "ended";
+  }
+}
+
+static const char *report_any(struct host *host, const ng112_esrp_event *event) {
+  switch (event->type) {
+  case NG112_ESRP_REGISTERED:
+    log_line("queue %s: %s has registered", event->queue, event->target);
+    return "registered";
+  case NG112_ESRP_UNREGISTERED:
+    log_line("queue %s: %s has left: %s", event->queue, event->target,
+             or_else(event->reason, "its registration ended"));
+    return "unregistered";
+  case NG112_ESRP_QUEUE_STATE:
+    log_line("queue %s: %s is %s%s", event->queue, event->target,
+             or_else(event->state, "in no known state: "), or_else(event->reason, ""));
+    return "queue_state";
+  case NG112_ESRP_REFUSED:
+    if (host_may_log_refusal(host))
+      log_line("%s%s%s: refused with %" PRId32 ": %s",
+               event->request ? event->request->method : "dequeue registration",
+               event->queue ? " for " : "", or_else(event->queue, ""), event->status,
+               or_else(event->reason, "no reason is given"));
+    return "refused";
+  default:
+    return report_call(host_metrics(host), event);
+  }
+}
+
+void report_event(void *host, const ng112_esrp_event *event) {
+  metrics_add(host_metrics(host), &events, report_any(host, event), 1);
+}

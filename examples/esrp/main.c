@@ -1,0 +1,269 @@
+/* ng112-esrp: a SIP proxy that sends each emergency call to the PSAP that serves the caller. */
+#include "common/log.h"
+#include "esrp/events.h"
+#include "esrp/queues.h"
+
+#include <stdlib.h>
+
+static const char usage[] =
+    "usage: ng112-esrp --sip HOST:PORT --default-route SIP-URI [OPTION...]\n"
+    "Sends each emergency INVITE and MESSAGE to the PSAP that serves the caller.\n"
+    "With --http, PSAPs can register for a queue at /dqregrequest.\n";
+
+static const char routing_help[] =
+    "Routing:\n"
+    "  --default-route SIP-URI     for a call that can go nowhere better\n"
+    "  --ecrf URL                  a LoST server; repeat it for one to fall back on\n"
+    "  --lis URL                   a HELD server; repeat it for one to fall back on\n"
+    "  --fixed-route SIP-URI       for every call, in place of those servers\n"
+    "  --dial-string NUMBER[=URN]  an emergency number; repeatable; default 112\n"
+    "  --deadline MS               for the whole decision; default 3000\n"
+    "  --server-timeout MS         before the next server is asked; default a quarter of that\n"
+    "  --location-wait MS          that a LIS may wait for AML; default a third\n"
+    "  --obey-routing-header       use a caller's location only with Geolocation-Routing: yes\n"
+    "  --cache-size MIB            for mappings and their boundaries; default 64; 0: none\n";
+
+static const char queues_help[] =
+    "Queues and targets:\n"
+    "  --queue 'URI [WORD...]'     the words: target=URI (repeatable), diversion=URI, and watch\n"
+    "                              to follow the targets' QueueState; repeatable\n"
+    "  --queues FILE               one such queue on each line\n"
+    "  --any-queue                 a registration may name any other queue too\n"
+    "  --max-registration SECONDS  the longest that is granted; default 3600\n"
+    "  --response-timeout MS       a target that is silent for this long has failed; default 2000\n"
+    "  --ring-timeout MS           one that only rings is left after this; default 30000\n"
+    "  --max-calls COUNT           at once; default 100000\n";
+
+enum {
+  OPTION_DEFAULT_ROUTE = OPTIONS_OF_PROGRAM,
+  OPTION_ECRF,
+  OPTION_LIS,
+  OPTION_FIXED_ROUTE,
+  OPTION_DIAL_STRING,
+  OPTION_DEADLINE,
+  OPTION_SERVER_TIMEOUT,
+  OPTION_LOCATION_WAIT,
+  OPTION_OBEY_ROUTING_HEADER,
+  OPTION_CACHE_SIZE,
+  OPTION_QUEUE,
+  OPTION_QUEUES,
+  OPTION_ANY_QUEUE,
+  OPTION_MAX_REGISTRATION,
+  OPTION_RESPONSE_TIMEOUT,
+  OPTION_RING_TIMEOUT,
+  OPTION_MAX_CALLS
+};
+
+enum { MAX_MS = 600000, MEBIBYTE = 1 << 20, UNSET = -1 };
+
+static const struct option table[] = {
+    VALUE_OPTION("default-route", OPTION_DEFAULT_ROUTE),
+    VALUE_OPTION("ecrf", OPTION_ECRF),
+    VALUE_OPTION("lis", OPTION_LIS),
+    VALUE_OPTION("fixed-route", OPTION_FIXED_ROUTE),
+    VALUE_OPTION("dial-string", OPTION_DIAL_STRING),
+    VALUE_OPTION("deadline", OPTION_DEADLINE),
+    VALUE_OPTION("server-timeout", OPTION_SERVER_TIMEOUT),
+    VALUE_OPTION("location-wait", OPTION_LOCATION_WAIT),
+    FLAG_OPTION("obey-routing-header", OPTION_OBEY_ROUTING_HEADER),
+    VALUE_OPTION("cache-size", OPTION_CACHE_SIZE),
+    VALUE_OPTION("queue", OPTION_QUEUE),
+    VALUE_OPTION("queues", OPTION_QUEUES),
+    FLAG_OPTION("any-queue", OPTION_ANY_QUEUE),
+    VALUE_OPTION("max-registration", OPTION_MAX_REGISTRATION),
+    VALUE_OPTION("response-timeout", OPTION_RESPONSE_TIMEOUT),
+    VALUE_OPTION("ring-timeout", OPTION_RING_TIMEOUT),
+    VALUE_OPTION("max-calls", OPTION_MAX_CALLS),
+    HOST_SERVER_LONG_OPTIONS,
+    {0}};
+
+typedef struct program {
+  host_options options;
+  ng112_router_settings routing;
+  ng112_esrp_settings settings;
+  option_list ecrfs, lises, dial_strings, queue_options;
+  const char *queues_path;
+  long location_wait_ms, cache_mib, max_calls;
+  struct host *host;
+  ng112_esrp *esrp;
+  struct queues *queues;
+} program;
+
+static option_result take_queue_option(program *self, int code, const char *value) {
+  ng112_esrp_settings *settings = &self->settings;
+  switch (code) {
+  case OPTION_QUEUE:
+    return option_list_add(&self->queue_options, "queue", value);
+  case OPTION_QUEUES:
+    return option_set_once(&self->queues_path, "queues", value);
+  case OPTION_ANY_QUEUE:
+    settings->any_queue = true;
+    return OPTION_TAKEN;
+  case OPTION_MAX_REGISTRATION:
+    return option_set_uint32(&settings->max_registration_s, "max-registration", value, 1,
+                             INT32_MAX);
+  case OPTION_RESPONSE_TIMEOUT:
+    return option_set_uint32(&settings->response_timeout_ms, "response-timeout", value, 1, MAX_MS);
+  case OPTION_RING_TIMEOUT:
+    return option_set_uint32(&settings->ring_timeout_ms, "ring-timeout", value, 1, MAX_MS);
+  case OPTION_MAX_CALLS:
+    return option_set_number(&self->max_calls, "max-calls", value, 1, INT32_MAX);
+  default:
+    return OPTION_NOT_MINE;
+  }
+}
+
+static option_result take_option(void *user, int code, const char *value) {
+  program *self = user;
+  ng112_router_settings *routing = &self->routing;
+  switch (code) {
+  case OPTION_DEFAULT_ROUTE:
+    return option_set_once(&routing->default_route, "default-route", value);
+  case OPTION_ECRF:
+    return option_list_add(&self->ecrfs, "ecrf", value);
+  case OPTION_LIS:
+    return option_list_add(&self->lises, "lis", value);
+  case OPTION_FIXED_ROUTE:
+    return option_set_once(&routing->fixed_route, "fixed-route", value);
+  case OPTION_DIAL_STRING:
+    return option_list_add(&self->dial_strings, "dial-string", value);
+  case OPTION_DEADLINE:
+    return option_set_uint32(&routing->deadline_ms, "deadline", value, 1, MAX_MS);
+  case OPTION_SERVER_TIMEOUT:
+    return option_set_uint32(&routing->server_timeout_ms, "server-timeout", value, 1, MAX_MS);
+  case OPTION_LOCATION_WAIT:
+    return option_set_number(&self->location_wait_ms, "location-wait", value, 0, MAX_MS);
+  case OPTION_OBEY_ROUTING_HEADER:
+    routing->obey_routing_header = true;
+    return OPTION_TAKEN;
+  case OPTION_CACHE_SIZE:
+    return option_set_number(&self->cache_mib, "cache-size", value, 0, 65536);
+  default:
+    return take_queue_option(self, code, value);
+  }
+}
+
+static bool check_urls(const program *self, const char *name, const option_list *urls) {
+  for (size_t i = 0; i < urls->count; i++)
+    if (!host_options_check_url(&self->options, name, urls->values[i]))
+      return false;
+  return true;
+}
+
+static bool check_options(void *user) {
+  const program *self = user;
+  if (!self->options.sip.address)
+    return log_failure("--sip is missing");
+  if (!self->routing.default_route)
+    return log_failure("--default-route is missing");
+  if (self->routing.fixed_route && (self->ecrfs.count || self->lises.count))
+    return log_failure("with --fixed-route, no --ecrf or --lis would be asked");
+  return check_urls(self, "ecrf", &self->ecrfs) && check_urls(self, "lis", &self->lises);
+}
+
+/* To the library 0 is the default, and a negative number is none. */
+static int64_t as_setting(long option, int64_t unit) {
+  return option == UNSET ? 0 : option ? option * unit : -1;
+}
+
+static bool attach(program *self) {
+  ng112_router_settings routing = self->routing;
+  routing.size = sizeof routing;
+  routing.ecrf_urls = self->ecrfs.values;
+  routing.ecrf_count = self->ecrfs.count;
+  routing.lis_urls = self->lises.values;
+  routing.lis_count = self->lises.count;
+  routing.dial_strings = self->dial_strings.values;
+  routing.dial_string_count = self->dial_strings.count;
+  routing.location_wait_ms = (int32_t)as_setting(self->location_wait_ms, 1);
+  routing.cache_size = as_setting(self->cache_mib, MEBIBYTE);
+
+  ng112_esrp_settings settings = self->settings;
+  settings.size = sizeof settings;
+  settings.routing = &routing;
+  settings.on_event = report_event;
+  settings.user = self->host;
+  settings.max_calls = (size_t)self->max_calls;
+  return ng112_esrp_attach(host_node(self->host), &settings, &self->esrp) == 0 ||
+         log_failure("%s", ng112_context_error(host_context(self->host)));
+}
+
+static void *load_queues(void *user) {
+  const program *self = user;
+  return queues_load(&self->queue_options, self->queues_path);
+}
+
+static bool replace_queues(program *self, struct queues *fresh) {
+  if (!fresh || !queues_apply(self->host, self->esrp, self->queues, fresh)) {
+    queues_free(fresh);
+    return false;
+  }
+  queues_free(self->queues);
+  self->queues = fresh;
+  return true;
+}
+
+static bool use_queues(void *user, void *fresh) {
+  size_t count = queues_count(fresh);
+  if (!replace_queues(user, fresh))
+    return false;
+  log_line("serving %zu queue%s", count, count == 1 ? "" : "s");
+  return true;
+}
+
+static ng112_esrp_stats stats_of(const program *self) {
+  ng112_esrp_stats stats = {.size = sizeof stats};
+  ng112_esrp_get_stats(self->esrp, &stats);
+  return stats;
+}
+
+static void set_gauges(void *user) {
+  static const struct metric gauges[] = {
+      {"ng112_esrp_pending_requests", "Calls and messages with no final response yet.", NULL},
+      {"ng112_esrp_calls", "Calls in progress.", NULL},
+      {"ng112_esrp_queues", "Queues.", NULL},
+      {"ng112_esrp_registrations", "Contacts and dequeuers.", NULL},
+      {"ng112_esrp_chats", "Chats whose target is remembered.", NULL}};
+  const program *self = user;
+  ng112_esrp_stats stats = stats_of(self);
+  const size_t values[] = {stats.pending, stats.calls, stats.queues, stats.registrations,
+                           stats.chats};
+  for (size_t i = 0; i < sizeof values / sizeof *values; i++)
+    metrics_set(host_metrics(self->host), &gauges[i], NULL, (int64_t)values[i]);
+}
+
+static bool has_calls(void *user) {
+  return stats_of(user).calls;
+}
+
+static int serve(program *self) {
+  self->host = host_new(&self->options);
+  if (!self->host)
+    return EXIT_FAILURE;
+  if (!attach(self) || !replace_queues(self, queues_load(&self->queue_options, NULL)))
+    return EXIT_USAGE;
+  if (self->queues_path && !host_load(self->host, &(host_files){load_queues, use_queues, self}))
+    return EXIT_FAILURE;
+  if (!self->ecrfs.count && !self->routing.fixed_route)
+    log_line("with no --ecrf, every call takes the default route");
+  host_before_metrics(self->host, set_gauges, self);
+  host_drain_waits_for(self->host, has_calls, self);
+  return host_serve(self->host);
+}
+
+int main(int argc, char **argv) {
+  program self = {.options.role = "esrp", .location_wait_ms = UNSET, .cache_mib = UNSET};
+  const char *const help[] = {usage, routing_help, queues_help, NULL};
+  host_command_line command_line = {"ng112-esrp", help, table, take_option, check_options, &self};
+  int status = host_options_parse_server(&self.options, &command_line, argc, argv);
+  if (status == KEEP_GOING)
+    status = serve(&self);
+  host_free(self.host);
+  queues_free(self.queues);
+  host_options_clear(&self.options);
+  option_list_clear(&self.ecrfs);
+  option_list_clear(&self.lises);
+  option_list_clear(&self.dial_strings);
+  option_list_clear(&self.queue_options);
+  return status;
+}
