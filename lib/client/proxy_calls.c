@@ -101,13 +101,18 @@ static bool is_address(const char *host) {
 }
 
 /* A name may stand for several servers, so the one that answered is asked where it is. An address
- * is known to work, even through NAT. */
+ * is known to work, even through NAT, and a connection of the callee's may be the only way. */
 static ngi_hop way_to_callee(const ngi_branch *branch, const ngi_sip *response) {
   const ng112_node *node = branch->forwarding->proxy->node;
   ngi_slice routes[MOST_ROUTES];
   size_t count;
   ngi_hop target, stated;
   (void)ngi_hop_from_uri(node, ngi_slice_of(branch->target.uri), &target);
+  if (branch->flow) {
+    target.flow = branch->flow;
+    target.transport = branch->flow_transport;
+    return target;
+  }
   if (is_address(target.host) || !find_routes_beyond(node, response, routes, &count) ||
       !ngi_hop_from_uri(node, count ? ngi_proxy_uri_in(routes[count - 1]) : contact_of(response),
                         &stated))
@@ -124,7 +129,8 @@ static call *new_call(const ngi_branch *branch, const ngi_sip *response) {
   if (!made)
     return NULL;
   ngi_hop hop = way_to_callee(branch, response);
-  ng112_packet to_callee = {.transport = hop.transport, .port = hop.port, .host = hop.host};
+  ng112_packet to_callee = {
+      .flow = hop.flow, .transport = hop.transport, .port = hop.port, .host = hop.host};
   made->caller = new_party(node, way_to_caller(incoming), incoming->source.host, incoming->request);
   made->callee = new_party(node, to_callee, "", response);
   if (!made->caller || !made->callee) {

@@ -210,6 +210,8 @@ static bool send_copy(ngi_branch *branch, ngi_hop *hop) {
       ngi_sip_edit(forwarding->screened, ngi_scratch_init(&scratch, allocator_of(forwarding)));
   ngi_proxy_copy copy = {.target = &branch->target, .editor = &editor};
   TELL(forwarding, choose_hop, &forwarding->proxied, &branch->target, hop);
+  branch->flow = hop->flow;
+  branch->flow_transport = hop->transport;
   ngi_proxy_address(forwarding, &editor, branch->target.uri, hop);
   TELL(forwarding, edit, &forwarding->proxied, &copy);
   branch->has_added_location = copy.adds_location;

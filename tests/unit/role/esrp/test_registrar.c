@@ -176,6 +176,20 @@ NETWORK_TEST(calls_take_the_connection_of_the_register_while_it_is_open) {
   ck_assert_uint_ne(expect_call("a")->connection, ok->connection);
 }
 
+NETWORK_TEST(so_do_the_ack_and_bye_of_such_a_call) {
+  start(0);
+  psap("a")->transport = NG112_TRANSPORT_TCP;
+  const packet *registered = ask_to_register("a", "Contact: " A "\n");
+  psap("a")->refuses_connections = true;
+  const packet *invite = call_sos();
+  sip_answer(expect_call("a"), 200, "Contact: <sip:desk@192.168.0.9>\n", NULL);
+  const packet *ok = sip_expect_status(invite->from, 200);
+  sip_ack(invite, ok);
+  ck_assert_uint_eq(sip_expect(psap("a"), "ACK ")->connection, registered->connection);
+  sip_ask_in_dialog(ok, "BYE", NULL, NULL);
+  ck_assert_uint_eq(sip_expect(psap("a"), "BYE ")->connection, registered->connection);
+}
+
 static const char *const not_by_its_connection[] = {
     "Via: SIP/2.0/TCP a.example;branch=z9hG4bK1, SIP/2.0/UDP b.example;branch=z9hG4bK2\n"
     "Contact: " B "\n",
