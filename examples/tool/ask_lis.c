@@ -16,12 +16,16 @@ typedef struct asking {
   bool has_answer;
 } asking;
 
+static bool is_http(const char *uri) {
+  return strncasecmp(uri, "http", 4) == 0;
+}
+
 /* The first that HELD can fetch, unless the response has a location too. */
 static const char *uri_to_fetch(const ng112_held *held) {
   if (!held || ng112_pidf_choose(held->pidf, NULL))
     return NULL;
   for (size_t i = 0; i < held->uri_count; i++)
-    if (strncasecmp(held->uris[i], "http", 4) == 0)
+    if (is_http(held->uris[i]))
       return held->uris[i];
   return NULL;
 }
@@ -85,8 +89,16 @@ bool ask_lis(tool *t, const char *who, input *in) {
                                                        t->response_time_ms, NULL)));
 }
 
+static const char *reference_to_fetch(const input *in) {
+  const char *uri;
+  for (size_t i = 0; !in->place_count && (uri = location_reference(in, i)); i++)
+    if (is_http(uri))
+      return uri;
+  return uri_to_fetch(in->message->held);
+}
+
 bool follow_location_uri(tool *t, input *in) {
-  const char *uri = t->host.peers.count ? uri_to_fetch(in->message->held) : NULL;
+  const char *uri = t->host.peers.count ? reference_to_fetch(in) : NULL;
   asking a = {.tool = t, .in = in};
   return !uri || finish(&a, attach(&a) && dereference(&a, uri));
 }

@@ -12,8 +12,9 @@ static const char help[] =
     "usage: ng112 COMMAND [OPTION...] [FILE]\n"
     "       ng112 locate|route --lis URL [OPTION...] IDENTITY\n"
     "\n"
-    "FILE, or standard input, is PIDF-LO, HELD, LoST, AML in any form, an RFC 7852 block,\n"
-    "a bare address, shape or device, or the JSON view of one.\n"
+    "FILE, or standard input, is SIP, PIDF-LO, HELD, LoST, AML in any form, an RFC 7852\n"
+    "block, a bare address, shape or device, the JSON body of a state or a dequeue\n"
+    "registration, or the JSON view of one.\n"
     "Exit status: 0 done, 1 bad input, 2 usage.\n"
     "\n"
     "  decode [--compact]          print the message's JSON view\n"
@@ -28,7 +29,7 @@ static const char help[] =
     "  --response-time MS          how long the LIS may wait for the location\n"
     "\n"
     "Options of route, which needs --boundaries or --ecrf:\n"
-    "  --service URN               the service to look for; default urn:service:sos\n"
+    "  --service URN               default: the message's, or else urn:service:sos\n"
     "  --boundaries FILE           look it up in this GeoJSON, gzipped or not; repeatable\n"
     "  --svg FILE                  with --boundaries: draw the shape over the areas\n"
     "  --ecrf URL                  ask this LoST server\n"
@@ -113,6 +114,8 @@ static int run_encode(tool *t, const input *in) {
 }
 
 static const char *kind_of(const ng112_message *message) {
+  if (message->sip)
+    return message->sip->method ? "SIP request" : "SIP response";
   if (message->state)
     return ng112_state_event(message->state->type);
   if (message->dequeue)
@@ -234,10 +237,20 @@ static int parse_options(tool *t, const struct option *table, int argc, char **a
   return KEEP_GOING;
 }
 
+static bool read_operand(tool *t, const char *path, input *in) {
+  if (!input_read(t->context, path, in))
+    return false;
+  const ng112_lost *lost = in->message->lost;
+  const char *service = in->call ? in->call->service : lost ? lost->service : NULL;
+  /* A copy, since the answer for a location URI replaces the message. */
+  if (service && !t->service && !(t->service = t->service_copy = strdup(service)))
+    return log_failure("out of memory");
+  return follow_location_uri(t, in);
+}
+
 static int run_on(tool *t, const command *chosen, const char *operand) {
   input in;
-  bool is_ready = t->lis ? ask_lis(t, operand, &in)
-                         : input_read(t->context, operand, &in) && follow_location_uri(t, &in);
+  bool is_ready = t->lis ? ask_lis(t, operand, &in) : read_operand(t, operand, &in);
   int status = is_ready ? chosen->run(t, &in) : EXIT_FAILURE;
   input_clear(&in);
   return status;
@@ -276,6 +289,7 @@ int main(int argc, char **argv) {
   tool t = {.host = {.role = "client"}};
   int status = run(&t, argc, argv);
   ng112_context_free(t.context);
+  free(t.service_copy);
   boundary_options_clear(&t.boundaries);
   host_options_clear(&t.host);
   if (fflush(stdout) != 0 || ferror(stdout)) {

@@ -49,20 +49,35 @@ static void add_lost(input *in, const ng112_lost *lost) {
   add_boundaries(in, lost->boundaries, lost->boundary_count);
 }
 
-static const ng112_pidf *pidf_of(const input *in) {
-  const ng112_message *message = in->message;
-  return message->aml ? in->aml_pidf : message->held ? message->held->pidf : message->pidf;
+size_t pidf_count(const input *in) {
+  return in->call ? in->call->geolocation_count : 1;
 }
 
-static void add_all(input *in) {
+const ng112_pidf *pidf_of(const input *in, size_t index) {
   const ng112_message *message = in->message;
-  const ng112_pidf *pidf = pidf_of(in);
-  in->place_count = 0;
+  if (!in->call)
+    return message->aml ? in->aml_pidf : message->held ? message->held->pidf : message->pidf;
+  /* Two values of Geolocation may name one part. */
+  const ng112_pidf *pidf = in->call->geolocations[index]->pidf;
+  for (size_t i = 0; i < index; i++)
+    if (in->call->geolocations[i]->pidf == pidf)
+      return NULL;
+  return pidf;
+}
+
+static void add_pidf(input *in, const ng112_pidf *pidf) {
   for (size_t i = 0; pidf && i < pidf->component_count; i++) {
     const ng112_component *component = pidf->components[i];
     for (size_t j = 0; j < component->location_count; j++)
       add_location(in, component->locations[j], component->timestamp);
   }
+}
+
+static void add_all(input *in) {
+  const ng112_message *message = in->message;
+  in->place_count = 0;
+  for (size_t i = 0; i < pidf_count(in); i++)
+    add_pidf(in, pidf_of(in, i));
   if (message->lost)
     add_lost(in, message->lost);
   add(in, (place){.shape = message->shape, .civic = message->civic});
@@ -77,15 +92,28 @@ bool find_places(input *in) {
   return true;
 }
 
-bool choose_location(const input *in, ng112_location *location) {
-  const ng112_location *chosen = ng112_pidf_choose(pidf_of(in), NULL);
+bool choose_location(const input *in, size_t rank, ng112_location *location) {
+  size_t passed = 0;
+  for (size_t i = 0; i < pidf_count(in); i++) {
+    const ng112_location *chosen = ng112_pidf_choose(pidf_of(in, i), NULL);
+    if (chosen && passed++ == rank) {
+      *location = *chosen;
+      return true;
+    }
+  }
   const place *first = &in->places[0];
-  if (!in->place_count || first->is_boundary)
-    return false;
-  *location = chosen ? *chosen
-                     : (ng112_location){
-                           .size = sizeof *location, .shape = first->shape, .civic = first->civic};
-  return true;
+  *location =
+      (ng112_location){.size = sizeof *location, .shape = first->shape, .civic = first->civic};
+  return !rank && in->place_count && !first->is_boundary;
+}
+
+const char *location_reference(const input *in, size_t index) {
+  for (size_t i = 0; in->call && i < in->call->geolocation_count; i++) {
+    const ng112_geolocation *value = in->call->geolocations[i];
+    if (!value->pidf && !value->error && index-- == 0)
+      return value->uri;
+  }
+  return NULL;
 }
 
 size_t list_measures(const ng112_shape *shape, measure measures[MAX_MEASURES]) {

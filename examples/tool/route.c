@@ -55,32 +55,40 @@ static void explain(tool *t, const ng112_location *location, const ng112_match *
     print_candidates(match);
 }
 
+static int look_up(tool *t, const input *in, const ng112_boundaries *set,
+                   const ng112_location *location, bool *is_found) {
+  ng112_match *match;
+  int error = ng112_boundaries_find(t->context, set, t->service, location, &match);
+  if (error)
+    log_line("%s: %s", in->name, ng112_context_error(t->context));
+  else
+    explain(t, location, match);
+  *is_found = !error;
+  /* A picture helps most when nothing was found. */
+  bool can_draw = match || (error == NG112_ERR_NOT_FOUND && location->shape);
+  bool drawn = !t->svg || !can_draw ||
+               write_svg(t, set, match && match->by_civic ? NULL : location->shape, match);
+  ng112_match_free(match);
+  return !error && drawn ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 int run_route(tool *t, const input *in) {
   ng112_location location;
-  if (!choose_location(in, &location)) {
+  if (!choose_location(in, 0, &location)) {
     input_explain_absence(in);
     log_line("%s: there is no usable location to route on", in->name);
     return EXIT_FAILURE;
   }
-  if (!t->service && in->message->lost)
-    t->service = in->message->lost->service;
-  if (t->ecrf)
-    return ask_ecrf(t, in, &location);
-
-  ng112_boundaries *set = boundary_options_load(&t->boundaries);
-  if (!set)
+  ng112_boundaries *set = NULL;
+  if (!t->ecrf && !(set = boundary_options_load(&t->boundaries)))
     return EXIT_FAILURE;
-  ng112_match *match;
-  int error = ng112_boundaries_find(t->context, set, t->service, &location, &match);
-  if (error)
-    log_line("%s: %s", in->name, ng112_context_error(t->context));
-  else
-    explain(t, &location, match);
-  /* A picture helps most when nothing was found. */
-  bool can_draw = match || (error == NG112_ERR_NOT_FOUND && location.shape);
-  bool drawn = !t->svg || !can_draw ||
-               write_svg(t, set, match && match->by_civic ? NULL : location.shape, match);
-  ng112_match_free(match);
+  /* As at an ESRP, a location that finds nothing gives way to the next. */
+  int status = EXIT_FAILURE;
+  bool is_found = false;
+  for (size_t rank = 0; !is_found && choose_location(in, rank, &location); rank++) {
+    status = set ? look_up(t, in, set, &location, &is_found) : ask_ecrf(t, in, &location);
+    is_found |= status == EXIT_SUCCESS;
+  }
   ng112_boundaries_free(set);
-  return !error && drawn ? EXIT_SUCCESS : EXIT_FAILURE;
+  return status;
 }

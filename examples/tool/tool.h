@@ -14,6 +14,7 @@ enum { ASK_TIMEOUT_MS = 10000 };
 typedef struct tool {
   ng112_context *context;
   bool compact, strict;
+  char *service_copy;
   const char *service, *svg, *ecrf, *lis;
   uint32_t response_time_ms;
   boundary_options boundaries;
@@ -33,6 +34,7 @@ typedef struct input {
   const char *name; /* for messages */
   ng112_message *message;
   ng112_pidf *aml_pidf; /* the fix of an AML report */
+  ng112_call *call;     /* what a SIP message carries */
   bool is_answer;       /* from a LIS that the tool asked */
   place *places;        /* the usable ones, in the message's order */
   size_t place_count;
@@ -44,14 +46,20 @@ typedef struct input {
 bool input_read(ng112_context *context, const char *path, input *in);
 /* Puts a copy of what a LIS has answered in place of the message. */
 bool input_take_answer(ng112_context *context, const ng112_held *answer, input *in);
-/* Logs what an AML or HELD message says in place of a location, if it has none. */
+/* Logs what an AML, HELD or SIP message says in place of a location, if it has none. */
 void input_explain_absence(const input *in);
 void input_clear(input *in);
 
 /* places.c */
 bool find_places(input *in);
-/* The location to route on, which points into the message. False if there is none. */
-bool choose_location(const input *in, ng112_location *location);
+/* The PIDF-LO documents that the message carries. Some may be NULL. */
+size_t pidf_count(const input *in);
+const ng112_pidf *pidf_of(const input *in, size_t index);
+/* The locations to route on, from `rank` 0, which point into the message. Only a SIP message has
+ * more than one. False past the last. */
+bool choose_location(const input *in, size_t rank, ng112_location *location);
+/* The location URI number `index` of a SIP message, or NULL. */
+const char *location_reference(const input *in, size_t index);
 
 typedef struct measure {
   const char *name, *unit; /* the name is the RFC's */
@@ -75,7 +83,7 @@ const char *area_label(const ng112_area *area);
 
 /* ask_lis.c: fills `in` with what --lis answers about `who` */
 bool ask_lis(tool *t, const char *who, input *in);
-/* If there is a --peer, replaces a response that has only location URIs with what one leads to. */
+/* If there is a --peer, replaces a message that has only location URIs with what one leads to. */
 bool follow_location_uri(tool *t, input *in);
 
 /* ask_ecrf.c: the same as route, by asking --ecrf */

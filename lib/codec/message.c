@@ -1,6 +1,7 @@
 /* A message of any format. A new format is one more row of `formats`. */
 #include <ng112/message.h>
 
+#include "base/charset.h"
 #include "codec/aml/aml.h"
 #include "codec/civic/civic.h"
 #include "codec/data/data.h"
@@ -71,26 +72,46 @@ static const ngi_record message_record = {
     NGI_FIELDS(formats), .diagnostics_offset = offsetof(ng112_message, diagnostics),
     .finish = finish,    .read = read_any};
 
-/* NG112_ERR_FORMAT, with no message, if the bytes are neither SIP nor AML. */
+static void read_sip(ngi_report *report, ngi_slice bytes, ng112_message *made) {
+  ng112_sip *sip = ngi_arena_sized(report->arena, sizeof *sip);
+  if (sip)
+    ngi_sip_decode(report, bytes, sip);
+  made->sip = sip;
+}
+
+/* False for XML, which it leaves alone. */
+static bool read_text(ngi_report *report, ngi_slice bytes, ng112_message *made) {
+  if (ngi_sip_is_message(bytes)) {
+    read_sip(report, bytes, made);
+    return true;
+  }
+  ng112_aml *aml = ngi_arena_sized(report->arena, sizeof *aml);
+  if (!aml || ngi_aml_read(report, bytes, aml)) {
+    made->aml = aml;
+    return true;
+  }
+  if (!ngi_charset_open(report, report->arena, &bytes))
+    return true;
+  if (ngi_starts_nocase(ngi_trim(bytes), "<"))
+    return false;
+  if (ngi_sip_is_message(bytes)) {
+    ngi_warn(report, 0, "the SIP message is converted to plain UTF-8");
+    read_sip(report, bytes, made);
+  } else {
+    ngi_report_failure(report, NG112_ERR_FORMAT, 0, "this is not XML, SIP, AML or a JSON object");
+  }
+  return true;
+}
+
 static int decode_text(ng112_context *context, ngi_slice bytes, ng112_message **message) {
   ng112_message *made = ngi_owner_new(&context->allocator, sizeof *made);
   if (!made)
     return ngi_fail_nomem(context);
   ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
-  if (ngi_sip_is_message(bytes)) {
-    ng112_sip *sip = ngi_arena_sized(report.arena, sizeof *sip);
-    if (sip)
-      ngi_sip_decode(&report, bytes, sip);
-    made->sip = sip;
+  if (read_text(&report, bytes, made))
     return ngi_document_finish(&report, &message_record, made, message);
-  }
-  ng112_aml *aml = ngi_arena_sized(report.arena, sizeof *aml);
-  if (aml && !ngi_aml_read(&report, bytes, aml)) {
-    ngi_owner_free(made);
-    return NG112_ERR_FORMAT;
-  }
-  made->aml = aml;
-  return ngi_document_finish(&report, &message_record, made, message);
+  ngi_owner_free(made);
+  return ngi_document_decode(context, &message_record, bytes.data, bytes.len, message);
 }
 
 static int decode_json(ng112_context *context, ngi_slice bytes, ng112_message **message) {
@@ -108,10 +129,7 @@ int ng112_message_decode(ng112_context *context, const void *bytes, size_t len,
     return ngi_fail_argument(context);
   if (ngi_is_json_object((ngi_slice){bytes, len}))
     return decode_json(context, (ngi_slice){bytes, len}, message);
-  int error = decode_text(context, (ngi_slice){len ? bytes : "", len}, message);
-  return error == NG112_ERR_FORMAT
-             ? ngi_document_decode(context, &message_record, bytes, len, message)
-             : error;
+  return decode_text(context, (ngi_slice){len ? bytes : "", len}, message);
 }
 
 int ng112_message_encode(ng112_context *context, const ng112_message *message,
@@ -160,6 +178,14 @@ int ng112_message_to_json(ng112_context *context, const ng112_message *message,
   return error;
 }
 
+static bool names_a_format(const ngi_json *root) {
+  for (const ngi_json *member = root->children; member; member = member->next)
+    for (size_t i = 0; i < NGI_COUNT(formats); i++)
+      if (ngi_slice_is_nocase(member->key, formats[i].json))
+        return true;
+  return false;
+}
+
 int ng112_message_from_json(ng112_context *context, const void *json, size_t len,
                             ng112_message **message) {
   if (!ngi_clear_output(message) || !context || (!json && len))
@@ -173,6 +199,10 @@ int ng112_message_from_json(ng112_context *context, const void *json, size_t len
   const ngi_json *root = ngi_json_parse(&report, tree, (ngi_slice){len ? json : "", len});
   if (root && root->kind != NGI_JSON_OBJECT)
     ngi_report_failure(&report, NG112_ERR_FORMAT, root->line, "the JSON view is an object");
+  else if (root && root->children && !names_a_format(root))
+    ngi_report_failure(&report, NG112_ERR_FORMAT, root->children->line,
+                       "this JSON is no known message: \"%.*s\" is no format such as \"pidf\"",
+                       NGI_QUOTE(root->children->key));
   else if (root)
     ngi_record_read_json(&report, &message_record, root, made);
   ngi_arena_clear(tree);

@@ -5,7 +5,8 @@ TOOL_TESTS = \
 	tests/tool/locate.sh \
 	tests/tool/route.sh \
 	tests/tool/route_ecrf.sh \
-	tests/tool/samples.sh
+	tests/tool/samples.sh \
+	tests/tool/sip.sh
 EXTRA_DIST += $(TOOL_TESTS) tests/tool/support.sh
 if EXAMPLES
 TESTS += $(TOOL_TESTS)

@@ -46,7 +46,7 @@ static const struct {
   const char *cause;
 } broken[] = {
     {BYTES(""), NG112_ERR_SYNTAX, "empty"},
-    {BYTES("48.2 16.37"), NG112_ERR_SYNTAX, "not XML"},
+    {BYTES("48.2 16.37"), NG112_ERR_FORMAT, "not XML, SIP, AML or a JSON object"},
     {BYTES("<a>\0</a>"), NG112_ERR_SYNTAX, "NUL"},
     {BYTES("<a>\n<b>"), NG112_ERR_SYNTAX, "<b> of line 2 is not closed"},
     {BYTES("<?xml version='1.0'\n?>\n<a></b>"), NG112_ERR_SYNTAX, "line 3"},

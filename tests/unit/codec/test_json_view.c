@@ -12,6 +12,7 @@ static const struct {
     {"{'civic':{}", NG112_ERR_SYNTAX, "cut short"},
     {"{'civic':{}}\n{}", NG112_ERR_SYNTAX, "line 2"},
     {"[]", NG112_ERR_FORMAT, "an object"},
+    {"{'type':'Feature'}", NG112_ERR_FORMAT, "\"type\" is no format"},
     {"{}", NG112_ERR_INVALID, "exactly one"},
     {"{'civic':{},'pidf':{}}", NG112_ERR_INVALID, "exactly one"},
     {"{'civic':{\n'city':'Graz'}}", NG112_ERR_INVALID,
