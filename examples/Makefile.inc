@@ -67,7 +67,7 @@ bin_PROGRAMS += examples/ng112-esrp
 examples_ng112_esrp_SOURCES = \
 	examples/esrp/events.c examples/esrp/events.h \
 	examples/esrp/main.c \
-	examples/esrp/queues.c examples/esrp/queues.h
+	examples/esrp/provision.c examples/esrp/provision.h
 examples_ng112_esrp_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_esrp_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_esrp_LDADD = $(EXAMPLE_LDADD)

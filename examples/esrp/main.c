@@ -1,9 +1,10 @@
 /* ng112-esrp: a SIP proxy that sends each emergency call to the PSAP that serves the caller. */
 #include "common/log.h"
 #include "esrp/events.h"
-#include "esrp/queues.h"
+#include "esrp/provision.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 static const char usage[] =
     "usage: ng112-esrp --sip HOST:PORT --default-route SIP-URI [OPTION...]\n"
@@ -29,6 +30,8 @@ static const char queues_help[] =
     "                              to follow the targets' QueueState; repeatable\n"
     "  --queues FILE               one such queue on each line\n"
     "  --any-queue                 a registration may name any other queue too\n"
+    "  --accounts FILE             lines of USER QUEUE-URI PASSWORD, for REGISTER with digest\n"
+    "  --digest sha-256|md5        offer only this one in a challenge\n"
     "  --max-registration SECONDS  the longest that is granted; default 3600\n"
     "  --response-timeout MS       a target that is silent for this long has failed; default 2000\n"
     "  --ring-timeout MS           one that only rings is left after this; default 30000\n"
@@ -48,6 +51,8 @@ enum {
   OPTION_QUEUE,
   OPTION_QUEUES,
   OPTION_ANY_QUEUE,
+  OPTION_ACCOUNTS,
+  OPTION_DIGEST,
   OPTION_MAX_REGISTRATION,
   OPTION_RESPONSE_TIMEOUT,
   OPTION_RING_TIMEOUT,
@@ -70,6 +75,8 @@ static const struct option table[] = {
     VALUE_OPTION("queue", OPTION_QUEUE),
     VALUE_OPTION("queues", OPTION_QUEUES),
     FLAG_OPTION("any-queue", OPTION_ANY_QUEUE),
+    VALUE_OPTION("accounts", OPTION_ACCOUNTS),
+    VALUE_OPTION("digest", OPTION_DIGEST),
     VALUE_OPTION("max-registration", OPTION_MAX_REGISTRATION),
     VALUE_OPTION("response-timeout", OPTION_RESPONSE_TIMEOUT),
     VALUE_OPTION("ring-timeout", OPTION_RING_TIMEOUT),
@@ -81,24 +88,38 @@ typedef struct program {
   host_options options;
   ng112_router_settings routing;
   ng112_esrp_settings settings;
-  option_list ecrfs, lises, dial_strings, queue_options;
-  const char *queues_path;
+  option_list ecrfs, lises, dial_strings;
+  provision_sources sources;
   long location_wait_ms, cache_mib, max_calls;
   struct host *host;
   ng112_esrp *esrp;
-  struct queues *queues;
+  struct provision *provision;
 } program;
+
+static option_result set_digest(ng112_digest *digest, const char *value) {
+  bool is_md5 = strcasecmp(value, "md5") == 0;
+  if (!is_md5 && strcasecmp(value, "sha-256") != 0) {
+    log_line("--digest %s: expected sha-256 or md5", value);
+    return OPTION_WRONG;
+  }
+  *digest = is_md5 ? NG112_DIGEST_MD5 : NG112_DIGEST_SHA_256;
+  return OPTION_TAKEN;
+}
 
 static option_result take_queue_option(program *self, int code, const char *value) {
   ng112_esrp_settings *settings = &self->settings;
   switch (code) {
   case OPTION_QUEUE:
-    return option_list_add(&self->queue_options, "queue", value);
+    return option_list_add(&self->sources.queues, "queue", value);
   case OPTION_QUEUES:
-    return option_set_once(&self->queues_path, "queues", value);
+    return option_set_once(&self->sources.queues_path, "queues", value);
   case OPTION_ANY_QUEUE:
     settings->any_queue = true;
     return OPTION_TAKEN;
+  case OPTION_ACCOUNTS:
+    return option_set_once(&self->sources.accounts_path, "accounts", value);
+  case OPTION_DIGEST:
+    return set_digest(&settings->digest, value);
   case OPTION_MAX_REGISTRATION:
     return option_set_uint32(&settings->max_registration_s, "max-registration", value, 1,
                              INT32_MAX);
@@ -188,26 +209,25 @@ static bool attach(program *self) {
          log_failure("%s", ng112_context_error(host_context(self->host)));
 }
 
-static void *load_queues(void *user) {
-  const program *self = user;
-  return queues_load(&self->queue_options, self->queues_path);
+static void *load_files(void *user) {
+  return provision_load(&((const program *)user)->sources);
 }
 
-static bool replace_queues(program *self, struct queues *fresh) {
-  if (!fresh || !queues_apply(self->host, self->esrp, self->queues, fresh)) {
-    queues_free(fresh);
+static bool replace_provision(program *self, struct provision *fresh) {
+  if (!fresh || !provision_apply(self->host, self->esrp, self->provision, fresh)) {
+    provision_free(fresh);
     return false;
   }
-  queues_free(self->queues);
-  self->queues = fresh;
+  provision_free(self->provision);
+  self->provision = fresh;
   return true;
 }
 
-static bool use_queues(void *user, void *fresh) {
-  size_t count = queues_count(fresh);
-  if (!replace_queues(user, fresh))
+static bool use_files(void *user, void *fresh) {
+  program *self = user;
+  if (!replace_provision(self, fresh))
     return false;
-  log_line("serving %zu queue%s", count, count == 1 ? "" : "s");
+  provision_log(self->provision);
   return true;
 }
 
@@ -240,9 +260,11 @@ static int serve(program *self) {
   self->host = host_new(&self->options);
   if (!self->host)
     return EXIT_FAILURE;
-  if (!attach(self) || !replace_queues(self, queues_load(&self->queue_options, NULL)))
+  /* The options alone come first, since a fault in them is a usage error. */
+  provision_sources options = {.queues = self->sources.queues};
+  if (!attach(self) || !replace_provision(self, provision_load(&options)))
     return EXIT_USAGE;
-  if (self->queues_path && !host_load(self->host, &(host_files){load_queues, use_queues, self}))
+  if (!host_load(self->host, &(host_files){load_files, use_files, self}))
     return EXIT_FAILURE;
   if (!self->ecrfs.count && !self->routing.fixed_route)
     log_line("with no --ecrf, every call takes the default route");
@@ -259,11 +281,11 @@ int main(int argc, char **argv) {
   if (status == KEEP_GOING)
     status = serve(&self);
   host_free(self.host);
-  queues_free(self.queues);
+  provision_free(self.provision);
   host_options_clear(&self.options);
   option_list_clear(&self.ecrfs);
   option_list_clear(&self.lises);
   option_list_clear(&self.dial_strings);
-  option_list_clear(&self.queue_options);
+  option_list_clear(&self.sources.queues);
   return status;
 }

@@ -9,7 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PORT_ATTEMPTS = 20 };
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+enum { PORT_ATTEMPTS = 20, TRIM_CHECK_MS = 1000 };
 
 static const struct metric input_errors = {"ng112_sip_input_errors_total",
                                            "Input that the node dropped or refused.", NULL};
@@ -35,6 +39,22 @@ static void on_accept_error(struct evconnlistener *listener, void *user) {
 static void on_resume(evutil_socket_t fd, short what, void *user) {
   (void)fd, (void)what;
   evconnlistener_enable(((struct sip *)user)->listener);
+}
+
+/* glibc would keep the memory of the busiest minute for good. */
+static void on_trim_timer(evutil_socket_t fd, short what, void *user) {
+  (void)fd, (void)what;
+  struct sip *sip = user;
+  ng112_node_stats stats = {.size = sizeof stats};
+  ng112_node_get_stats(sip->host->node, &stats);
+  bool has_ebbed = 2 * stats.transactions < sip->most_transactions;
+  if (has_ebbed || stats.transactions > sip->most_transactions)
+    sip->most_transactions = stats.transactions;
+#ifdef __GLIBC__
+  if (has_ebbed)
+    malloc_trim(0);
+#endif
+  set_timer(sip->trim_timer, TRIM_CHECK_MS);
 }
 
 /* Returns NULL, or what went wrong. The free TCP port that port 0 gave may be taken for UDP. */
@@ -68,6 +88,7 @@ bool sip_start(struct host *host) {
     return log_failure("out of memory");
   sip->host = host;
   if (!(sip->resume_timer = evtimer_new(host->loop, on_resume, sip)) ||
+      !(sip->trim_timer = evtimer_new(host->loop, on_trim_timer, sip)) ||
       !(sip->resolver = resolver_new(host)) || !(sip->streams = sip_streams_new(sip)))
     return log_failure("out of memory");
   const char *error = bind_sockets(sip);
@@ -77,6 +98,7 @@ bool sip_start(struct host *host) {
   evconnlistener_set_error_cb(sip->listener, on_accept_error);
   sip->address = socket_address_text(&sip->bound);
   choose_advertised(sip);
+  set_timer(sip->trim_timer, TRIM_CHECK_MS);
   metrics_set(host->metrics, &input_errors, NULL, 0);
   metrics_set(host->metrics, &send_failures, NULL, 0);
   return true;
@@ -89,6 +111,8 @@ void sip_free(struct sip *sip) {
     evconnlistener_free(sip->listener);
   if (sip->resume_timer)
     event_free(sip->resume_timer);
+  if (sip->trim_timer)
+    event_free(sip->trim_timer);
   sip_udp_free(sip->udp);
   sip_streams_free(sip->streams);
   resolver_free(sip->resolver);

@@ -11,7 +11,8 @@ struct sip {
   address_text address;
   struct endpoint advertised;
   struct evconnlistener *listener;
-  struct event *resume_timer;
+  struct event *resume_timer, *trim_timer;
+  size_t most_transactions; /* since memory was last given back */
   struct resolver *resolver;
   struct sip_udp *udp; /* NULL without --plain */
   struct sip_streams *streams;

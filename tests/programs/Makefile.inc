@@ -1,4 +1,5 @@
 PROGRAM_TESTS = \
+	tests/programs/bcf.sh \
 	tests/programs/demo.sh \
 	tests/programs/demo_communes.sh \
 	tests/programs/ecrf_communes.sh \
@@ -9,12 +10,15 @@ PROGRAM_TESTS = \
 	tests/programs/ecrf_parent.sh \
 	tests/programs/ecrf_reload.sh \
 	tests/programs/ecrf_tls.sh \
+	tests/programs/esrp.sh \
+	tests/programs/esrp_options.sh \
 	tests/programs/handset.sh \
 	tests/programs/lis_http.sh \
 	tests/programs/lis_listeners.sh \
 	tests/programs/lis_locations.sh \
 	tests/programs/lis_options.sh \
 	tests/programs/own_stack.sh \
+	tests/programs/sip_client_tls.sh \
 	tests/programs/sip_listener.sh
 EXTRA_DIST += $(PROGRAM_TESTS) tests/support/certificates.sh tests/support/check.sh \
 	tests/support/command_line.sh tests/support/ecrf.sh tests/support/lis.sh tests/support/server.sh \

@@ -9,6 +9,7 @@ declare -A sip_address
 
 # No name may reach a name server, and a slow machine must not look like a dead peer.
 sip_options=(--http 127.0.0.1:0 --sip 127.0.0.1:0 --connect-timeout 30000 --drain-timeout 1)
+patience=(--response-timeout 30000) # empty for the default time-outs
 no_look_ups=(--resolve "*.invalid=${private_address%:*}" --resolve '*=127.0.0.1')
 
 # await_sip NAME: sets ${sip_address[NAME]} to HOST:PORT.
@@ -30,12 +31,12 @@ start_element() {
 
 # start_esrp NAME OPTION...
 start_esrp() {
-  start_element "$1" "$esrp" --response-timeout 30000 --deadline 30000 "${@:2}"
+  start_element "$1" "$esrp" "${patience[@]}" ${patience[0]+--deadline 30000} "${@:2}"
 }
 
 # start_bcf NAME OPTION...
 start_bcf() {
-  start_element "$1" "$bcf" --response-timeout 30000 "${@:2}"
+  start_element "$1" "$bcf" "${patience[@]}" "${@:2}"
 }
 
 # sip_request TRANSPORT METHOD URI [HEADER...]: with $body, if that is set.
