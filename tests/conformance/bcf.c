@@ -102,4 +102,4 @@ PURPOSE(TP_BCF_SIP_MESSAGE_BV_05) {
   assert_identifier(forward(&message), "sourceid", "EmergencyCallData.SourceId");
 }
 
-TODO(TP_BCF_TLS_BI_01)
+SCRIPT(TP_BCF_TLS_BI_01)

@@ -200,7 +200,7 @@ PURPOSE(TP_ESRP_SIP_BV_06) {
   unsubscribe_from_state(start_iut(), SERVICE_STATE);
 }
 
-TODO(TP_ESRP_TLS_SIP_INVITE_BI_01)
+SCRIPT(TP_ESRP_TLS_SIP_INVITE_BI_01)
 
 static void assert_has_identifier(const char *request, const char *prefix, const char *spelling) {
   size_t found = 0;
