@@ -6,13 +6,16 @@ tests_bench_bench_LDADD = lib/libng112.la $(DEPS_LIBS) -lz
 tests_bench_bench_SOURCES = \
 	tests/bench/aml.c \
 	tests/bench/bench.c tests/bench/bench.h \
+	tests/bench/calls.c \
 	tests/bench/ecrf.c \
 	tests/bench/geos_router.c tests/bench/geos_router.h \
 	tests/bench/lis.c \
 	tests/support/routing_cases.c tests/support/routing_cases.h
 
+EXTRA_DIST += tests/bench/calls.sh
+
 .PHONY: bench
-bench: tests/bench/bench$(EXEEXT)
+bench: $(bin_PROGRAMS) tests/bench/bench$(EXEEXT)
 	@$(TEST_ENV) tests/bench/bench$(EXEEXT) $(BENCHMARKS)
 
 if HAVE_SIP_PARSERS

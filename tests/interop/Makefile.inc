@@ -2,7 +2,10 @@ EXTRA_DIST += tests/interop/tshark_aml.sh
 EXTRA_DIST += tests/interop/kamailio_lost.sh tests/interop/kamailio_lost.cfg
 EXTRA_DIST += tests/interop/kamailio_held.sh tests/interop/kamailio_held.cfg
 EXTRA_DIST += tests/interop/kamailio.sh tests/interop/kamailio_common.cfg
+EXTRA_DIST += tests/interop/sipp.sh tests/interop/sipp_caller.xml tests/interop/sipp_psap.xml \
+	tests/interop/sipp_calls.sh tests/interop/sipp_failures.sh
 if EXAMPLES
+TESTS += tests/interop/sipp_calls.sh tests/interop/sipp_failures.sh
 TESTS += tests/interop/tshark_aml.sh
 TESTS += tests/interop/kamailio_lost.sh tests/interop/kamailio_held.sh
 endif
