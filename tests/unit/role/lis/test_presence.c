@@ -78,7 +78,7 @@ NETWORK_TEST(each_change_of_this_device_is_told_and_nothing_else) {
   watch("tel:" ANNA, NOTHING);
   move_anna(IN_LYON);
   const char *entity = xpath(sip_body(expect(IN_LYON)->text), "/pidf:presence/@entity");
-  ck_assert_ptr_null(strstr(entity, ANNA + 1));
+  ck_assert_ptr_null(strstr(entity, &ANNA[1]));
   move_anna(IN_LYON);
   post_aml(REPORT(IN_NICE, BORIS));
   assert_nothing_sent(psap);
