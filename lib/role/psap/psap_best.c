@@ -8,8 +8,9 @@
 /* So that a fix is not displaced by a cell that the network stamped a moment later. */
 #define RECENT (60 * NGI_SECOND)
 
-/* What stands for a radius, in metres, where none is stated. */
-enum { OF_A_HOUSE = 50, OF_A_ROAD = 1000, OF_A_BARE_POINT = 1000, OF_A_PLACE = 10000 };
+/* What stands for a radius, in metres, where none is stated. An address may be where the
+ * subscriber usually is, so a fix beats it. */
+enum { OF_A_HOUSE = 200, OF_A_ROAD = 1000, OF_A_BARE_POINT = 1000, OF_A_PLACE = 10000 };
 
 /* Half the diagonal of the box round it. */
 static double radius_of_ring(const ng112_shape *shape) {

@@ -71,3 +71,14 @@ tests_test_chat_SOURCES = \
 	tests/unit/role/chat/test_chat_caller.c \
 	tests/unit/role/chat/test_chat_psap.c \
 	tests/unit/role/chat/test_chat_together.c
+
+UNIT_TESTS += tests/test_psap
+tests_test_psap_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_psap_LDADD = $(TEST_LDADD)
+tests_test_psap_SOURCES = \
+	tests/unit/client/test_session.c \
+	tests/unit/codec/test_sdp.c \
+	tests/unit/role/psap/test_psap_calls.c \
+	tests/unit/role/psap/test_psap_queue.c \
+	tests/unit/role/psap/test_psap_record.c \
+	tests/unit/role/psap/test_psap_strain.c
