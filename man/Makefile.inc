@@ -24,6 +24,7 @@ dist_man_MANS += \
 	man/ng112_chat_send.3 \
 	man/ng112_chat_start.3 \
 	man/ng112_civic_get.3 \
+	man/ng112_codec_name.3 \
 	man/ng112_context_new.3 \
 	man/ng112_data_block_decode.3 \
 	man/ng112_dequeue_decode.3 \
@@ -48,6 +49,10 @@ dist_man_MANS += \
 	man/ng112_node_sms_receive.3 \
 	man/ng112_pidf_decode.3 \
 	man/ng112_pidf_encode.3 \
+	man/ng112_psap_accept.3 \
+	man/ng112_psap_attach.3 \
+	man/ng112_psap_locate.3 \
+	man/ng112_psap_register.3 \
 	man/ng112_router_attach.3 \
 	man/ng112_shape_centroid.3 \
 	man/ng112_sip_apply.3 \
@@ -94,6 +99,7 @@ dist_man_MANS += \
 	man/ng112_data_block_free.3 \
 	man/ng112_dequeue_encode.3 \
 	man/ng112_dequeue_free.3 \
+	man/ng112_direction_name.3 \
 	man/ng112_ecrf_set_boundaries.3 \
 	man/ng112_esrp_get_stats.3 \
 	man/ng112_esrp_remove_account.3 \
@@ -140,6 +146,21 @@ dist_man_MANS += \
 	man/ng112_outline_free.3 \
 	man/ng112_pidf_choose.3 \
 	man/ng112_pidf_free.3 \
+	man/ng112_psap_call_state_name.3 \
+	man/ng112_psap_change_media.3 \
+	man/ng112_psap_event_name.3 \
+	man/ng112_psap_find_service.3 \
+	man/ng112_psap_follow_location.3 \
+	man/ng112_psap_get_call.3 \
+	man/ng112_psap_get_stats.3 \
+	man/ng112_psap_hang_up.3 \
+	man/ng112_psap_join_queue.3 \
+	man/ng112_psap_leave_queue.3 \
+	man/ng112_psap_queue.3 \
+	man/ng112_psap_refresh_location.3 \
+	man/ng112_psap_reject.3 \
+	man/ng112_psap_set_mode.3 \
+	man/ng112_psap_unregister.3 \
 	man/ng112_route_reason_name.3 \
 	man/ng112_router_cancel.3 \
 	man/ng112_router_route.3 \

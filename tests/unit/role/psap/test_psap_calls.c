@@ -350,3 +350,29 @@ NETWORK_TEST(a_message_in_a_call_belongs_to_it) {
   assert_events("message I cannot speak.\n");
   ck_assert(desk.id == 1 && desk_stats().messages == 1);
 }
+
+static void count_chat_event(void *user, const ng112_chat_event *event) {
+  (void)event;
+  ++*(int *)user;
+}
+
+NETWORK_TEST(a_chat_engine_that_is_attached_later_still_gets_its_messages) {
+  static const char start[] =
+      "Call-Info: "
+      "<urn:emergency:uid:callid:0123456789:a.example>;purpose=EmergencyCallData.CallId\n"
+      "Call-Info: <urn:emergency:service:uid:msgid:1:a.example>;purpose=EmergencyCallData.MsgId\n"
+      "Call-Info: "
+      "<urn:emergency:service:uid:msgtype:257:a.example>;purpose=EmergencyCallData.MsgType\n"
+      "Content-Type: text/plain\n";
+  start_psap(0);
+  sip_ask(sip_peer_at(CALLER), desk.site, "MESSAGE " SOS, start, "One");
+  int chat_events = 0;
+  ng112_chat *chat;
+  ng112_chat_settings settings = {sizeof settings, count_chat_event, &chat_events,
+                                  .takes_chats = 1};
+  assert_ok(ng112_chat_attach(desk.site->node, &settings, &chat));
+  sip_ask(sip_peer_at(CALLER), desk.site, "MESSAGE " SOS, start, "Two");
+  sip_ask(sip_peer_at(CALLER), desk.site, "MESSAGE " SOS, "Content-Type: text/plain\n", "Three");
+  assert_events("message One\nmessage Three\n");
+  ck_assert_int_gt(chat_events, 0);
+}

@@ -210,7 +210,8 @@ static void register_again(const ng112_psap_event *event) {
 
 NETWORK_TEST(it_registers_at_an_esrp_with_a_password) {
   start_both();
-  ng112_esrp_account known = {sizeof known, .username = "north", .password = "right", .address = QUEUE};
+  ng112_esrp_account known = {sizeof known, .username = "north", .password = "right",
+                              .address = QUEUE};
   assert_ok(ng112_esrp_set_account(esrp.role, &known));
   ng112_psap_registration wrong = account;
   wrong.address = "tel:112";
