@@ -2,7 +2,7 @@
 #include "client/proxy_core.h"
 #include "node/ip_address.h"
 
-#define IDLE_TIME (12 * 3600 * NGI_SECOND)
+#define IDLE_TIME (NGI_SECOND * 12 * 3600)
 
 enum { LONGEST_CONTACT = 512, MOST_ROUTES = 32 };
 

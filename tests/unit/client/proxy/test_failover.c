@@ -182,7 +182,7 @@ static const int progress[] = {100, 180};
 
 NETWORK_TEST_EACH(a_cancel_reaches_the_target_and_ends_the_search, progress) {
   start_proxy(A, B);
-  packet *copy, *invite = dial_and_cancel(progress[_i], &copy);
+  packet *copy = NULL, *invite = dial_and_cancel(progress[_i], &copy);
   sip_answer(sip_expect(bench.a, "CANCEL "), 200, NULL, NULL);
   sip_answer(copy, 487, NULL, NULL);
   expect_refusal(invite, 487);
@@ -200,7 +200,7 @@ NETWORK_TEST(a_cancelled_call_does_not_wait_for_a_silent_target) {
 
 NETWORK_TEST(an_answer_that_crosses_the_cancel_is_passed_on) {
   start_proxy(A, B);
-  packet *copy;
+  packet *copy = NULL;
   dial_and_cancel(180, &copy);
   sip_answer(copy, 200, NULL, NULL);
   sip_expect_status(bench.caller, 200);

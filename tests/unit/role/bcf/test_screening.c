@@ -81,18 +81,17 @@ NETWORK_TEST_EACH(the_same_holds_within_a_call, trust) {
   "Contact: <sip:sbc.example>;+sip.instance=\"" device "\"\n"
 
 static const struct {
-  bool is_trusted;
   const char *first, *second;
-  bool is_same;
-} callers[] = {{false, FROM("sip:a@x.example"), FROM("sip:b@y.example"), true},
-               {false, "P-Asserted-Identity: <tel:1>\n", "P-Asserted-Identity: <tel:2>\n", true},
-               {true, FROM("sip:a@x.example"), FROM("sip:b@x.example"), false},
-               {true, FROM("sip:a@x.example"), FROM("sips:a@X.example:5061;x=1"), true},
-               {true, "P-Asserted-Identity: <tel:1>\n", "P-Asserted-Identity: <tel:2>\n", false},
-               {true, "P-Asserted-Identity: <tel:1>\n",
-                FROM("sip:b@y") "P-Asserted-Identity: <tel:1>\n", true},
-               {true, ANONYMOUS("<urn:gsma:imei:1>"), ANONYMOUS("<urn:gsma:imei:2>"), false},
-               {true, ANONYMOUS("<urn:gsma:imei:1>"), ANONYMOUS("<urn:gsma:imei:1>"), true}};
+  bool is_trusted, is_same;
+} callers[] = {{FROM("sip:a@x.example"), FROM("sip:b@y.example"), false, true},
+               {"P-Asserted-Identity: <tel:1>\n", "P-Asserted-Identity: <tel:2>\n", false, true},
+               {FROM("sip:a@x.example"), FROM("sip:b@x.example"), true, false},
+               {FROM("sip:a@x.example"), FROM("sips:a@X.example:5061;x=1"), true, true},
+               {"P-Asserted-Identity: <tel:1>\n", "P-Asserted-Identity: <tel:2>\n", true, false},
+               {"P-Asserted-Identity: <tel:1>\n", FROM("sip:b@y") "P-Asserted-Identity: <tel:1>\n",
+                true, true},
+               {ANONYMOUS("<urn:gsma:imei:1>"), ANONYMOUS("<urn:gsma:imei:2>"), true, false},
+               {ANONYMOUS("<urn:gsma:imei:1>"), ANONYMOUS("<urn:gsma:imei:1>"), true, true}};
 
 NETWORK_TEST_EACH(only_a_trusted_peer_has_several_sources, callers) {
   start_border((ng112_bcf_settings){0});
