@@ -52,9 +52,9 @@ typedef struct ngi_conversation {
   bool has_hop;
   ngi_unsent *unsent;
   size_t unsent_count;
-  uint32_t latest_number;
   ngi_outgoing outgoing;
   ngi_timer heartbeat, retry;
+  uint32_t latest_number;
   int send_error; /* why the latest attempt did not start */
   ng112_bytes *own_pidf;
 
@@ -63,11 +63,11 @@ typedef struct ngi_conversation {
   ng112_call *first_call, *located_call; /* which may be the same */
   uint64_t psap;                         /* on the caller's side: who may write; 0 until known */
   bool is_peer_confirmed;                /* a response has named it */
+  bool is_location_peers;                /* not the network's */
   uint64_t counter;                      /* who counts the peer's numbers */
   uint32_t highest_number, location_number;
   ng112_time location_time;
   uint64_t location_hash;
-  bool is_location_peers; /* not the network's */
   uint64_t seen[NGI_REMEMBERED_MESSAGES];
   size_t seen_count;
 } ngi_conversation;

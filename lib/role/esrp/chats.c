@@ -3,7 +3,8 @@
 
 typedef struct chat {
   ngi_recent_entry entry;
-  bool is_taken; /* the target has accepted one of its messages */
+  uint64_t party; /* who may move it */
+  bool is_taken;  /* the target has accepted one of its messages */
   ngi_proxy_target target;
   char texts[];
 } chat;
@@ -13,9 +14,23 @@ static uint64_t key_of(const ngi_proxied *proxied) {
   return ngi_sip_hash(esrp->node, 0, ngi_slice_of(proxied->call_id));
 }
 
+/* Another sender with the same call identifier may be a stranger, or the caller on a new network.
+ * It follows the chat; if its own messages go elsewhere, it gets an entry with this as the key. */
+static uint64_t party_of(const ngi_proxied *proxied) {
+  const ng112_esrp *esrp = proxied->role;
+  ngi_slice source = ngi_identifier_find(proxied->request, NGI_SOURCE_IDENTIFIER);
+  ngi_sender sender = proxied->sender;
+  uint64_t hash = ngi_sip_hash(esrp->node, key_of(proxied), proxied->request->from.uri);
+  return ngi_sip_hash(esrp->node, hash,
+                      source.len ? source
+                                 : ngi_slice_of(sender.name ? sender.name : sender.address));
+}
+
 static chat *find(const ngi_proxied *proxied) {
   ng112_esrp *esrp = proxied->role;
-  ngi_recent_entry *entry = ngi_recent_find(&esrp->chats, key_of(proxied));
+  ngi_recent_entry *entry = ngi_recent_find(&esrp->chats, party_of(proxied));
+  if (!entry)
+    entry = ngi_recent_find(&esrp->chats, key_of(proxied));
   return entry ? NGI_CONTAINER(entry, chat, entry) : NULL;
 }
 
@@ -50,15 +65,19 @@ void ngi_chat_sent(const ngi_proxied *proxied, const ngi_proxy_target *target, b
   chat *made = new_chat(esrp, target);
   if (!made)
     return;
-  if (known)
-    ngi_recent_drop(&esrp->chats, &known->entry);
+  made->party = party_of(proxied);
   made->is_taken = is_taken;
-  ngi_recent_add(&esrp->chats, &made->entry, key_of(proxied));
+  uint64_t key = known ? made->party : key_of(proxied);
+  if (known && known->party == made->party) {
+    key = known->entry.entry.key;
+    ngi_recent_drop(&esrp->chats, &known->entry);
+  }
+  ngi_recent_add(&esrp->chats, &made->entry, key);
 }
 
 void ngi_chat_failed(const ngi_proxied *proxied) {
   ng112_esrp *esrp = proxied->role;
   chat *known = find(proxied);
-  if (known && !known->is_taken)
+  if (known && !known->is_taken && known->party == party_of(proxied))
     ngi_recent_drop(&esrp->chats, &known->entry);
 }

@@ -1,5 +1,4 @@
 /* The PSAP's side, with the test as the caller's app. */
-#include "node/sip/transaction.h"
 #include "unit/role/chat/chat_side.h"
 
 #define ID "urn:emergency:uid:callid:Zk41mQ8rT0bx7LcW2yNd:app.example"
@@ -303,24 +302,25 @@ NETWORK_TEST(a_new_chat_is_refused_while_busy_or_full_and_the_others_go_on) {
   assert_heard(&desk, "offered\nended\n"); /* only max_chats ended ones are remembered */
 }
 
-static bool take_the_rest(ngi_sip_taker *taker, ngi_incoming *incoming) {
-  (void)taker;
-  ngi_respond(incoming, 202, NULL, NULL);
-  return true;
+static void on_psap_event(void *user, const ng112_psap_event *event) {
+  (void)user;
+  if (event->type == NG112_PSAP_MESSAGE)
+    desk.events = format("%spsap %s\n", desk.events, event->text);
 }
 
-NETWORK_TEST(a_role_that_was_attached_first_gets_only_what_is_not_chat) {
-  static ngi_sip_taker role = {.take = take_the_rest, .methods = "MESSAGE"};
+NETWORK_ENTRY(the_psap_role_gets_what_is_not_chat_whichever_was_attached_first, 2, false) {
+  ng112_psap_settings settings = {.size = sizeof settings, .on_event = on_psap_event};
+  ng112_psap *role;
   desk = (side){.site = network_add("psap.example")};
   app = sip_peer_at("app.example");
-  assert_ok(ngi_sip_require(desk.site->node, "a test"));
-  ngi_sip_add_taker(desk.site->node, &role);
-  assert_ok(try_attach_side(&desk, (ng112_chat_settings){.takes_chats = 1}));
-  ck_assert_int_eq(post_from(app, "", "Plain"), 202);
-  ck_assert_int_eq(post_from(app, "Call-Info: <" ID ">\n", "Plain, by a BCF"), 202);
+  for (int turn = 0; turn < 2; turn++)
+    assert_ok(turn == _i ? ng112_psap_attach(desk.site->node, &settings, &role)
+                         : try_attach_side(&desk, (ng112_chat_settings){.takes_chats = 1}));
+  post_from(app, "", "Plain");
+  post_from(app, "Call-Info: <" ID ">\n", "By a BCF");
   post(1, START, NULL);
-  ck_assert_int_eq(post_from(app, "Call-Info: <" ID ">\n", "In the chat"), 200);
-  assert_heard(&desk, "offered\nmessage In the chat\n");
+  post_from(app, "Call-Info: <" ID ">\n", "In the chat");
+  assert_heard(&desk, "psap Plain\npsap By a BCF\noffered\nmessage In the chat\n");
 }
 
 static int events_left, deed;

@@ -57,16 +57,32 @@ NETWORK_TEST(a_chat_goes_on_at_another_psap_when_its_own_dies) {
   assert_heard(&phone, "refused 403\ndelivered 2\nmessage Hello\n");
 }
 
+static void forge(int type) {
+  sip_ask(sip_peer_at("other.example"), sip_peer_at("bcf.example")->site, "MESSAGE " SOS,
+          format("From: <tel:" ANNA ">;tag=1\nCall-Info: <%s>\n%s", record_of(&a)->call->source_id,
+                 etsi_labels(record_of(&a)->call_id, 2, type)),
+          NULL);
+}
+
+NETWORK_TEST(a_stranger_who_is_diverted_does_not_take_the_chat_along) {
+  start();
+  assert_ok(try_open(&phone, .from = "tel:" ANNA));
+  assert_heard(&a, "offered\ndelivered 1\n");
+  assert_ok(ng112_chat_set_busy(a.chat, 1));
+  forge(257);
+  forge(260);
+  say(&phone, "Hurry");
+  assert_heard(&a, "refused 486\nmessage Hurry\n");
+  ck_assert_uint_eq(stats_of(&b).offered, 1);
+}
+
 NETWORK_TEST(a_stranger_behind_the_same_bcf_is_kept_apart_though_it_forges_from) {
   start();
   assert_ok(try_open(&phone, .from = "tel:" ANNA));
   assert_heard(&phone, "opened\nmessage Hello\n");
   uint64_t annas = a.id;
   a.accepts = false;
-  sip_ask(sip_peer_at("other.example"), sip_peer_at("bcf.example")->site, "MESSAGE " SOS,
-          format("From: <tel:" ANNA ">;tag=1\nCall-Info: <%s>\n%s", record_of(&a)->call->source_id,
-                 etsi_labels(record_of(&a)->call_id, 2, 258)),
-          NULL);
+  forge(258);
   ck_assert_uint_ne(a.id, annas);
   a.id = annas;
   say(&a, "Still here");
