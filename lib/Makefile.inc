@@ -172,6 +172,12 @@ lib_libcore_la_SOURCES = \
 	lib/codec/lost/profiles.c \
 	lib/codec/lost/validation.c \
 	lib/codec/message.c \
+	lib/codec/pemea/pemea.c \
+	lib/codec/pemea/pemea.h \
+	lib/codec/pemea/pemea_invocation.c \
+	lib/codec/pemea/pemea_names.h \
+	lib/codec/pemea/pemea_parts.c \
+	lib/codec/pemea/pemea_relay.c \
 	lib/codec/pidf/confidence.c \
 	lib/codec/pidf/dynamic.c \
 	lib/codec/pidf/geopriv.c \
@@ -359,6 +365,19 @@ lib_libcore_la_SOURCES = \
 	lib/role/lis/stored.h \
 	lib/role/lis/update.c \
 	lib/role/lis/update.h \
+	lib/role/pemea/pemea_ap.c \
+	lib/role/pemea/pemea_ap_service.c \
+	lib/role/pemea/pemea_case.c \
+	lib/role/pemea/pemea_entities.c \
+	lib/role/pemea/pemea_location.c \
+	lib/role/pemea/pemea_node.c \
+	lib/role/pemea/pemea_reach_back.c \
+	lib/role/pemea/pemea_role.h \
+	lib/role/pemea/pemea_route.c \
+	lib/role/pemea/pemea_send.c \
+	lib/role/pemea/pemea_sip.c \
+	lib/role/pemea/pemea_sip_service.c \
+	lib/role/pemea/pemea_terminate.c \
 	lib/role/psap/psap.c \
 	lib/role/psap/psap.h \
 	lib/role/psap/psap_best.c \

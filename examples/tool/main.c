@@ -120,6 +120,11 @@ static const char *kind_of(const ng112_message *message) {
     return ng112_state_event(message->state->type);
   if (message->dequeue)
     return message->dequeue->type == NG112_DEQUEUE_REQUEST ? "dequeue request" : "dequeue response";
+  if (message->pemea)
+    return message->pemea->type == NG112_PEMEA_ERROR ? "PEMEA error"
+                                                     : ng112_pemea_type_name(message->pemea->type);
+  if (message->invocation)
+    return "PEMEA invocation";
   if (message->lost)
     return ng112_lost_type_name(message->lost->type);
   if (message->held)

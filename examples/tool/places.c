@@ -55,6 +55,8 @@ size_t pidf_count(const input *in) {
 
 const ng112_pidf *pidf_of(const input *in, size_t index) {
   const ng112_message *message = in->message;
+  if (message->pemea)
+    return message->pemea->pidf;
   if (!in->call)
     return message->aml ? in->aml_pidf : message->held ? message->held->pidf : message->pidf;
   /* Two values of Geolocation may name one part. */

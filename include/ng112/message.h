@@ -7,6 +7,7 @@
 #include <ng112/data_block.h>
 #include <ng112/held.h>
 #include <ng112/lost.h>
+#include <ng112/pemea.h>
 #include <ng112/pidf.h>
 #include <ng112/sip.h>
 #include <ng112/state.h>
@@ -32,6 +33,8 @@ typedef struct ng112_message {
   const ng112_sip *sip;
   const ng112_state *state;
   const ng112_dequeue *dequeue;
+  const ng112_pemea *pemea;
+  const ng112_pemea_invocation *invocation;
 } ng112_message;
 
 /* Finds out the format from the bytes. */

@@ -53,7 +53,8 @@ typedef enum ng112_pemea_capability_kind {
   NG112_PEMEA_AUDIO_VIDEO = 3
 } ng112_pemea_capability_kind;
 
-/* Give the kind or the name. The library fills in the other, and a known kind's usual protocol. */
+/* Give the kind or the name, and the library fills in the other. A kind alone gets its usual
+ * protocol. */
 typedef struct ng112_pemea_capability {
   size_t size;
   ng112_pemea_capability_kind kind;

@@ -33,6 +33,7 @@ static const struct {
     [NGI_NS_SUBSCRIBER_INFO] = {"sub", IETF "EmergencyCallData:SubscriberInfo"},
     [NGI_NS_COMMENT] = {"com", IETF "EmergencyCallData:Comment"},
     [NGI_NS_VCARD] = {"xc", IETF "vcard-4.0"},
+    [NGI_NS_PEMEA] = {"pemea", "urn:pemea:apps:xml:ns:pemea:base"}, /* unverified */
 };
 
 /* Earlier versions and drafts, and the slips in the RFCs' own examples. */

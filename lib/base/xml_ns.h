@@ -31,6 +31,7 @@ typedef enum ngi_ns {
   NGI_NS_SUBSCRIBER_INFO,
   NGI_NS_COMMENT,
   NGI_NS_VCARD,
+  NGI_NS_PEMEA,
   NGI_NS_COUNT
 } ngi_ns;
 

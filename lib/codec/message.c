@@ -8,6 +8,7 @@
 #include "codec/held/held.h"
 #include "codec/identity/identity.h"
 #include "codec/lost/lost.h"
+#include "codec/pemea/pemea.h"
 #include "codec/pidf/pidf.h"
 #include "codec/shape/shape.h"
 #include "codec/sip/sip_record.h"
@@ -28,6 +29,8 @@ static const ngi_field formats[] = {
     FORMAT("shape", shape, ngi_shape_record),
     FORMAT("state", state, ngi_state_record),
     FORMAT("dequeue", dequeue, ngi_dequeue_record),
+    FORMAT("pemea", pemea, ngi_pemea_record),
+    FORMAT("invocation", invocation, ngi_pemea_invocation_record),
 };
 
 /* NULL unless there is exactly one. */
@@ -50,7 +53,16 @@ static bool finish(ngi_report *report, uint32_t line, void *object) {
 }
 
 static void read_any(ngi_report *report, const ngi_xml *root, void *object) {
+  if (ngi_pemea_is_root(root)) {
+    ng112_pemea *pemea = ngi_arena_sized(report->arena, sizeof *pemea);
+    if (pemea)
+      ngi_pemea_read(report, root, pemea);
+    ((ng112_message *)object)->pemea = pemea;
+    return;
+  }
   for (size_t i = 0; i < NGI_COUNT(formats); i++) {
+    if (formats[i].record == &ngi_pemea_record || formats[i].record == &ngi_pemea_invocation_record)
+      continue;
     if (formats[i].record == &ngi_aml_record || formats[i].record == &ngi_sip_record) /* not XML */
       continue;
     if (formats[i].record == &ngi_state_record || formats[i].record == &ngi_dequeue_record)
@@ -119,7 +131,8 @@ static int decode_json(ng112_context *context, ngi_slice bytes, ng112_message **
   if (!made)
     return ngi_fail_nomem(context);
   ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
-  ngi_state_or_dequeue_read(&report, bytes, &made->state, &made->dequeue);
+  if (!ngi_pemea_take_invocation(&report, bytes, &made->invocation))
+    ngi_state_or_dequeue_read(&report, bytes, &made->state, &made->dequeue);
   return ngi_document_finish(&report, &message_record, made, message);
 }
 
@@ -147,6 +160,8 @@ int ng112_message_encode(ng112_context *context, const ng112_message *message,
     return ng112_state_encode(context, whole.state, bytes);
   if (whole.dequeue)
     return ng112_dequeue_encode(context, whole.dequeue, bytes);
+  if (whole.invocation)
+    return ng112_pemea_invocation_encode(context, whole.invocation, bytes);
   if (whole.sip)
     return ng112_sip_encode(context, whole.sip, bytes);
   return ngi_document_encode(context, format->record,

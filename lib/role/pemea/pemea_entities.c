@@ -1,0 +1,139 @@
+/* The entity list and the routes. */
+#include "role/pemea/pemea_role.h"
+
+#include "geo/set.h"
+
+bool ngi_pemea_is_http(const char *uri) {
+  return ngi_starts_nocase(ngi_slice_of(uri), "http:") ||
+         ngi_starts_nocase(ngi_slice_of(uri), "https:");
+}
+
+/* Clients disagree on where the host is in a URL with a user part, and ngi_url_is_at() fails it. */
+static bool is_sound(const char *url) {
+  return url && !ngi_check_url(NULL, url) && ngi_url_is_at(url, url);
+}
+
+static bool is_at_url(const char *url, const ng112_pemea_entity *entity) {
+  return entity->url && ngi_url_is_at(url, entity->url);
+}
+
+static bool is_at_name(const char *url, const ng112_pemea_entity *entity) {
+  return ngi_slice_is_nocase(ngi_url_host(url), entity->name);
+}
+
+bool ngi_pemea_is_entity(const char *uri, const ng112_pemea_entity *entity) {
+  return is_sound(uri) ? is_at_name(uri, entity) || is_at_url(uri, entity)
+                       : ngi_equal_nocase(uri, entity->name);
+}
+
+static const ng112_pemea_entity *find_named(const ngi_pemea_entities *list, const char *name) {
+  for (size_t i = 0; list && i < list->count; i++)
+    if (ngi_equal_nocase(list->all[i].name, name))
+      return &list->all[i];
+  return NULL;
+}
+
+const ng112_pemea_entity *ngi_pemea_entity_named(const ng112_pemea_node *pemea, const char *name) {
+  return find_named(pemea->entities, name);
+}
+
+const ng112_pemea_entity *ngi_pemea_ap_at(const ng112_pemea_node *pemea, const char *url) {
+  if (!pemea->entities || !is_sound(url))
+    return NULL;
+  bool is_secure = ngi_starts_nocase(ngi_slice_of(url), "https:");
+  for (size_t i = 0; i < pemea->entities->count; i++) {
+    const ng112_pemea_entity *entity = &pemea->entities->all[i];
+    if (entity->role == NG112_PEMEA_AP &&
+        ((is_secure && is_at_name(url, entity)) || is_at_url(url, entity)))
+      return entity;
+  }
+  return NULL;
+}
+
+const ng112_pemea_entity *ngi_pemea_entity_at(const ng112_pemea_node *pemea, const char *url) {
+  const ng112_pemea_entity *by_url = NULL;
+  if (!pemea->entities || !is_sound(url))
+    return NULL;
+  for (size_t i = 0; i < pemea->entities->count; i++) {
+    const ng112_pemea_entity *entity = &pemea->entities->all[i];
+    if (is_at_name(url, entity))
+      return entity;
+    if (!by_url && is_at_url(url, entity))
+      by_url = entity;
+  }
+  return by_url;
+}
+
+static int add_entity(ng112_context *context, ngi_pemea_entities *list,
+                      const ng112_pemea_entity *given) {
+  ng112_pemea_entity entity;
+  if (!given || !ngi_copy_sized(&entity, sizeof entity, given))
+    return ngi_fail(context, NG112_ERR_ARGUMENT, "an entity is NULL, or its size is not set");
+  int error = ngi_check_server_name(context, "entity", entity.name);
+  if (error)
+    return error;
+  const char *fault = NULL;
+  if (!ng112_pemea_role_name(entity.role))
+    fault = "is none of AP, PSP, ASP and PSAP";
+  else if (find_named(list, entity.name))
+    fault = "is listed twice";
+  else if (entity.url ? !is_sound(entity.url) : entity.role != NG112_PEMEA_AP)
+    fault = "needs an http or https URL, with no user part";
+  if (fault)
+    return ngi_fail(context, NG112_ERR_INVALID, "the entity %.80s %s", entity.name, fault);
+  ngi_arena *arena = ngi_owner_arena(list);
+  entity.name = ngi_arena_strdup(arena, entity.name);
+  entity.url = ngi_arena_strdup(arena, entity.url);
+  list->all[list->count++] = entity;
+  return arena->failed ? ngi_fail_nomem(context) : 0;
+}
+
+int ng112_pemea_set_entities(ng112_pemea_node *pemea, const ng112_pemea_entity *const *entities,
+                             size_t count) {
+  if (!pemea || (!entities && count))
+    return ngi_fail_argument(pemea ? pemea->node->context : NULL);
+  ng112_context *context = pemea->node->context;
+  ngi_pemea_entities *list = ngi_owner_new(&context->allocator, sizeof *list);
+  if (list)
+    list->all = ngi_arena_array(ngi_owner_arena(list), count ? count : 1, sizeof *list->all);
+  int error = list && list->all ? 0 : ngi_fail_nomem(context);
+  for (size_t i = 0; !error && i < count; i++)
+    error = add_entity(context, list, entities[i]);
+  ngi_owner_free(error ? list : pemea->entities);
+  if (!error)
+    pemea->entities = list;
+  return error;
+}
+
+static int check_route(const ng112_pemea_node *pemea, const char *uri) {
+  bool may_end_here = pemea->settings.role == NG112_PEMEA_PSP;
+  if (ngi_pemea_is_http(uri) ? is_sound(uri)
+                             : may_end_here && ngi_absolute_uri_syntax.is_valid(uri))
+    return 0;
+  return ngi_fail(pemea->node->context, NG112_ERR_INVALID, "the route \"%.80s\" is not %s", uri,
+                  may_end_here ? "a sound URI" : "an http or https URL, as an ASP's must be");
+}
+
+int ng112_pemea_set_routes(ng112_pemea_node *pemea, const ng112_boundaries *boundaries,
+                           const char *default_route) {
+  if (!pemea)
+    return ngi_fail_argument(NULL);
+  ng112_context *context = pemea->node->context;
+  if (pemea->settings.role != NG112_PEMEA_PSP && pemea->settings.role != NG112_PEMEA_ASP)
+    return ngi_fail(context, NG112_ERR_ARGUMENT, "only a PSP or ASP has routes");
+  int error = default_route ? check_route(pemea, default_route) : 0;
+  const ng112_boundaries_info *info = boundaries ? ng112_boundaries_get_info(boundaries) : NULL;
+  for (size_t i = 0; !error && info && i < info->area_count; i++)
+    error = check_route(pemea, info->areas[i]->uri);
+  if (error)
+    return error;
+  char *copy = default_route ? ngi_strdup(&context->allocator, default_route) : NULL;
+  if (default_route && !copy)
+    return ngi_fail_nomem(context);
+  ng112_boundaries *held = boundaries ? ngi_boundaries_hold(boundaries) : NULL;
+  ng112_boundaries_free(pemea->boundaries);
+  ngi_release(&context->allocator, pemea->default_route);
+  pemea->boundaries = held;
+  pemea->default_route = copy;
+  return 0;
+}

@@ -1,0 +1,168 @@
+/* Hands an EDS to one node after the other, and reports when none has taken it. */
+#include "role/pemea/pemea_role.h"
+
+#include <stdio.h>
+
+bool ngi_pemea_add_target(ngi_pemea_case *sending, ngi_pemea_target target, size_t most) {
+  ngi_arena *arena = ngi_owner_arena(sending);
+  if (!sending->targets)
+    sending->targets = ngi_arena_array(arena, most, sizeof target);
+  target.name = ngi_arena_strdup(arena, target.name);
+  target.url = ngi_arena_strdup(arena, target.url);
+  if (!arena->failed)
+    sending->targets[sending->target_count++] = target;
+  return !arena->failed;
+}
+
+static bool is_at_ap(const ngi_pemea_case *sending) {
+  return sending->pemea->settings.role == NG112_PEMEA_AP;
+}
+
+static const char *phrase_of(int status) {
+  static const struct {
+    int status;
+    const char *phrase;
+  } phrases[] = {{400, " Bad Request"},
+                 {401, " Unauthorized"},
+                 {403, " Forbidden"},
+                 {404, " Not Found"},
+                 {405, " Method Not Allowed"},
+                 {413, " Content Too Large"},
+                 {415, " Unsupported Media Type"},
+                 {429, " Too Many Requests"},
+                 {500, " Internal Server Error"},
+                 {502, " Bad Gateway"},
+                 {503, " Service Unavailable"},
+                 {504, " Gateway Timeout"}};
+  for (size_t i = 0; i < NGI_COUNT(phrases); i++)
+    if (phrases[i].status == status)
+      return phrases[i].phrase;
+  return "";
+}
+
+/* The host's own words for a failure stay here: they may describe its network. */
+static void note_http_error(ngi_pemea_case *sending, const ng112_pemea_event *failed) {
+  static const char *const tokens[] = {NULL, NGI_PEMEA_TOKENS};
+  char text[64];
+  if (failed->error == NG112_ERR_REFUSED)
+    snprintf(text, sizeof text, "%d%s", (int)failed->status, phrase_of(failed->status));
+  else
+    snprintf(text, sizeof text, "the next node %s",
+             failed->status                       ? "gave no receipt"
+             : failed->error == NG112_ERR_TIMEOUT ? "did not answer in time"
+                                                  : "could not be reached");
+  ngi_arena *arena = ngi_owner_arena(sending);
+  ng112_pemea error = {.size = sizeof error,
+                       .type = NG112_PEMEA_ERROR,
+                       .sequence = sending->view.eds->sequence,
+                       .hops = sending->hops,
+                       .hop_count = sending->hop_count,
+                       .time = ngi_node_utc(sending->pemea->node),
+                       .problem = NG112_PEMEA_HTTP_ERROR,
+                       .token = tokens[NG112_PEMEA_HTTP_ERROR],
+                       .text = ngi_arena_strdup(arena, text)};
+  sending->failure = ngi_arena_copy(arena, &error, sizeof error);
+  if (!is_at_ap(sending))
+    (void)ngi_pemea_write(sending, &ngi_pemea_record, &error, &sending->failure_body);
+}
+
+/* The next node's own error goes to the AP as it came. */
+static void note_refusal(ngi_pemea_case *sending, ng112_pemea *error,
+                         const ng112_http_response *response) {
+  const char *body = ngi_arena_copy(ngi_owner_arena(sending), response->body, response->body_len);
+  sending->failure = sending->decoded_failure = error;
+  sending->failure_body = (ngi_slice){body, body ? response->body_len : 0};
+}
+
+static void on_posted(ngi_exchange *exchange, int error, const char *reason,
+                      const ng112_http_response *response) {
+  ngi_pemea_case *sending = ngi_pemea_hold(NGI_CONTAINER(exchange, ngi_pemea_case, exchange));
+  ngi_pemea_tell_of(sending, ngi_pemea_outcome(sending->pemea, NG112_PEMEA_ERROR_POSTED, error,
+                                               reason, response));
+  ngi_pemea_end(sending, 0, NULL);
+  ngi_pemea_let_go(sending);
+}
+
+static void give_up(ngi_pemea_case *sending) {
+  const char *url = sending->view.eds->error_uri;
+  if (is_at_ap(sending))
+    sending->view.state = NG112_PEMEA_CALL_FAILED;
+  ngi_pemea_tell_of(sending, (ng112_pemea_event){.type = NG112_PEMEA_FAILED,
+                                                 .reason = "no node took the EDS",
+                                                 .message = sending->failure});
+  if (is_at_ap(sending))
+    return;
+  if (!url)
+    ngi_pemea_end(sending, 0, NULL);
+  else if (!ngi_pemea_ap_at(sending->pemea, url))
+    on_posted(&sending->exchange, NG112_ERR_POLICY, "the URI for errors is at no listed AP", NULL);
+  else if (!sending->failure_body.len)
+    on_posted(&sending->exchange, NG112_ERR_NOMEM, "out of memory", NULL);
+  else
+    ngi_pemea_request(sending, &sending->exchange, url, NGI_PEMEA_MEDIA_TYPE, sending->failure_body,
+                      on_posted);
+}
+
+static void take_receipt(ngi_pemea_case *sending, ng112_pemea_event event) {
+  if (sending->view.state == NG112_PEMEA_CALL_SENT)
+    sending->view.state = NG112_PEMEA_CALL_ACKNOWLEDGED;
+  event.type = NG112_PEMEA_ACKNOWLEDGED;
+  ngi_pemea_tell_of(sending, event);
+  if (!is_at_ap(sending))
+    ngi_pemea_end(sending, 0, NULL);
+}
+
+static void on_answer(ngi_exchange *exchange, int error, const char *reason,
+                      const ng112_http_response *response) {
+  ngi_pemea_case *sending = ngi_pemea_hold(NGI_CONTAINER(exchange, ngi_pemea_case, exchange));
+  ng112_pemea_node *pemea = sending->pemea;
+  ng112_pemea_event event =
+      ngi_pemea_outcome(pemea, NG112_PEMEA_HOP_FAILED, error, reason, response);
+  event.peer = sending->targets[sending->tried - 1].name;
+  ng112_pemea *answer = NULL;
+  if (response && response->body_len && response->body_len <= pemea->settings.max_message_size)
+    (void)ng112_pemea_decode(pemea->node->context, response->body, response->body_len, &answer);
+  if (answer && answer->type == NG112_PEMEA_EDR && !event.error) {
+    event.message = answer;
+    take_receipt(sending, event);
+  } else {
+    if (answer && answer->type == NG112_PEMEA_ERROR) {
+      event.message = answer;
+      event.error = NG112_ERR_REFUSED;
+      event.reason = "it answered with an error message";
+    } else if (!event.error) {
+      event.error = NG112_ERR_PEER;
+      event.reason = "its answer is neither an EDR nor an error";
+    }
+    if (!sending->failure && event.message)
+      note_refusal(sending, answer, response);
+    else if (!sending->failure)
+      note_http_error(sending, &event);
+    ngi_pemea_tell_of(sending, event);
+    /* The EDS has arrived after all if its terminating node has been heard. */
+    if (sending->view.state != NG112_PEMEA_CALL_BOUND)
+      ngi_pemea_send(sending);
+  }
+  if (answer != sending->decoded_failure)
+    ng112_pemea_free(answer);
+  ngi_pemea_let_go(sending);
+}
+
+void ngi_pemea_send(ngi_pemea_case *sending) {
+  if (sending->is_over)
+    return;
+  if (sending->tried == sending->target_count) {
+    give_up(sending);
+    return;
+  }
+  const ngi_pemea_target *target = &sending->targets[sending->tried++];
+  if (!target->name) {
+    ngi_pemea_terminate(sending, target->url);
+    return;
+  }
+  if (!is_at_ap(sending))
+    ngi_pemea_tell_of(sending,
+                      (ng112_pemea_event){.type = NG112_PEMEA_FORWARDED, .peer = target->name});
+  ngi_pemea_request(sending, &sending->exchange, target->url, NGI_PEMEA_MEDIA_TYPE,
+                    sending->outgoing, on_answer);
+}
