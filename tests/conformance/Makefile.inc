@@ -21,7 +21,8 @@ tests_test_conformance_SOURCES = \
 	tests/conformance/psap.c \
 	tests/conformance/bcf.c \
 	tests/conformance/handset.c \
-	tests/conformance/pemea.c \
+	tests/conformance/pemea.c tests/conformance/pemea_steps.h \
+	tests/conformance/pemea_reach_back.c \
 	tests/conformance/ue.c
 
 conformance: all tests/test_conformance$(EXEEXT)

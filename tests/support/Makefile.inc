@@ -15,6 +15,7 @@ tests_libsupport_la_SOURCES = \
 	tests/support/lost_wire.c tests/support/lost_wire.h \
 	tests/support/main.c \
 	tests/support/network.c tests/support/network.h \
+	tests/support/pemea_wire.c tests/support/pemea_wire.h \
 	tests/support/phone.c tests/support/phone.h \
 	tests/support/psap_wire.c tests/support/psap_wire.h \
 	tests/support/routing_cases.c tests/support/routing_cases.h \

@@ -44,6 +44,9 @@ static transfer *add_transfer(transfer given) {
   added->incoming_id = ++latest_id;
   *end_of_transfers = added;
   end_of_transfers = &added->next;
+  added->next_sent = NULL;
+  *(network.last_sent ? &network.last_sent->next_sent : &network.first_sent) = added;
+  network.last_sent = added;
   return added;
 }
 

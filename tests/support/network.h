@@ -53,7 +53,7 @@ typedef struct transfer {
   const char *answer_headers, *answer, *failure;
   bool cancelled; /* by the sender */
   enum { TRANSFER_SENT, TRANSFER_OPEN, TRANSFER_TAKEN, TRANSFER_ANSWERED, TRANSFER_ENDED } stage;
-  struct transfer *next;
+  struct transfer *next, *next_sent;
 } transfer;
 
 /* An SMS that a node has sent. It is kept, with a NUL after its body. */
@@ -71,8 +71,9 @@ typedef struct sent_sms {
 extern struct network {
   ng112_ticks ticks;
   ng112_time utc;
-  uint64_t seed;              /* of get_random, whose bytes are the same on every run */
-  size_t requests, sms_count; /* that nodes have sent */
+  uint64_t seed;                    /* of get_random, whose bytes are the same on every run */
+  size_t requests, sms_count;       /* that nodes have sent */
+  transfer *first_sent, *last_sent; /* all so far, linked by `next_sent` */
 } network;
 
 site *network_add(const char *name);

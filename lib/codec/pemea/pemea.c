@@ -173,7 +173,9 @@ void ngi_pemea_read(ngi_report *report, const ngi_xml *root, void *pemea) {
                        variants[type].name, root->name.uri, ngi_ns_uri(NGI_NS_PEMEA));
     return;
   }
-  ngi_xml_is(report, root, NGI_NS_PEMEA, variants[type].name);
+  if (!ngi_xml_is(report, root, NGI_NS_PEMEA, variants[type].name))
+    ngi_warn(report, root->line, "<%.60s> in the namespace \"%.100s\" is read as <%s>",
+             root->name.local, root->name.uri ? root->name.uri : "", variants[type].name);
   /* A missing ttl must not stop a call. */
   ((ng112_pemea *)pemea)->ttl = type == NG112_PEMEA_EDS ? NGI_PEMEA_USUAL_TTL : 0;
   ngi_record_read_into(report, &ngi_pemea_record, (int32_t)type, root, pemea);

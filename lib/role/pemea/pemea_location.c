@@ -22,12 +22,13 @@ static void answer_error(ng112_node *node, uint64_t id, const char *code) {
     ngi_node_respond(node, id, 503, NULL, ngi_slice_of(NULL));
 }
 
-/* Half of what the asker allows, so that the answer is still in time. */
+/* Half of what the asker allows, so that the answer is still in time. A time of 0 declines to wait
+ * for a new fix, which the AP does not do; its asker would otherwise never see the caller move. */
 static ng112_ticks patience_of(const ng112_held *request, ng112_ticks most) {
   double allowed = request->response_time_ms * (double)NGI_MILLISECOND / 2;
   if (request->purpose == NG112_HELD_EMERGENCY_ROUTING)
     return 0;
-  return request->has_response_time && allowed < (double)most ? (ng112_ticks)allowed : most;
+  return allowed > 0 && allowed < (double)most ? (ng112_ticks)allowed : most;
 }
 
 bool ngi_pemea_read_query(const ngi_pemea_link *link, uint64_t id,

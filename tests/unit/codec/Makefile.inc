@@ -25,6 +25,7 @@ tests_test_codec_SOURCES = \
 	tests/unit/codec/test_input.c \
 	tests/unit/codec/test_json_view.c \
 	tests/unit/codec/test_lost.c \
+	tests/unit/codec/test_pemea.c \
 	tests/unit/codec/test_pidf_read.c \
 	tests/unit/codec/test_samples.c \
 	tests/unit/codec/test_service.c \

@@ -82,3 +82,11 @@ tests_test_psap_SOURCES = \
 	tests/unit/role/psap/test_psap_queue.c \
 	tests/unit/role/psap/test_psap_record.c \
 	tests/unit/role/psap/test_psap_strain.c
+
+UNIT_TESTS += tests/test_pemea
+tests_test_pemea_CPPFLAGS = $(TEST_CPPFLAGS)
+tests_test_pemea_LDADD = $(TEST_LDADD)
+tests_test_pemea_SOURCES = \
+	tests/unit/role/pemea/test_pemea_routing.c \
+	tests/unit/role/pemea/test_pemea_reach_back.c \
+	tests/unit/role/pemea/test_pemea_strain.c
