@@ -60,7 +60,7 @@ typedef enum ng112_pemea_event_type {
   NG112_PEMEA_DATA = 10,        /* terminating: `block`, or UserInfo in `message`, or `error` */
   /* AP: hand `invocation` to the app. Terminating: the AP took it, or `error`. */
   NG112_PEMEA_INVOKED = 11,
-  NG112_PEMEA_SERVED = 12, /* `peer` fetched the location, or the data for `purpose` */
+  NG112_PEMEA_SERVED = 12, /* `peer` asked for the location, or the data for `purpose` */
   NG112_PEMEA_ENDED = 13,  /* not by the host: the app has gone (404), or call_timeout_s passed */
   NG112_PEMEA_SIP_FORWARDED = 14, /* the app's INVITE is on its way to the SIP URI `peer` */
   NG112_PEMEA_SIP_ANSWERED = 15   /* it got the final `status` */

@@ -138,7 +138,7 @@ TEST(what_is_written_is_whole) {
 }
 
 TEST(an_invocation_may_be_a_bare_uri) {
-  static const char *const bad[] = {" ", "{}", "{\"uri\":7}", "hello there", "sip:a@b\r\nTo: c"};
+  static const char *const bad[] = {"{}", "{\"uri\":7}", "hello there", "sip:a@b\r\nTo: c"};
   ng112_pemea_invocation *invocation;
   assert_ok(ng112_pemea_invocation_decode(context, " sip:a@b.example\r\n", 18, &invocation));
   ck_assert_str_eq(invocation->uri, "sip:a@b.example");

@@ -240,6 +240,20 @@ NETWORK_TEST(an_invite_goes_to_each_bcf_with_the_number_of_the_eds) {
                    "sipForwarded sip:bcf-a\nsipForwarded sip:bcf-b\nsipAnswered sip:bcf-b 200\n");
 }
 
+NETWORK_TEST(only_a_trusted_sender_keeps_its_identifiers) {
+  const char *uri = start_gateway();
+  for (int is_trusted = 0; is_trusted < 2; is_trusted++) {
+    assert_ok(ng112_node_grant(member_at("psap-1")->site->node, sip_peer_at("app.example")->address,
+                               is_trusted ? NG112_RIGHT_TRUSTED : 0));
+    dial(uri, "Geolocation: <https://own.example/l>\nCall-Info: <https://own.example/d>;purpose=x, "
+              "<urn:emergency:uid:callid:abcdefghij:app.example>;purpose=emergency-CallId\n");
+    packet *invite = sip_expect(sip_peer_at("bcf-a.example"), "INVITE ");
+    sip_answer(invite, 180, NULL, NULL);
+    ck_assert_ptr_null(strstr(invite->text, "own.example"));
+    ck_assert_int_eq(strstr(invite->text, "abcdefghij") != NULL, is_trusted);
+  }
+}
+
 NETWORK_TEST(only_the_sip_uri_of_a_call_leads_to_the_bcf) {
   const char *token = strrchr(location_uri_of_a_call(), '/') + 1;
   sip_discard(sip_peer_at("app.example"));
