@@ -21,7 +21,9 @@ is_bound() {
 # start_sipp_psap udp|tcp COUNT: it ends after that many calls, which it lists in calls.txt.
 start_sipp_psap() {
   psap_port=$((psap_port + 2))
-  start_process psap sipp "${sipp_options[@]}" -sf "$NG112_SRCDIR/tests/interop/sipp_psap.xml" \
+  # SIPp would abort a call whose INVITE is retransmitted after both of its responses.
+  start_process psap sipp -default_behaviors all,-abortunexp \
+    "${sipp_options[@]}" -sf "$NG112_SRCDIR/tests/interop/sipp_psap.xml" \
     -t "${1:0:1}1" -p "$psap_port" -m "$2" -trace_logs -log_file calls.txt -error_file psap.errors
   eventually is_bound "$1" "$psap_port" || abort "SIPp does not listen: $(cat psap.log)"
 }

@@ -76,6 +76,25 @@ static bool mend_body(decoder *d) {
   return true;
 }
 
+/* The reverse: a file whose LFs have all become CRLF. False unless that accounts for what follows
+ * the end of the body. */
+static bool drop_gained_crs(decoder *d, ngi_slice extra) {
+  ngi_slice rest = ngi_slice_from(d->input, d->skipped + d->head.len);
+  size_t stated = d->sip->view.body_len, len = 0, at = 0;
+  if (!stated || !ngi_trim(extra).len || find_bare_lf(rest) < rest.len)
+    return false;
+  char *restored = ngi_arena_alloc(d->report->arena, stated + 1);
+  for (; restored && at < rest.len && len < stated; at++)
+    if (!ngi_starts_nocase(ngi_slice_from(rest, at), "\r\n"))
+      restored[len++] = rest.data[at];
+  if (len < stated || ngi_trim(ngi_slice_from(rest, at)).len)
+    return false;
+  d->sip->view.body = restored;
+  ngi_warn(d->report, line_at(d, d->head.len),
+           "the body is longer than Content-Length, as its lines have gained a CR; that is undone");
+  return true;
+}
+
 static bool mend(decoder *d) {
   if (!d->sip->is_cut_short)
     return false;
@@ -96,7 +115,7 @@ static void warn_of_bytes(decoder *d) {
   if (!ngi_is_utf8(d->head))
     ngi_warn(d->report, 0, "the headers are not UTF-8; their bytes are kept");
   size_t extra = d->input.len - d->skipped - d->sip->bytes.len;
-  if (extra)
+  if (extra && !drop_gained_crs(d, ngi_slice_from(d->input, d->input.len - extra)))
     ngi_warn(d->report, line_at(d, d->sip->bytes.len),
              "what follows the end that Content-Length gives is ignored (%zu byte%s)", extra,
              extra > 1 ? "s" : "");

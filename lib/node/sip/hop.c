@@ -97,10 +97,8 @@ void ngi_sip_add_own_uri(ngi_buffer *out, const ng112_node *node, const char *us
 }
 
 void ngi_sip_add_own_via(ngi_buffer *out, ng112_node *node, ng112_transport transport,
-                         uint16_t via_port, const char *parameters) {
+                         uint16_t via_port, const char *token, const char *parameters) {
   static const char *const protocols[] = {"SIP/2.0/UDP", "SIP/2.0/TCP", "SIP/2.0/TLS"};
-  char token[NGI_TOKEN_SIZE];
-  ngi_sip_token(node, token);
   host_and_port own = own_host_and_port(node, transport, via_port);
   ngi_sip_add_header(out, "Via", "%s %s;branch=" NGI_MAGIC_COOKIE "%s%s%s", protocols[transport],
                      own.text, token, via_port ? "" : ";rport", parameters ? parameters : "");

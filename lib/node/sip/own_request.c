@@ -14,13 +14,27 @@ static size_t start_line_len(ngi_slice message) {
   return end ? (size_t)(end + 1 - message.data) : message.len;
 }
 
+/* No transaction absorbs the copies of an ACK, so each must get the same branch (RFC 3261 section
+ * 16.11). */
+static void choose_branch(ng112_node *node, ngi_slice request, char token[NGI_TOKEN_SIZE]) {
+  if (!ngi_starts_nocase(request, "ACK ")) {
+    ngi_sip_token(node, token);
+    return;
+  }
+  uint64_t words[2] = {ngi_keyed_hash(&node->sip->token_secret, request.data, request.len)};
+  words[1] = ngi_keyed_hash(&node->sip->token_secret, words, sizeof *words);
+  ngi_hex((const uint8_t *)words, NGI_TOKEN_SIZE / 2, token);
+}
+
 ngi_sip *ngi_sip_with_own_via(ng112_node *node, ngi_slice request, ng112_transport transport,
                               uint16_t via_port, const char *via_parameters) {
   ngi_buffer out = ngi_buffer_empty(&node->context->allocator);
   size_t len = start_line_len(request);
   ngi_buffer_grow(&out, request.len + 200);
   ngi_buffer_add(&out, request.data, len);
-  ngi_sip_add_own_via(&out, node, transport, via_port, via_parameters);
+  char token[NGI_TOKEN_SIZE];
+  choose_branch(node, request, token);
+  ngi_sip_add_own_via(&out, node, transport, via_port, token, via_parameters);
   ngi_buffer_add(&out, request.data + len, request.len - len);
   return ngi_sip_from(node, &out);
 }

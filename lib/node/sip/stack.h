@@ -79,9 +79,10 @@ static inline void ngi_sip_after(ng112_node *node, ngi_timer *timer, ng112_ticks
 /* hop.c */
 
 bool ngi_sip_is_own_via(const ng112_node *node, const ngi_sip_via *via);
-/* A Via line with a new branch. `via_port` is a protected one, or 0. `parameters` may be NULL. */
+/* A Via line whose branch ends in `token`. `via_port` is a protected one, or 0. `parameters` may be
+ * NULL. */
 void ngi_sip_add_own_via(ngi_buffer *out, ng112_node *node, ng112_transport transport,
-                         uint16_t via_port, const char *parameters);
+                         uint16_t via_port, const char *token, const char *parameters);
 
 /* protected_ports.c */
 

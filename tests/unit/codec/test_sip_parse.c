@@ -175,6 +175,16 @@ TEST(a_message_from_a_log_may_lack_more) {
   assert_fails(try_decode(cut, strlen(cut)), NG112_ERR_SYNTAX, "line 8");
 }
 
+TEST(a_message_whose_lines_have_gained_a_cr_gets_its_body_back) {
+  const ng112_message *message = decode(HEAD "l: 8\r\n\r\na\r\nb\r\nc\r\nd\r\n");
+  ck_assert_str_eq(message->sip->body, "a\nb\nc\nd\n");
+  assert_remark(message, "gained a CR");
+  message = decode(HEAD "l: 6\r\n\r\na\r\nb\r\nc\r\nd\r\n");
+  ck_assert_str_eq(message->sip->body, "a\r\nb\r\n");
+  assert_remark(message, "is ignored");
+  ck_assert_str_eq(decode(HEAD "l: 3\r\n\r\na\r\n\r\n")->sip->body, "a\r\n");
+}
+
 TEST(headers_have_limits) {
   const char *lines = "";
   for (size_t count = 7; count < 512; count++)

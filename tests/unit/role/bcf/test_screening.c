@@ -75,6 +75,19 @@ NETWORK_TEST_EACH(the_same_holds_within_a_call, trust) {
     ck_assert(!strstr(sip_expect(border.esrp, starts[i])->text, "forged") == !trust[_i]);
 }
 
+NETWORK_TEST(each_copy_of_an_ack_is_passed_on_with_the_same_branch) {
+  start_border((ng112_bcf_settings){0});
+  const char *acks[2];
+  for (size_t i = 0; i < COUNT(acks); i++) {
+    const packet *invite = sip_ask(border.phone, border.site, "INVITE " SOS, NULL, NULL);
+    sip_answer(sip_take(border.esrp), 200, NULL, NULL);
+    sip_send_again(sip_ack(invite, sip_expect_status(border.phone, 200)));
+    acks[i] = sip_expect(border.esrp, "ACK ")->text;
+    ck_assert_str_eq(sip_expect(border.esrp, "ACK ")->text, acks[i]);
+  }
+  ck_assert_str_ne(sip_value(acks[0], "Via", 0), sip_value(acks[1], "Via", 0));
+}
+
 #define FROM(uri) "From: <" uri ">;tag=1\n"
 #define ANONYMOUS(device) \
   FROM("sip:anonymous@anonymous.invalid") \
