@@ -47,6 +47,10 @@ dist_man_MANS += \
 	man/ng112_node_publish.3 \
 	man/ng112_node_sip_receive.3 \
 	man/ng112_node_sms_receive.3 \
+	man/ng112_pemea_attach.3 \
+	man/ng112_pemea_decode.3 \
+	man/ng112_pemea_invoke.3 \
+	man/ng112_pemea_place_call.3 \
 	man/ng112_pidf_decode.3 \
 	man/ng112_pidf_encode.3 \
 	man/ng112_psap_accept.3 \
@@ -144,6 +148,22 @@ dist_man_MANS += \
 	man/ng112_node_tick.3 \
 	man/ng112_node_timeout.3 \
 	man/ng112_outline_free.3 \
+	man/ng112_pemea_call_state_name.3 \
+	man/ng112_pemea_encode.3 \
+	man/ng112_pemea_end_call.3 \
+	man/ng112_pemea_event_name.3 \
+	man/ng112_pemea_free.3 \
+	man/ng112_pemea_get_call.3 \
+	man/ng112_pemea_get_stats.3 \
+	man/ng112_pemea_invocation_decode.3 \
+	man/ng112_pemea_invocation_encode.3 \
+	man/ng112_pemea_invocation_free.3 \
+	man/ng112_pemea_refresh_location.3 \
+	man/ng112_pemea_role_name.3 \
+	man/ng112_pemea_set_entities.3 \
+	man/ng112_pemea_set_location.3 \
+	man/ng112_pemea_set_routes.3 \
+	man/ng112_pemea_type_name.3 \
 	man/ng112_pidf_choose.3 \
 	man/ng112_pidf_free.3 \
 	man/ng112_psap_call_state_name.3 \
