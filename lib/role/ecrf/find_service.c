@@ -25,11 +25,21 @@ static const ng112_lost_boundary *boundary_of(ngi_ecrf_reply *reply, const ngi_a
              : NULL;
 }
 
+/* A boundary is where the same request gets the same URI (RFC 5222 section 5.5). A substitute's own
+ * would take in the places that do have the service. */
+static bool stands_in_for_others(const ngi_ecrf_reply *reply) {
+  for (ngi_slice level = ngi_slice_of(reply->request->service);
+       level.len > strlen(reply->area->view.service); level = ngi_service_parent(level))
+    if (ngi_boundaries_service(reply->set, level))
+      return true;
+  return false;
+}
+
 static void add_boundary(ngi_ecrf_reply *reply, ng112_lost_mapping *mapping, bool by_civic) {
   ngi_arena *arena = reply->report.arena;
   const ngi_area *area = reply->area;
   /* An address cannot say "all but these", and a boundary that is too wide misleads caches. */
-  if (by_civic && area->civic_shadowed)
+  if ((by_civic && area->civic_shadowed) || stands_in_for_others(reply))
     return;
   if (reply->request->boundary_by_value) {
     ngi_arena_append(arena, &mapping->boundaries, &mapping->boundary_count,

@@ -53,6 +53,22 @@ NETWORK_TEST_EACH(the_boundary_is_just_the_ground_where_the_area_wins, grounds) 
   }
 }
 
+static const char *const substitutes[][3] = {{POLICE, "", "0"},
+                                             {POLICE, BY_VALUE, "0"},
+                                             {POLICE ".river", BY_VALUE, "0"},
+                                             {FIRE, "", "1"},
+                                             {FIRE, BY_VALUE, "1"}};
+
+/* With the town's boundary, a client would send the airport's calls for the police to the town. */
+NETWORK_TEST_EACH(a_substitute_has_no_boundary_that_could_hold_the_service_itself, substitutes) {
+  add_ecrf(network_add(ECRF), NULL, AREAS(TOWN, AREA(POLICE, "sip:police@example.org", MIDDLE)));
+  const char *answer = ask(ECRF, format(FIND_SERVICE("%s", AT_POINT("0.1 0.1") SERVICE("%s")),
+                                        substitutes[_i][1], substitutes[_i][0]));
+  assert_gist(answer, TOWN_URI " serviceSubstitution");
+  assert_xpath(answer, "count(//lost:serviceBoundary | //lost:serviceBoundaryReference)",
+               substitutes[_i][2]);
+}
+
 NETWORK_TEST(a_reference_is_the_default_and_has_128_bits) {
   add_ecrf(network_add(ECRF), NULL, TOWN);
   const char *answer = ask(ECRF, FIND_SERVICE("", IN_TOWN));
