@@ -134,6 +134,9 @@ static bool check_area(ngi_report *work, ng112_area *area) {
   if (!ngi_absolute_uri_syntax.is_valid(area->service))
     return ngi_reject(work, NG112_ERR_INVALID, 0,
                       "the service \"%.100s\" is not a URN such as urn:service:sos", area->service);
+  if (strpbrk(area->service, ",;"))
+    return ngi_reject(work, NG112_ERR_INVALID, 0,
+                      "the service \"%.100s\" is a list. Make an area for each", area->service);
   return check_uris(work, area) && check(work, "language", area->lang, &ngi_language_syntax) &&
          check(work, "service number", area->service_number, &ngi_dial_string_syntax) &&
          (!area->civic || check_civic(work, area->civic));

@@ -2,6 +2,7 @@
 #include "geo/builder.h"
 
 #include "codec/civic/civic.h"
+#include "codec/service.h"
 
 typedef struct filling {
   ngi_report *report;
@@ -133,6 +134,19 @@ static void fill_uris(filling *f, const ng112_area *templates, ng112_area *area)
     add_uri(f, expand(f, templates->extra_uris[i], "URI", true), area);
 }
 
+/* With a blank for its town, an area would take the addresses of the whole country. */
+static void add_element(filling *f, const ngi_json *element, ng112_civic *civic) {
+  const char *value = plain(f, element);
+  if (ng112_civic_set(civic, element->key.data, value))
+    ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
+                       "\"%.*s\" in \"civic\" is not a name of RFC 5139, such as A1 or PC",
+                       NGI_QUOTE(element->key));
+  else if (!value && element->kind != NGI_JSON_NULL && !ngi_report_status(f->report))
+    ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
+                       "\"%.*s\" in \"civic\" is blank. Fill it in, or leave it out to match any",
+                       NGI_QUOTE(element->key));
+}
+
 static void fill_civic(filling *f, const ng112_civic *templates, ng112_area *area) {
   const ngi_json *given = member(f->properties, "civic");
   if (!templates && (!given || given->kind == NGI_JSON_NULL))
@@ -151,10 +165,22 @@ static void fill_civic(filling *f, const ng112_civic *templates, ng112_area *are
                        "the property \"civic\" must be an object such as {\"country\": \"FR\"}");
   } else {
     for (const ngi_json *element = given->children; element; element = element->next)
-      if (ng112_civic_set(civic, element->key.data, plain(f, element)))
-        ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
-                           "\"%.*s\" in \"civic\" is not a name of RFC 5139, such as A1 or PC",
-                           NGI_QUOTE(element->key));
+      add_element(f, element, civic);
+  }
+}
+
+/* Under the default service, a fire brigade's area would take every kind of call. */
+static void check_no_other_service(filling *f) {
+  for (const ngi_json *other = f->properties ? f->properties->children : NULL; other;
+       other = other->next) {
+    ngi_slice text = text_of(other);
+    if (ngi_starts_nocase(text, "urn:service:") && !ngi_slice_is_nocase(text, NGI_SERVICE_SOS)) {
+      ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
+                         "it has no \"service\", but \"%.*s\" holds one. Rename that, or give the "
+                         "service as the template {%.*s}",
+                         NGI_QUOTE(other->key), NGI_QUOTE(other->key));
+      return;
+    }
   }
 }
 
@@ -170,6 +196,8 @@ bool ngi_feature_area(ngi_report *report, const ng112_area *templates, const ngi
   *area = (ng112_area){.size = sizeof *area};
   fill_uris(&f, templates, area);
   area->service = fill(&f, templates->service, "service", "service");
+  if (!area->service && !ngi_report_status(report))
+    check_no_other_service(&f);
   area->id = fill(&f, templates->id, "id", "id");
   if (!area->id)
     area->id = plain(&f, member(feature, "id"));

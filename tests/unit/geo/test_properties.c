@@ -106,7 +106,11 @@ static const struct {
     {URI "'civic':'Lyon'", NULL, "\"civic\"", "must be an object"},
     {URI "'civic':{'town':'Lyon'}", NULL, "\"town\"", "such as A1"},
     {URI "'civic':{'country':'France'}", NULL, "France", "country"},
-    {URI "'civic':{'A3':' '}", NULL, "address is empty", ""},
+    {URI "'civic':{'A3':null}", NULL, "address is empty", ""},
+    {URI "'civic':{'country':'FR','A3':' '}", NULL, "\"A3\" in \"civic\" is blank", "Fill it in"},
+    {URI "'civic':{'country':'FR','PC':[]}", NULL, "\"PC\" in \"civic\" is blank", "Fill it in"},
+    {URI "'service':'urn:service:sos.fire,urn:service:sos.gas'", NULL, "is a list", "for each"},
+    {URI "'ServiceURN':'urn:service:sos.fire'", NULL, "\"ServiceURN\" holds one", "{ServiceURN}"},
     {"", TEMPLATES(.uri = "sip:{code@example.org"), "sip:{code@example.org", "brace"},
     {"", TEMPLATES(.uri = "sip:a", .display_name = "{}"), "\"{}\"", "brace"},
     {"", TEMPLATES(.uri = "sip:a", .civic = ADDRESS(.a3 = "nom}")), "nom}", "brace"},
@@ -117,6 +121,16 @@ TEST_EACH(a_bad_property_is_named_with_its_cure, refused) {
   assert_fails(try_load(feature_with(refused[_i].properties), refused[_i].templates, &set),
                NG112_ERR_INVALID, refused[_i].cause);
   assert_contains(ng112_context_error(context), refused[_i].cure);
+}
+
+TEST(a_service_under_another_name_is_no_error_where_it_is_plain_what_is_meant) {
+  ng112_boundaries *by_default = load(feature_with(URI "'urn':'urn:service:sos'"), NULL);
+  ng112_boundaries *told = load(feature_with(URI "'urn':'urn:service:sos.fire'"),
+                                TEMPLATES(.service = "urn:service:sos"));
+  ck_assert_str_eq(area_at(by_default, 0)->service, "urn:service:sos");
+  ck_assert_str_eq(area_at(told, 0)->service, "urn:service:sos");
+  ng112_boundaries_free(by_default);
+  ng112_boundaries_free(told);
 }
 
 TEST(the_id_of_the_feature_serves_where_no_property_gives_one) {
