@@ -223,7 +223,7 @@ static int take_report(ng112_lis *lis, sender from, const char *number, ngi_slic
     *in = (intake){.lis = lis,
                    .aml = aml,
                    .sender = from,
-                   .stamp = {.stated = aml->time, .arrived = ngi_node_utc(node)},
+                   .stamp = ngi_stamp_of_report(aml, ngi_node_utc(node)),
                    .update = {.pool = NG112_STORE_AML, .merge = merge, .done = on_written}};
     in->why_no_number = find_keys(in, number);
   }

@@ -12,6 +12,14 @@
 /* A message may sit in an SMS centre for hours, but hardly for this long. */
 #define LONGEST_JOURNEY (1440 * MINUTE)
 
+/* Nothing stores a post on its way, and a PDU says when the SMS centre got it. */
+ngi_stamp ngi_stamp_of_report(const ng112_aml *aml, ng112_time arrived) {
+  ng112_time submitted = aml->envelope ? aml->envelope->smsc_time : 0;
+  return (ngi_stamp){aml->time, arrived,
+                     .is_prompt = aml->type == NG112_AML_HTTPS ||
+                                  (submitted && llabs(arrived - submitted) <= DELAY)};
+}
+
 static ng112_time error_of(ngi_stamp stamp) {
   return stamp.stated - stamp.arrived;
 }
@@ -32,6 +40,10 @@ bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier) {
       llabs(error_of(later) - error_of(earlier)) <= DELAY)
     return is_newer;
   if (is_ahead(later))
+    return true;
+  /* A handset does not go back to a much older fix for its next call: its clock has gone back. */
+  if (later.is_prompt && !earlier.is_hosts && later.arrived - earlier.arrived > MINUTE &&
+      later.stated < ngi_stamp_time(earlier) - DELAY)
     return true;
   /* The earlier fix is known only to be a little older than its arrival. */
   if (is_ahead(earlier))

@@ -4,13 +4,16 @@
 
 #include <stdbool.h>
 
-#include <ng112/base.h>
+#include <ng112/aml.h>
 
 typedef struct ngi_stamp {
   ng112_time stated; /* by the sender's clock; 0: it gave none */
   ng112_time arrived;
-  bool is_hosts; /* then a time long ago is meant */
+  bool is_hosts;  /* then a time long ago is meant */
+  bool is_prompt; /* its report was sent just before it arrived */
 } ngi_stamp;
+
+ngi_stamp ngi_stamp_of_report(const ng112_aml *aml, ng112_time arrived);
 
 /* `later` arrived after `earlier`, or with it. */
 bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier);

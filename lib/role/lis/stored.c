@@ -5,7 +5,8 @@
 #include "base/datetime.h"
 
 enum { FORMAT_VERSION = 1 };
-enum { HAS_FIX = 1, FIX_HAD_PARTNER = 2, HAS_BEARING = 4, HAS_SPEED = 8, ALL_FLAGS = 15 };
+enum { HAS_FIX = 1, FIX_HAD_PARTNER = 2, HAS_BEARING = 4, HAS_SPEED = 8, IS_PROMPT = 16 };
+enum { ALL_FLAGS = 31 };
 
 static void put_word(ngi_buffer *out, uint64_t word) {
   unsigned char bytes[8];
@@ -65,7 +66,8 @@ void ngi_stored_aml_write(ngi_buffer *out, const ngi_stored_aml *stored) {
   int flags = !stored->has_fix
                   ? 0
                   : HAS_FIX | (stored->fix_had_partner ? FIX_HAD_PARTNER : 0) |
-                        (fix->has_bearing ? HAS_BEARING : 0) | (fix->has_speed ? HAS_SPEED : 0);
+                        (fix->has_bearing ? HAS_BEARING : 0) | (fix->has_speed ? HAS_SPEED : 0) |
+                        (stored->stamp.is_prompt ? IS_PROMPT : 0);
   const unsigned char head[] = {FORMAT_VERSION, flags, stored->has_fix ? fix->method : 0,
                                 stored->partner.len};
   ngi_buffer_add(out, head, sizeof head);
@@ -100,6 +102,7 @@ bool ngi_stored_aml_read(ngi_slice bytes, ngi_stored_aml *stored) {
   *stored = (ngi_stored_aml){.partner = {bytes.data, partner_len},
                              .has_fix = flags & HAS_FIX,
                              .fix_had_partner = flags & FIX_HAD_PARTNER,
+                             .stamp = {.is_prompt = flags & IS_PROMPT},
                              .fix = {.size = sizeof stored->fix,
                                      .method = (ng112_aml_method)method,
                                      .has_bearing = (flags & HAS_BEARING) != 0,

@@ -43,9 +43,12 @@ static const struct {
   int64_t first, gap, second;
   const char *given;
 } clocks[] = {
-    {-5, 1, -5, IN_LYON},                     /* a tie */
-    {0, 20 * MINUTE, -10 * MINUTE, IN_PARIS}, /* a delayed SMS */
-    {0, 10 * MINUTE, -2 * HOUR, IN_PARIS},
+    {-5, 1, -5, IN_LYON},                       /* a tie */
+    {0, 20 * MINUTE, -5 * MINUTE, IN_PARIS},    /* a late post of the same call */
+    {0, 20 * MINUTE, -5 * MINUTE - 1, IN_LYON}, /* the next call, by a clock that has gone back */
+    {0, MINUTE, -2 * HOUR, IN_PARIS},
+    {0, MINUTE + 1, -2 * HOUR, IN_LYON},
+    {HOUR, 10 * MINUTE, -2 * HOUR, IN_LYON},
     {30, 10, 10, IN_PARIS}, /* just within what clocks differ by */
     {31, 10, 10, IN_LYON},
     {HOUR, 10, 5, IN_LYON}, /* the future pins nothing */
@@ -77,6 +80,45 @@ NETWORK_TEST_EACH(a_wrong_clock_pins_no_old_fix, clocks) {
   ck_assert_str_eq(take_outcomes(r),
                    strcmp(clocks[_i].given, IN_LYON) == 0 ? "stored stored" : "stored superseded");
   ck_assert_str_eq(where_is_number(ANNA), clocks[_i].given);
+}
+
+/* An SMS-DELIVER from ANNA in hex, with the text as 8-bit data. */
+static void deliver_pdu(const char *smsc_time, aml_report report) {
+  char *hex = format("040B913336990800F10004%s%02zX", smsc_time, strlen(aml_sms(report)));
+  for (const char *c = aml_sms(report); *c; c++)
+    hex = format("%s%02X", hex, *c);
+  ck_assert_int_eq(network_send("POST", LIS_ROOT "/aml/sms", hex)->status, 200);
+}
+
+/* The times at the SMS centre are 00:10:00 on 1 January 2030, and 22:00:00 the day before. */
+static const char *const late_texts[][2] = {
+    {NULL, IN_PARIS}, {"03101000010000", IN_LYON}, {"92211322000000", IN_PARIS}};
+
+NETWORK_TEST_EACH(an_sms_of_hours_ago_is_a_late_one_unless_it_was_just_sent, late_texts) {
+  start_lis((ng112_lis_settings){0});
+  text_aml(dated(IN_PARIS, 0));
+  network_wait(10 * MINUTE * 1000);
+  if (late_texts[_i][0])
+    deliver_pdu(late_texts[_i][0], dated(IN_LYON, -2 * HOUR));
+  else
+    text_aml(dated(IN_LYON, -2 * HOUR));
+  ck_assert_str_eq(where_is_number(ANNA), late_texts[_i][1]);
+}
+
+NETWORK_TEST(a_post_with_no_number_and_a_clock_gone_back_beats_the_last_call) {
+  start_lis((ng112_lis_settings){0});
+  text_aml(REPORT(IN_PARIS, ANNA, ANNAS_IMEI));
+  network_wait(10 * MINUTE * 1000);
+  post_aml(REPORT(IN_LYON, NULL, ANNAS_IMEI, -2 * HOUR));
+  ck_assert_str_eq(where_is_number(ANNA), IN_LYON);
+}
+
+NETWORK_TEST(a_post_with_an_old_fix_does_not_beat_the_hosts) {
+  rig *r = start_lis((ng112_lis_settings){0});
+  tell(r, BY_HOST, REPORT(IN_PARIS, ANNA));
+  network_wait(10 * MINUTE * 1000);
+  post_aml(dated(IN_LYON, -2 * HOUR));
+  ck_assert_str_eq(where_is_number(ANNA), IN_PARIS);
 }
 
 static const way first_ways[] = {BY_POST, BY_HOST};

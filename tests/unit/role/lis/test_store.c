@@ -190,7 +190,7 @@ static const struct {
   size_t len;
   ng112_store_pool pool;
   int64_t lifetime_ms;
-} values[] = {{"a:" ANNA, BYTES("\1\3\1\23imei:35345678901234" START START MEASURES),
+} values[] = {{"a:" ANNA, BYTES("\1\23\1\23imei:35345678901234" START START MEASURES),
                NG112_STORE_AML, 3600000},
               {"f:" BORIS,
                BYTES("\1" START START "{\"civic\":{\"country\":\"FR\",\"A3\":\"Nice\"}}"),
