@@ -28,9 +28,9 @@ static void report_route(struct metrics *metrics, const char *who, const ng112_r
     if (step->error)
       metrics_add(metrics, &failed_steps, type, 1);
     if (len < sizeof steps)
-      len += (size_t)snprintf(steps + len, sizeof steps - len, " [%s%s%s, %" PRId64 " ms: %s]", type,
-                              step->peer ? " " : "", or_else(step->peer, ""), step->took_us / 1000,
-                              step->outcome);
+      len += (size_t)snprintf(steps + len, sizeof steps - len, " [%s%s%s, %" PRId64 " ms: %s]",
+                              type, step->peer ? " " : "", or_else(step->peer, ""),
+                              step->took_us / 1000, step->outcome);
   }
   const char *reason = ng112_route_reason_name(route->reason);
   metrics_add(metrics, &routes, reason, 1);

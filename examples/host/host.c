@@ -18,12 +18,7 @@
 #include <sys/resource.h>
 #include <time.h>
 
-enum {
-  MICROSECONDS = 1000000,
-  MAX_CONNECTIONS = 10000,
-  OUTPUT_CHECK_MS = 5,
-  LOGGED_REFUSALS = 20
-};
+enum { MICROSECONDS = 1000000, MAX_CONNECTIONS = 10000, OUTPUT_CHECK_MS = 5, LOGGED_REFUSALS = 20 };
 
 static int64_t read_clock(clockid_t clock) {
   struct timespec now;

@@ -49,7 +49,7 @@ start_lis_and_ecrf
   caller +33639980001 2.5
   caller +33639980003
 } >callers.csv
-start_sipp_psap "$transport" $((warm_up + count))
+start_sipp_psap "$transport" $((warm_up + count)) -d 32000
 # The time-outs are the programs' defaults.
 patience=()
 start_chain load "$transport" "${servers[@]}"

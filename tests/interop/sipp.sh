@@ -18,13 +18,15 @@ is_bound() {
     "$d" "$c" "$b" "$a" "$a" "$b" "$c" "$d")):$(printf %04X "$2") " "/proc/net/$1"
 }
 
-# start_sipp_psap udp|tcp COUNT: it ends after that many calls, which it lists in calls.txt.
+# start_sipp_psap udp|tcp COUNT [OPTION OF SIPp...]: it ends after that many calls, which it lists
+# in calls.txt.
 start_sipp_psap() {
   psap_port=$((psap_port + 2))
   # SIPp would abort a call whose INVITE is retransmitted after both of its responses.
   start_process psap sipp -default_behaviors all,-abortunexp \
     "${sipp_options[@]}" -sf "$NG112_SRCDIR/tests/interop/sipp_psap.xml" \
-    -t "${1:0:1}1" -p "$psap_port" -m "$2" -trace_logs -log_file calls.txt -error_file psap.errors
+    -t "${1:0:1}1" -p "$psap_port" -m "$2" -trace_logs -log_file calls.txt -error_file psap.errors \
+    "${@:3}"
   eventually is_bound "$1" "$psap_port" || abort "SIPp does not listen: $(cat psap.log)"
 }
 

@@ -59,4 +59,6 @@
     [last_CSeq:]
     Content-Length: 0
   ]]></send>
+  <!-- For as long as -d says, a retransmitted BYE is answered again. -->
+  <pause/>
 </scenario>
