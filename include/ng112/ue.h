@@ -104,9 +104,11 @@ typedef struct ng112_ue_settings {
   int32_t protected_port;
   int32_t no_encryption; /* offers integrity alone */
 
-  uint32_t registration_wait_ms; /* then a call goes without a registration; default 10,000 */
-  uint32_t sms_timeout_ms;       /* until the submission report; default 40,000 */
-  size_t max_sms;                /* under way at once; default 16, at most 255 */
+  /* For the emergency registration, and again for any response to an INVITE within it. Then the
+   * call goes without. Default 10,000. */
+  uint32_t registration_wait_ms;
+  uint32_t sms_timeout_ms; /* until the submission report; default 40,000 */
+  size_t max_sms;          /* under way at once; default 16, at most 255 */
 } ng112_ue_settings;
 
 /* The UE lives as long as the node, which needs sip_send and get_random. */

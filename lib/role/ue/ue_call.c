@@ -68,12 +68,39 @@ static int send_invite(ngi_ue_call *call) {
   return error;
 }
 
+/* Gives up the registration, and the INVITE within it. */
+static void try_unregistered(ngi_ue_call *call) {
+  call->session = NULL;
+  call->is_registered = false;
+  call->invite_set = NULL;
+  ngi_binding_drop(&call->ue->emergency);
+  ngi_ue_move_call(call->ue);
+}
+
+/* A network that has lost its associations says nothing, and timer B is too long to wait. */
+static void on_silence(ngi_timer *timer) {
+  ngi_ue_call *call = NGI_CONTAINER(timer, ngi_ue_call, step);
+  ngi_session_end(call->session, 0);
+  try_unregistered(call);
+  ngi_ue_tell(call->ue, (ng112_ue_event){.type = NG112_UE_UNREGISTERED,
+                                         .error = NG112_ERR_TIMEOUT,
+                                         .reason = "no response came to the INVITE",
+                                         .in_emergency_registration = true});
+}
+
+static void wait_for_network(ngi_ue_call *call, void (*then)(ngi_timer *timer)) {
+  const ng112_ue *ue = call->ue;
+  ngi_sip_after(ue->node, &call->step, ue->settings.registration_wait_ms * NGI_MILLISECOND, then);
+}
+
 static void invite(ngi_ue_call *call) {
   ng112_ue *ue = call->ue;
   call->is_registered = ue->emergency.registration.is_registered;
   call->invite_set = call->is_registered ? ue->emergency.current : NULL;
-  if (call->is_registered)
+  if (call->is_registered) {
     ngi_registration_wake(&ue->emergency.registration);
+    wait_for_network(call, on_silence);
+  }
   ng112_ue_event event = {.type = NG112_UE_CALLING,
                           .error = call->location_error,
                           .in_emergency_registration = call->is_registered};
@@ -98,7 +125,7 @@ static void on_step(ngi_timer *timer) {
                    !ue->emergency.registration.is_registered;
   call->has_tried_to_register = true;
   if (registers && !ngi_binding_start(&ue->emergency))
-    ngi_sip_after(ue->node, timer, ue->settings.registration_wait_ms * NGI_MILLISECOND, on_step);
+    wait_for_network(call, on_step);
   else
     invite(call);
 }
@@ -123,21 +150,6 @@ static bool is_worth_another_way(const ngi_ue_call *call, const ngi_session_even
   return false;
 }
 
-static void take_end(ngi_ue_call *call, const ngi_session_event *end, ng112_ue_event *event) {
-  ng112_ue *ue = call->ue;
-  if (!is_worth_another_way(call, end)) {
-    event->type = NG112_UE_ENDED;
-    free_call(call);
-    return;
-  }
-  event->type = NG112_UE_UNREGISTERED;
-  call->session = NULL;
-  call->is_registered = false;
-  call->invite_set = NULL;
-  ngi_binding_drop(&ue->emergency);
-  ngi_ue_move_call(ue);
-}
-
 static void on_session_event(void *owner, const ngi_session_event *news) {
   ngi_ue_call *call = owner;
   ng112_ue *ue = call->ue;
@@ -148,6 +160,7 @@ static void on_session_event(void *owner, const ngi_session_event *news) {
                           .media = ngi_session_media(call->session),
                           .message = news->message ? &news->message->view : NULL};
   if (news->type == NGI_SESSION_RESPONSE) {
+    ngi_timer_stop(&ue->node->timers, &call->step);
     call->has_progressed |= news->status > 100 && news->status < 300;
     if (news->status >= 200)
       call->invite_set = NULL;
@@ -157,8 +170,12 @@ static void on_session_event(void *owner, const ngi_session_event *news) {
     event.type = NG112_UE_MEDIA;
   } else if (news->type == NGI_SESSION_ESTABLISHED) {
     event.type = NG112_UE_ESTABLISHED;
+  } else if (news->type == NGI_SESSION_ENDED && is_worth_another_way(call, news)) {
+    event.type = NG112_UE_UNREGISTERED;
+    try_unregistered(call);
   } else if (news->type == NGI_SESSION_ENDED) {
-    take_end(call, news, &event);
+    event.type = NG112_UE_ENDED;
+    free_call(call);
   }
   if (event.type)
     ngi_ue_tell(ue, event);

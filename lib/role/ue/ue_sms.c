@@ -81,7 +81,8 @@ static bool send_message(message *m) {
 
 /* A call that has just been placed is about to start one. */
 static bool may_get_registration(const ng112_ue *ue) {
-  return ue->emergency.registration.node || ue->normal.registration.node ||
+  const ngi_registration *emergency = &ue->emergency.registration;
+  return (emergency->node && !emergency->is_due) || ue->normal.registration.node ||
          (ue->settings.ask_sim && ue->call && !ue->call->has_tried_to_register);
 }
 

@@ -9,7 +9,8 @@ tests_test_client_SOURCES = \
 	tests/unit/client/test_held_queries.c \
 	tests/unit/client/test_held_redirects.c \
 	tests/unit/client/test_queries.c \
-	tests/unit/client/test_redirects.c
+	tests/unit/client/test_redirects.c \
+	tests/unit/client/test_registration.c
 
 UNIT_TESTS += tests/test_router
 tests_test_router_CPPFLAGS = $(TEST_CPPFLAGS)

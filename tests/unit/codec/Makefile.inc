@@ -41,6 +41,7 @@ tests_test_sip_codec_SOURCES = \
 	tests/unit/codec/messages.h \
 	tests/unit/codec/sip_support.c \
 	tests/unit/codec/sip_support.h \
+	tests/unit/codec/test_sip_auth.c \
 	tests/unit/codec/test_sip_call.c \
 	tests/unit/codec/test_sip_parse.c \
 	tests/unit/codec/test_sip_samples.c \

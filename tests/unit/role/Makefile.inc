@@ -22,7 +22,11 @@ tests_test_handset_LDADD = $(TEST_LDADD)
 tests_test_handset_SOURCES = \
 	tests/unit/role/test_handset_delivery.c \
 	tests/unit/role/test_handset_reentry.c \
-	tests/unit/role/test_handset_timing.c
+	tests/unit/role/test_handset_timing.c \
+	tests/unit/role/ue/test_ue_calls.c \
+	tests/unit/role/ue/test_ue_host.c \
+	tests/unit/role/ue/test_ue_registering.c \
+	tests/unit/role/ue/test_ue_sms.c
 
 UNIT_TESTS += tests/test_lis
 tests_test_lis_CPPFLAGS = $(TEST_CPPFLAGS)
