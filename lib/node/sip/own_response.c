@@ -88,7 +88,9 @@ ng112_packet ngi_sip_way_back(const ngi_sip *request, const ngi_hop *source,
                      .port = request->via.port,
                      .host = source->host,
                      .local_port = source->local_port};
-  if (source->transport == NG112_TRANSPORT_UDP && has_parameter(request, "rport"))
+  /* From a protected port, only one of the peer's has an association. */
+  if (source->transport == NG112_TRANSPORT_UDP &&
+      (source->local_port || has_parameter(request, "rport")))
     to.port = source->port;
   else if (!to.port)
     to.port = source->transport == NG112_TRANSPORT_TLS ? 5061 : 5060;

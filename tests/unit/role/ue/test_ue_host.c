@@ -83,7 +83,7 @@ static void serve(const packet *p) {
     serve_register(b, p);
   } else if (strcmp(method, "INVITE") == 0) {
     ims_answer(b, p, 180, NULL, NULL);
-    ims_answer(b, p, 200, "Content-Type: application/sdp\n", IMS_SDP);
+    sip_send_again(ims_answer(b, p, 200, "Content-Type: application/sdp\n", IMS_SDP));
   } else {
     ims_answer(b, p, 200, NULL, NULL);
   }

@@ -233,6 +233,8 @@ NETWORK_TEST(a_host_may_fail_to_install) {
 NETWORK_TEST(a_protected_register_can_be_refused_but_not_granted_in_the_clear) {
   ims_challenge(&normal, begin(ims_settings()), SET_1);
   packet *second = ims_take(&normal, "REGISTER ");
+  second->transport = NG112_TRANSPORT_UDP; /* of the answers, which take no protected connection */
+  second->connection = 0;
   ims_send_by(NULL);
   sip_answer(second, 200, format("Contact: %s\n", sip_header(second->text, "Contact")), NULL);
   assert_events("");
