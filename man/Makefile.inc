@@ -61,10 +61,12 @@ dist_man_MANS += \
 	man/ng112_shape_centroid.3 \
 	man/ng112_sip_apply.3 \
 	man/ng112_sip_decode.3 \
+	man/ng112_soft_sim_answer.3 \
 	man/ng112_state_decode.3 \
 	man/ng112_strerror.3 \
 	man/ng112_subscriber_attach.3 \
-	man/ng112_time_format.3
+	man/ng112_time_format.3 \
+	man/ng112_ue_attach.3
 
 # One line each, which leads to one of the pages above.
 dist_man_MANS += \
@@ -198,5 +200,15 @@ dist_man_MANS += \
 	man/ng112_step_type_name.3 \
 	man/ng112_subscriber_start.3 \
 	man/ng112_subscriber_stop.3 \
+	man/ng112_ue_answer_challenge.3 \
+	man/ng112_ue_change_media.3 \
+	man/ng112_ue_event_name.3 \
+	man/ng112_ue_hang_up.3 \
+	man/ng112_ue_is_busy.3 \
+	man/ng112_ue_place_call.3 \
+	man/ng112_ue_register.3 \
+	man/ng112_ue_send_sms.3 \
+	man/ng112_ue_set_access_network.3 \
+	man/ng112_ue_unregister.3 \
 	man/ng112_vcard_get.3 \
 	man/ng112_version.3
