@@ -63,6 +63,26 @@ NETWORK_TEST(a_plain_call_names_its_caller_service_and_reference) {
   assert_header(invite->text, "Geolocation-Routing", "yes");
 }
 
+NETWORK_TEST(a_plain_call_passes_our_bcf) {
+  ng112_ue_settings settings = ims_plain_settings();
+  ng112_bcf_settings border = {sizeof border, (const char *[]){"sip:pcscf.example"},
+                               .next_hop_count = 1};
+  ng112_bcf *bcf;
+  assert_ok(ng112_bcf_attach(network_add("bcf.example")->node, &border, &bcf));
+  settings.proxy = "sip:bcf.example";
+  ims_start(settings);
+  ims_dial();
+  sip_answer(sip_expect(ims.pcscf, "INVITE urn:service:sos "), 200,
+             "Content-Type: application/sdp\n", IMS_SDP);
+  sip_expect(ims.pcscf, "ACK ");
+  assert_events("calling media established");
+  assert_ok(ng112_ue_hang_up(ims.ue));
+  packet *bye = sip_expect(ims.pcscf, "BYE ");
+  ck_assert_str_eq(bye->from->name, "bcf.example");
+  sip_answer(bye, 200, NULL, NULL);
+  ck_assert(!ng112_ue_is_busy(ims.ue));
+}
+
 NETWORK_TEST(a_faulty_location_does_not_stop_the_call) {
   ims_start(ims_plain_settings());
   const ng112_shape point = {sizeof point, NG112_SHAPE_POINT, .lat = 145.5, .lon = 4};
