@@ -175,7 +175,7 @@ PURPOSE(TC_IMS_19_5_7) {
     ims_answer(&emergency, invite, 180, NULL, NULL);
     network_wait(seconds == 5 ? 500 : 0);
     packet *first = ims_take(&emergency, "REGISTER ");
-    ck_assert_int_eq(first->sent_ms - granted_ms, 500 * seconds);
+    ck_assert_int_eq(first->sent_ms - granted_ms, INT64_C(500) * seconds);
     for (packet *again; (again = sip_poll(ims.pcscf));)
       ck_assert_str_eq(again->text, first->text);
     ims_authenticate(&emergency, first, 1200);

@@ -77,7 +77,7 @@ const char *ims_body_hex(const packet *p);
 /* A parameter of Authorization, without quotes; NULL if it is not there. */
 const char *ims_credential(const packet *request, const char *name);
 /* Checks `response` with OpenSSL's MD5. The password is in hexadecimal. */
-void assert_digest(const packet *request, const char *password);
+void assert_digest(const packet *p, const char *password);
 
 /* Takes a request, which must have come by the binding's associations or, before it has any, by
  * none. */
