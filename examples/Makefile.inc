@@ -4,11 +4,14 @@ EXAMPLE_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/examples -D_POSIX_C_SOURCE=200
 
 noinst_LTLIBRARIES += examples/libcommon.la
 examples_libcommon_la_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_libcommon_la_LIBADD = $(LIBM)
 examples_libcommon_la_SOURCES = \
 	examples/common/boundary_options.c examples/common/boundary_options.h \
 	examples/common/files.c examples/common/files.h \
 	examples/common/identity.c examples/common/identity.h \
+	examples/common/json.c examples/common/json.h \
 	examples/common/log.c examples/common/log.h \
+	examples/common/measures.c examples/common/measures.h \
 	examples/common/options.c examples/common/options.h
 
 noinst_LTLIBRARIES += examples/libhost.la
@@ -17,12 +20,14 @@ examples_libhost_la_CFLAGS = $(AM_CFLAGS) -pthread
 examples_libhost_la_SOURCES = \
 	examples/host/address.c examples/host/address.h \
 	examples/host/connection.c examples/host/connection.h \
+	examples/host/console.c examples/host/console.h \
 	examples/host/delayed.c \
 	examples/host/dialler.c examples/host/dialler.h \
 	examples/host/host.c examples/host/host.h \
 	examples/host/http_client.c examples/host/http_client.h \
 	examples/host/http_server.c examples/host/http_server.h \
 	examples/host/listener.c examples/host/listener.h \
+	examples/host/media_ports.c examples/host/media_ports.h \
 	examples/host/metrics.c examples/host/metrics.h \
 	examples/host/options.c examples/host/options.h \
 	examples/host/reload.c examples/host/reload.h \
@@ -78,12 +83,25 @@ examples_ng112_bcf_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_bcf_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_bcf_LDADD = $(EXAMPLE_LDADD)
 
+bin_PROGRAMS += examples/ng112-psap
+examples_ng112_psap_SOURCES = \
+	examples/psap/desk.c examples/psap/desk.h \
+	examples/psap/main.c \
+	examples/psap/report.c examples/psap/report.h
+examples_ng112_psap_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_ng112_psap_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_ng112_psap_LDADD = $(EXAMPLE_LDADD)
+
 bin_PROGRAMS += examples/ng112-handset
 examples_ng112_handset_SOURCES = \
 	examples/handset/aml.c examples/handset/aml.h \
+	examples/handset/call.c examples/handset/call.h \
+	examples/handset/chat.c examples/handset/chat.h \
+	examples/handset/dial.c examples/handset/dial.h \
 	examples/handset/fixes.c examples/handset/fixes.h \
 	examples/handset/main.c \
-	examples/handset/modem.c examples/handset/modem.h
+	examples/handset/modem.c examples/handset/modem.h \
+	examples/handset/sim_file.c examples/handset/sim_file.h
 examples_ng112_handset_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_handset_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_handset_LDADD = $(EXAMPLE_LDADD)
@@ -99,4 +117,5 @@ endif
 
 EXTRA_DIST += examples/own_stack/invite.sip
 EXTRA_DIST += examples/demo/demo.sh examples/demo/areas.geojson examples/demo/address.xml \
-	examples/demo/caller.xml examples/demo/point.xml examples/demo/sector.xml
+	examples/demo/caller.xml examples/demo/point.xml \
+	examples/demo/cases examples/demo/network.sh examples/demo/steps.sh examples/demo/timeline.awk

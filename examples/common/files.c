@@ -116,6 +116,7 @@ static const char *trim_key(file_bytes *key) {
   for (size_t i = 0; i < key->len; i++)
     if (key->data[i] < ' ' || key->data[i] > '~')
       return "the key must be one line of printable ASCII";
+  key->data[key->len] = '\0';
   return key->len ? NULL : "the key is empty";
 }
 

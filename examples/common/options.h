@@ -16,7 +16,8 @@ enum {
   OPTIONS_OF_BOUNDARIES = 0x200,
   OPTIONS_OF_HOST = 0x300,
   OPTIONS_OF_AML = 0x400,
-  OPTIONS_OF_SIP = 0x500
+  OPTIONS_OF_SIP = 0x500,
+  OPTIONS_OF_DIALLING = 0x600
 };
 
 /* What a group makes of one result of getopt_long(). */

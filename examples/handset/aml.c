@@ -77,6 +77,8 @@ bool aml_sender_check(const aml_sender *self, const host_options *options, const
   const char *gateway = self->modem.gateway_url;
   if (gateway && !number)
     return log_failure("--sms-gateway needs --number, since an SMS does not name its sender");
+  if (gateway && self->modem.is_over_ims)
+    return log_failure("an SMS goes either to --sms-gateway or to --sms-centre");
   if (self->key_path && !url)
     return log_failure("--hmac-key-file needs --aml-url");
   if (self->legacy_packing && !self->settings.sms_port)
@@ -103,7 +105,7 @@ static void on_event(void *user, const ng112_handset_event *event) {
   case NG112_HANDSET_START_LOCATING:
     log_line("positioning is on");
     if (!fixes_start(&self->fixes, self->host, self->handset))
-      host_stop(self->host);
+      self->is_busy = false;
     break;
   case NG112_HANDSET_STOP_LOCATING:
     log_line("positioning is off");
@@ -117,7 +119,7 @@ static void on_event(void *user, const ng112_handset_event *event) {
     break;
   case NG112_HANDSET_DONE:
     log_line("done; deliveries: %zu", self->delivered);
-    host_stop(self->host);
+    self->is_busy = false;
     break;
   }
 }
@@ -125,14 +127,18 @@ static void on_event(void *user, const ng112_handset_event *event) {
 static bool sends_sms(const aml_sender *self) {
   const ng112_handset_settings *settings = &self->settings;
   return !settings->https_url || self->modem.gateway_url || settings->sms_port ||
-         settings->sms_type;
+         settings->sms_type || self->modem.is_over_ims;
 }
 
-int aml_sender_start(aml_sender *self, struct host *host, const ng112_aml *details) {
+bool aml_sender_is_wanted(const aml_sender *self) {
+  return self->fixes.count || self->settings.https_url || self->modem.gateway_url ||
+         self->modem.is_over_ims;
+}
+
+int aml_sender_attach(aml_sender *self, struct host *host) {
   if (self->key_path && !read_key_file(self->key_path, &self->key))
     return EXIT_FAILURE;
   self->host = self->modem.host = host;
-  self->modem.number = details->number;
   ng112_handset_settings settings = self->settings;
   settings.size = sizeof settings;
   settings.hmac_key = self->key.data;
@@ -143,11 +149,16 @@ int aml_sender_start(aml_sender *self, struct host *host, const ng112_aml *detai
     settings.sms_number = "112";
   if (settings.sms_port)
     settings.sms_packing = self->legacy_packing ? NG112_AML_PACKED_LEGACY : NG112_AML_PACKED;
-  if (!ng112_handset_attach(host_node(host), &settings, &self->handset) &&
-      !ng112_handset_emergency(self->handset, details))
+  if (!ng112_handset_attach(host_node(host), &settings, &self->handset))
     return KEEP_GOING;
   log_line("%s", ng112_context_error(host_context(host)));
   return EXIT_USAGE;
+}
+
+bool aml_sender_start(aml_sender *self, const ng112_aml *details) {
+  self->modem.number = details->number;
+  self->is_busy = ng112_handset_emergency(self->handset, details) == 0;
+  return self->is_busy || log_failure("%s", ng112_context_error(host_context(self->host)));
 }
 
 void aml_sender_clear(aml_sender *self) {

@@ -16,6 +16,7 @@ typedef struct aml_sender {
   modem modem;
   struct host *host;
   ng112_handset *handset;
+  bool is_busy;
   size_t delivered; /* reports, each way counted */
 } aml_sender;
 
@@ -53,9 +54,14 @@ option_result aml_sender_take(aml_sender *self, int code, const char *value);
 /* Whether the options fit together; logs why not. `number` is the caller's, or NULL. */
 bool aml_sender_check(const aml_sender *self, const host_options *options, const char *number);
 
-/* Begins an emergency, and stops the host when nothing more will be sent. The host's send_sms must
- * be that of `self->modem`. Returns KEEP_GOING, or the exit status. */
-int aml_sender_start(aml_sender *self, struct host *host, const ng112_aml *details);
+/* Whether the options give a fix or a way to send one. */
+bool aml_sender_is_wanted(const aml_sender *self);
+
+/* The host's send_sms must be that of `self->modem`. Returns KEEP_GOING, or the exit status. */
+int aml_sender_attach(aml_sender *self, struct host *host);
+
+/* Begins an emergency; logs why not. */
+bool aml_sender_start(aml_sender *self, const ng112_aml *details);
 
 void aml_sender_clear(aml_sender *self);
 

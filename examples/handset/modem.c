@@ -74,11 +74,45 @@ static bool post(const modem *self, uint64_t id, const user_data *data, bool is_
   return is_started;
 }
 
+static bool submit(modem *self, uint64_t id, const ng112_sms *sms) {
+  for (size_t i = 0; i < MAX_SMS_OVER_IMS; i++) {
+    if (self->over_ims[i].at_ue)
+      continue;
+    self->over_ims[i].at_node = id;
+    return ng112_ue_send_sms(self->ue, sms, &self->over_ims[i].at_ue) == 0 ||
+           log_failure("%s", ng112_context_error(host_context(self->host)));
+  }
+  return log_failure("too many SMS are under way");
+}
+
+static void on_submitted(void *host, uint64_t id) {
+  ng112_node_sms_sent(host_node(host), id, NULL);
+}
+
+static void on_not_submitted(void *host, uint64_t id) {
+  ng112_node_sms_sent(host_node(host), id, "the network did not take it");
+}
+
+/* The node cannot be fed from its own callback. */
+void modem_take_report(modem *self, const ng112_ue_event *event) {
+  if (event->error)
+    log_line("SMS over IMS: %s", event->reason);
+  for (size_t i = 0; i < MAX_SMS_OVER_IMS; i++) {
+    if (self->over_ims[i].at_ue != event->sms)
+      continue;
+    self->over_ims[i].at_ue = 0;
+    host_after(self->host, 0, event->error ? on_not_submitted : on_submitted, self->host,
+               self->over_ims[i].at_node);
+  }
+}
+
 bool modem_send(void *user, uint64_t id, const ng112_sms *sms) {
-  const modem *self = user;
+  modem *self = user;
   if (sms->body_len > MAX_SMS)
     return log_failure("the report does not fit one SMS");
   user_data data = user_data_of(sms);
   log_line("sending %s%s SMS", sms->hidden ? "a hidden " : "a ", sms->is_data ? "data" : "text");
+  if (self->is_over_ims)
+    return submit(self, id, sms);
   return (self->gateway_url ? post : print)(self, id, &data, sms->is_data);
 }

@@ -274,6 +274,11 @@ void host_drain_waits_for(struct host *host, bool (*is_busy)(void *user), void *
   host->busy_user = user;
 }
 
+void host_before_draining(struct host *host, void (*begin)(void *user), void *user) {
+  host->begin_draining = begin;
+  host->draining_user = user;
+}
+
 const struct endpoint *host_sip_address(const struct host *host) {
   return host->sip ? &host->sip->advertised : NULL;
 }

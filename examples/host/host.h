@@ -56,6 +56,9 @@ void host_before_metrics(struct host *host, void (*refresh)(void *user), void *u
 /* Draining waits, within its time, while this is true too: for calls in progress, say. */
 void host_drain_waits_for(struct host *host, bool (*is_busy)(void *user), void *user);
 
+/* Has `begin` called when draining starts. */
+void host_before_draining(struct host *host, void (*begin)(void *user), void *user);
+
 /* The host and port at which peers reach --sip. */
 const struct endpoint *host_sip_address(const struct host *host);
 

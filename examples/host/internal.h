@@ -33,6 +33,8 @@ struct host {
   void *refresh_user;
   bool (*is_busy)(void *user);
   void *busy_user;
+  void (*begin_draining)(void *user);
+  void *draining_user;
   ng112_ticks refusals_since;
   size_t refusal_count;
   bool draining;

@@ -60,6 +60,8 @@ static void on_drain_timer(evutil_socket_t fd, short what, void *user) {
 static void start_draining(struct service *service) {
   struct host *host = service->host;
   host->draining = true;
+  if (host->begin_draining)
+    host->begin_draining(host->draining_user);
   listeners_stop(host);
   connections_retire(host->connections);
   /* --sip goes on listening, since a call in progress may need a new connection. */

@@ -3,48 +3,14 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include <yajl/yajl_gen.h>
-
+#include "common/json.h"
 #include "common/log.h"
-
-static void put_text(yajl_gen json, const char *text) {
-  yajl_gen_string(json, (const unsigned char *)text, strlen(text));
-}
-
-/* yajl's own would print 48.2 with twenty digits. */
-static void put_number(yajl_gen json, double value) {
-  char text[32];
-  for (int digits = 15; digits <= 17; digits++) {
-    snprintf(text, sizeof text, "%.*g", digits, value);
-    if (strtod(text, NULL) == value)
-      break;
-  }
-  yajl_gen_number(json, text, strlen(text));
-}
-
-static void put_text_member(yajl_gen json, const char *name, const char *text) {
-  if (!text)
-    return;
-  put_text(json, name);
-  put_text(json, text);
-}
-
-static void put_number_member(yajl_gen json, const char *name, double value) {
-  put_text(json, name);
-  put_number(json, value);
-}
-
-/* To a tenth of a millimetre: further digits of a computed position are noise. */
-static double rounded(double degrees) {
-  return round(degrees * 1e9) / 1e9 + 0.0;
-}
 
 static void put_position(yajl_gen json, ng112_position position) {
   yajl_gen_array_open(json);
-  put_number(json, rounded(position.lon));
-  put_number(json, rounded(position.lat));
+  put_number(json, rounded_degrees(position.lon));
+  put_number(json, rounded_degrees(position.lat));
   yajl_gen_array_close(json);
 }
 
@@ -94,39 +60,6 @@ static void put_geometry(yajl_gen json, const ng112_shape *shape, const ng112_ou
   yajl_gen_map_close(json);
 }
 
-static void put_shape(yajl_gen json, const ng112_shape *shape, ng112_position centroid) {
-  bool is_given = centroid.lat == shape->lat && centroid.lon == shape->lon;
-  put_text_member(json, "shape", ng112_shape_type_name(shape->type));
-  put_number_member(json, "lat", is_given ? centroid.lat : rounded(centroid.lat));
-  put_number_member(json, "lon", is_given ? centroid.lon : rounded(centroid.lon));
-  if (shape->type == NG112_SHAPE_ARC_BAND) {
-    put_number_member(json, "originLat", shape->lat);
-    put_number_member(json, "originLon", shape->lon);
-  }
-  measure measures[MAX_MEASURES];
-  for (size_t i = 0, count = list_measures(shape, measures); i < count; i++)
-    put_number_member(json, measures[i].name, measures[i].value);
-}
-
-static void put_civic(yajl_gen json, const ng112_civic *civic) {
-  put_text_member(json, "shape", "civic");
-  put_text(json, "civic");
-  yajl_gen_map_open(json);
-  const char *name;
-  for (size_t i = 0; (name = ng112_civic_name(i)); i++)
-    put_text_member(json, name, ng112_civic_get(civic, name));
-  for (size_t i = 0; i < civic->extra_element_count; i++) {
-    const ng112_civic_element *extra = civic->extra_elements[i];
-    char qualified[512];
-    int len = snprintf(qualified, sizeof qualified, "{%s}%s", extra->ns ? extra->ns : "",
-                       extra->name ? extra->name : "");
-    if (len > 0 && (size_t)len < sizeof qualified)
-      put_text_member(json, qualified, extra->value);
-  }
-  yajl_gen_map_close(json);
-  put_text_member(json, "lang", civic->lang);
-}
-
 static void put_details(yajl_gen json, const place *p) {
   const ng112_location *location = p->location;
   char time[32];
@@ -152,10 +85,7 @@ static bool put_feature(ng112_context *context, yajl_gen json, const place *p) {
   put_text_member(json, "type", "Feature");
   put_text(json, "properties");
   yajl_gen_map_open(json);
-  if (p->shape)
-    put_shape(json, p->shape, centroid);
-  else
-    put_civic(json, p->civic);
+  put_place(json, p->shape, centroid, p->shape ? NULL : p->civic);
   put_details(json, p);
   yajl_gen_map_close(json);
   put_text(json, "geometry");

@@ -7,6 +7,7 @@
 #include <ng112/ng112.h>
 
 #include "common/boundary_options.h"
+#include "common/measures.h"
 #include "host/options.h"
 
 enum { ASK_TIMEOUT_MS = 10000 };
@@ -60,16 +61,6 @@ const ng112_pidf *pidf_of(const input *in, size_t index);
 bool choose_location(const input *in, size_t rank, ng112_location *location);
 /* The location URI number `index` of a SIP message, or NULL. */
 const char *location_reference(const input *in, size_t index);
-
-typedef struct measure {
-  const char *name, *unit; /* the name is the RFC's */
-  double value;
-} measure;
-
-enum { MAX_MEASURES = 5 };
-
-/* The shape's own values besides its position. Returns how many. */
-size_t list_measures(const ng112_shape *shape, measure measures[MAX_MEASURES]);
 
 /* The commands. Each returns the exit status. */
 int run_locate(tool *t, const input *in);

@@ -2,7 +2,7 @@ EXTRA_DIST += tests/conformance/ids.sh tests/conformance/no_certificate.sh \
 	tests/conformance/TP_ECRF_TLS_BI_01.sh tests/conformance/TP_LIS_TLS_BI_01.sh
 EXTRA_DIST += tests/conformance/no_sip_certificate.sh tests/conformance/TP_BCF_TLS_BI_01.sh \
 	tests/conformance/TP_ECRF_TLS_BI_02.sh tests/conformance/TP_ESRP_TLS_SIP_INVITE_BI_01.sh \
-	tests/conformance/TP_LIS_TLS_BI_02.sh
+	tests/conformance/TP_LIS_TLS_BI_02.sh tests/conformance/TP_PSAP_TLS_BI_01.sh
 
 .PHONY: conformance
 if HAVE_CHECK

@@ -270,4 +270,4 @@ PURPOSE(TP_PSAP_LOST_BV_01) {
   assert_xpath(xml, "/lost:findService/lost:service", POLICE);
 }
 
-TODO(TP_PSAP_TLS_BI_01)
+SCRIPT(TP_PSAP_TLS_BI_01)

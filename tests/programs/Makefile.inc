@@ -13,16 +13,19 @@ PROGRAM_TESTS = \
 	tests/programs/esrp.sh \
 	tests/programs/esrp_options.sh \
 	tests/programs/handset.sh \
+	tests/programs/handset_options.sh \
 	tests/programs/lis_http.sh \
 	tests/programs/lis_listeners.sh \
 	tests/programs/lis_locations.sh \
 	tests/programs/lis_options.sh \
 	tests/programs/own_stack.sh \
+	tests/programs/psap.sh \
+	tests/programs/psap_options.sh \
 	tests/programs/sip_client_tls.sh \
 	tests/programs/sip_listener.sh
 EXTRA_DIST += $(PROGRAM_TESTS) tests/support/certificates.sh tests/support/check.sh \
 	tests/support/command_line.sh tests/support/ecrf.sh tests/support/lis.sh tests/support/server.sh \
-	tests/support/sip.sh
+	tests/support/psap.sh tests/support/sip.sh
 
 if EXAMPLES
 TESTS += $(PROGRAM_TESTS)
