@@ -4,7 +4,10 @@ EXTRA_DIST += tests/interop/kamailio_held.sh tests/interop/kamailio_held.cfg
 EXTRA_DIST += tests/interop/kamailio.sh tests/interop/kamailio_common.cfg
 EXTRA_DIST += tests/interop/sipp.sh tests/interop/sipp_caller.xml tests/interop/sipp_psap.xml \
 	tests/interop/sipp_calls.sh tests/interop/sipp_failures.sh
+EXTRA_DIST += tests/interop/sipp_to_psap.sh tests/interop/sipp_ims.sh tests/interop/sipp_ims.xml \
+	tests/interop/baresip.sh tests/interop/tshark.sh
 if EXAMPLES
+TESTS += tests/interop/sipp_to_psap.sh tests/interop/sipp_ims.sh tests/interop/baresip.sh
 TESTS += tests/interop/sipp_calls.sh tests/interop/sipp_failures.sh
 TESTS += tests/interop/tshark_aml.sh
 TESTS += tests/interop/kamailio_lost.sh tests/interop/kamailio_held.sh
