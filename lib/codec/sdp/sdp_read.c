@@ -184,7 +184,7 @@ bool ngi_sdp_read(ngi_slice text, ngi_sdp *sdp) {
   sdp->count = sdp->times[0] = sdp->times[1] = 0;
   while (text.len) {
     ngi_slice value = take_until(&text, '\n'), name = take_until(&value, '=');
-    char letter = name.len == 1 ? ngi_lower(name.data[0]) : (char)0;
+    char letter = (char)(name.len == 1 ? ngi_lower(name.data[0]) : 0);
     if (letter == 'm') {
       if (is_in_stream)
         sdp->streams[sdp->count++] = finish_stream(&s);

@@ -30,6 +30,10 @@ static double radius_of_shape(const ng112_shape *shape) {
   return radius > 0 ? radius : OF_A_BARE_POINT;
 }
 
+static double radius_of_address(const ng112_civic *civic) {
+  return civic->hno ? OF_A_HOUSE : civic->rd ? OF_A_ROAD : OF_A_PLACE;
+}
+
 /* Some senders write 0 0 for "unknown". */
 static const ng112_shape *shape_of(const ng112_location *location) {
   const ng112_shape *shape = location->shape;
@@ -39,10 +43,7 @@ static const ng112_shape *shape_of(const ng112_location *location) {
 static double radius_of(const ng112_location *location) {
   const ng112_civic *civic = location->civic;
   const ng112_shape *shape = shape_of(location);
-  double of_address = !civic       ? INFINITY
-                      : civic->hno ? OF_A_HOUSE
-                      : civic->rd  ? OF_A_ROAD
-                                   : OF_A_PLACE;
+  double of_address = civic ? radius_of_address(civic) : INFINITY;
   return shape ? fmin(radius_of_shape(shape), of_address) : of_address;
 }
 

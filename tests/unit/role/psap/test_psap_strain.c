@@ -76,7 +76,7 @@ NETWORK_TEST(a_body_with_any_byte_damaged_gets_a_final_answer) {
   assert_all_ended();
 }
 
-/* A day with some of everything. It asserts nothing, since any step may have been lost. */
+/* Scenes. They assert nothing of the PSAP, since any step may have been lost. */
 
 static bool is_up(void) {
   network_run();
@@ -127,56 +127,77 @@ static void talk(const packet *invite, uint64_t id) {
   sip_ask_in_dialog(ok, "BYE", NULL, NULL);
 }
 
-static void live_a_day(const char *location_uri) {
+static void register_and_leave(void) {
   static const ng112_psap_dequeuer dequeuer = {sizeof dequeuer, DEQUEUE_URL, .queue_uri = QUEUE};
   static const ng112_psap_registration registration = {sizeof registration, "sip:" ESRP_NAME,
                                                        .address = QUEUE};
-  const char *headers =
-      format("From: <tel:" ANNA ">;tag=a\n" IS_MULTIPART
-             "Geolocation: <cid:p@x>, <cid:no@x>, <%s>, <sip:a@presence.example>\n"
-             "Call-Info: <" DATA_URL ">;purpose=EmergencyCallData.Comment\n",
-             location_uri);
-  (void)ng112_psap_join_queue(desk.role, &dequeuer);
+  start_esrp_with_queue((ng112_esrp_settings){0});
+  assert_ok(ng112_node_grant(esrp.site->node, "10.0.0.0/8", NG112_RIGHT_REGISTER));
+  if (is_up())
+    (void)ng112_psap_join_queue(desk.role, &dequeuer);
   if (is_up())
     (void)ng112_psap_register(desk.role, &registration);
-  packet *invite = sip_ask(sip_peer_at(CALLER), desk.site, "INVITE " SOS, headers, rich_body());
-  play_notifier();
-  ask_about(1);
-  talk(invite, 1);
-  sip_ask(sip_peer_at(CALLER), desk.site, "MESSAGE " SOS, headers, rich_body());
   if (is_up())
     (void)ng112_psap_leave_queue(desk.role, QUEUE);
   if (is_up())
     (void)ng112_psap_unregister(desk.role);
-  network_wait(6000);
 }
 
-static int start_busy(ng112_context *own, const char **location_uri) {
-  start_esrp_with_queue((ng112_esrp_settings){0});
-  assert_ok(ng112_node_grant(esrp.site->node, "10.0.0.0/8", NG112_RIGHT_REGISTER));
-  add_ecrf(network_add(ECRF_NAME), NULL, AREA(SOS, QUEUE, BOX(40, 0, 50, 9)));
+static void take_a_call(void) {
+  talk(sip_ask(sip_peer_at(CALLER), desk.site, "INVITE " SOS, IS_SDP, SDP(AUDIO("8"))), 1);
+}
+
+static void locate_a_call(void) {
   assert_ok(
       provision(add_lis(network_add(LIS_NAME), NULL), "tel:" ANNA, IN_PARIS, NULL, NETWORK_START));
-  *location_uri = location_uri_in(ask_lis(LOCATION_REQUEST("", TYPES("locationURI") FOR_ANNA)));
+  add_ecrf(network_add(ECRF_NAME), NULL, NULL);
+  sip_ask(sip_peer_at(CALLER), desk.site, "INVITE " SOS,
+          "From: <tel:" ANNA ">;tag=a\nGeolocation: <sip:a@presence.example>\n", NULL);
+  ask_about(1);
+}
+
+static void take_a_message(void) {
+  sip_ask(sip_peer_at(CALLER), desk.site, "MESSAGE " SOS,
+          IS_MULTIPART "Geolocation: <cid:p@x>, <cid:no@x>, <" LIS_ROOT "/x>\n"
+                       "Call-Info: <" DATA_URL ">;purpose=EmergencyCallData.Comment\n",
+          rich_body());
+}
+
+static const struct {
+  void (*play)(void);
+  const char *events; /* when nothing is in its way */
+} scenes[] = {
+    {register_and_leave,
+     "registered 200 3600 s\nregistered 200 3600 s\nunregistered 200\nunregistered 200\n"},
+    {take_a_call,
+     "offered\nmedia PCMA 192.0.2.1:49170 sendrecv\nestablished\nlocation " IN_LYON
+     "\nmessage Help\ndata comment\ninfo\nmedia PCMU 192.0.2.1:49170 sendrecv\nended\n"},
+    {locate_a_call, "offered\nlocation " IN_PARIS "\nmapping (refused by the peer)\n"
+                    "location " IN_NICE "\n"},
+    {take_a_message,
+     "message Help\nlocation (not found)\nlocation (timed out)\ndata (timed out)\n"},
+};
+
+static int start_open(ng112_context *own) {
   int error = try_start_psap(own, (ng112_psap_settings){.lis_url = LIS_URL, .ecrf_url = ECRF_URL});
   if (!error)
     desk.site->allows_any_url = true;
   return error;
 }
 
-NETWORK_TEST(the_day_has_every_kind_of_event) {
-  const char *uri;
-  assert_ok(start_busy(context, &uri));
-  live_a_day(uri);
-  const char *events = desk_events();
-  for (int type = NG112_PSAP_OFFERED; type <= NG112_PSAP_UNREGISTERED; type++)
-    if (type != NG112_PSAP_REFUSED)
-      assert_contains(events, format("\n%s", ng112_psap_event_name(type)));
+static void play(size_t scene) {
+  scenes[scene].play();
+  network_wait(6000);
+}
+
+NETWORK_TEST_EACH(each_scene_runs_its_course, scenes) {
+  assert_ok(start_open(context));
+  play((size_t)_i);
+  assert_events(scenes[_i].events);
   assert_all_ended();
 }
 
 typedef enum { HANGS_UP, ASKS_AGAIN, LEAVES, FREES_NODE } meddling;
-static const meddling meddlings[] = {HANGS_UP, ASKS_AGAIN, LEAVES, FREES_NODE};
 
 static struct {
   meddling how;
@@ -223,39 +244,38 @@ static void meddle_in_callback(site *host, const char *callback) {
   meddle();
 }
 
-NETWORK_TEST_EACH(any_callback_may_call_back_in_or_free_the_node, meddlings) {
-  int at = 0;
-  do {
-    const char *uri;
-    network_clear();
-    assert_ok(start_busy(context, &uri));
-    meddler.how = meddlings[_i];
-    meddler.countdown = ++at;
-    meddler.ended = 0;
-    desk.on_event = meddle_in_event;
-    desk.site->on_callback = meddle_in_callback;
-    live_a_day(uri);
-    if (is_up()) {
-      desk.site->on_callback = NULL;
-      desk.on_event = NULL;
-      assert_all_ended();
-    }
-  } while (meddler.countdown <= 0);
-  ck_assert_int_gt(at, 50);
+NETWORK_TEST_EACH(any_callback_may_call_back_in_or_free_the_node, scenes) {
+  for (meddling how = HANGS_UP; how <= FREES_NODE; how++) {
+    int at = 0;
+    do {
+      network_clear();
+      assert_ok(start_open(context));
+      meddler.how = how;
+      meddler.countdown = ++at;
+      meddler.ended = 0;
+      desk.on_event = meddle_in_event;
+      desk.site->on_callback = meddle_in_callback;
+      play((size_t)_i);
+      if (is_up()) {
+        desk.site->on_callback = NULL;
+        desk.on_event = NULL;
+        assert_all_ended();
+      }
+    } while (meddler.countdown <= 0);
+    ck_assert_int_gt(at, 10);
+  }
 }
 
-static int live_without_memory(ng112_context *own, const void *user) {
-  (void)user;
-  const char *uri;
-  int error = start_busy(own, &uri);
+static int play_without_memory(ng112_context *own, const void *scene) {
+  int error = start_open(own);
   if (!error) {
-    live_a_day(uri);
+    play(*(const size_t *)scene);
     assert_all_ended();
   }
   network_clear();
   return error;
 }
 
-TEST(any_allocation_may_fail) {
-  fail_each_allocation(live_without_memory, NULL);
+TEST_EACH(any_allocation_may_fail, scenes) {
+  fail_each_allocation(play_without_memory, &(size_t){(size_t)_i});
 }
