@@ -71,7 +71,7 @@ const ng112_psap_location *ngi_psap_best_location(const ng112_psap_call *call) {
       newest = each;
   }
   double least = INFINITY;
-  for (size_t i = 0; i < call->location_count; i++) {
+  for (size_t i = 0; newest && i < call->location_count; i++) {
     const ng112_psap_location *each = call->locations[i];
     if (doubt_of(each) > doubt_of(newest) || time_of(each) < time_of(newest) - RECENT)
       continue;
