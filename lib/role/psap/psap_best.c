@@ -62,21 +62,29 @@ static ng112_time time_of(const ng112_psap_location *found) {
   return found->time && found->time < found->arrived ? found->time : found->arrived;
 }
 
-const ng112_psap_location *ngi_psap_best_location(const ng112_psap_call *call) {
-  const ng112_psap_location *newest = NULL, *best = NULL;
-  for (size_t i = 0; i < call->location_count; i++) {
+/* Of those in least doubt. There is at least one. */
+static const ng112_psap_location *newest_of(const ng112_psap_call *call) {
+  const ng112_psap_location *newest = call->locations[0];
+  for (size_t i = 1; i < call->location_count; i++) {
     const ng112_psap_location *each = call->locations[i];
-    if (!newest || doubt_of(each) < doubt_of(newest) ||
+    if (doubt_of(each) < doubt_of(newest) ||
         (doubt_of(each) == doubt_of(newest) && time_of(each) > time_of(newest)))
       newest = each;
   }
-  double least = INFINITY;
-  for (size_t i = 0; newest && i < call->location_count; i++) {
+  return newest;
+}
+
+const ng112_psap_location *ngi_psap_best_location(const ng112_psap_call *call) {
+  if (!call->location_count)
+    return NULL;
+  const ng112_psap_location *newest = newest_of(call), *best = newest;
+  double least = radius_of(best->location);
+  for (size_t i = 0; i < call->location_count; i++) {
     const ng112_psap_location *each = call->locations[i];
     if (doubt_of(each) > doubt_of(newest) || time_of(each) < time_of(newest) - RECENT)
       continue;
     double radius = radius_of(each->location);
-    if (!best || radius < least || (radius == least && time_of(each) > time_of(best))) {
+    if (radius < least || (radius == least && time_of(each) > time_of(best))) {
       best = each;
       least = radius;
     }
