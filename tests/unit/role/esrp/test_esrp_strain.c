@@ -42,28 +42,31 @@ static void answer_all(const packet **from) {
   }
 }
 
-/* Some of everything, for as long as the node is there. */
-static void live_a_day(void) {
-  static const char *const requests[] = {"INVITE " SOS, "MESSAGE " SOS, "INVITE " SOS};
-  psap("b")->transport = NG112_TRANSPORT_TLS;
-  const packet *seen =
-      sip_ask(psap("b"), esrp.site, "REGISTER sip:" ESRP_NAME,
-              "To: <" QUEUE ">\nContact: <" DESK("b") ">, <" DESK("c") ">\n"
-                                                                       "Expires: 50\n",
-              NULL);
-  ask_to_dequeue("a", QUEUE, 60, 0);
-  ask_to_dequeue("a", "north", 60, 0);
-  answer_all(&seen);
-  for (size_t i = 0; i < COUNT(requests); i++) {
-    const packet *sent = call_esrp(requests[i], NULL, NULL);
-    if (i == 2)
-      sip_cancel(sent);
-    network_wait(3000);
-    answer_all(&seen);
-  }
-  network_wait(100000);
+/* A sweep plays its scene once for each step in it, so a day is swept a short scene at a time. */
+typedef enum scene { REGISTRATIONS, LOCATED_CALL, CHAT, ABANDONED_CALL } scene;
+
+static const packet *register_contacts(const char *name, const char *contacts) {
+  psap(name)->transport = NG112_TRANSPORT_TLS;
+  return sip_ask(psap(name), esrp.site, "REGISTER sip:" ESRP_NAME,
+                 format("To: <" QUEUE ">\nContact: %s\nExpires: 50\n", contacts), NULL);
 }
 
+static void play(scene played) {
+  const packet *seen;
+  if (played == REGISTRATIONS) {
+    seen = register_contacts("b", "<" DESK("b") ">, <" DESK("c") ">");
+    ask_to_dequeue("a", QUEUE, 60, 0);
+    ask_to_dequeue("a", "north", 60, 0);
+  } else {
+    seen = call_esrp(played == CHAT ? "MESSAGE " SOS : "INVITE " SOS, NULL, NULL);
+    if (played == ABANDONED_CALL)
+      sip_cancel(seen);
+    network_wait(3000);
+  }
+  answer_all(&seen);
+}
+
+/* With a LIS and an ECRF that lead to QUEUE. */
 static int start_busy(ng112_context *own) {
   static const char *const ecrf = ECRF_URL, *const lis = LIS_URL;
   add_ecrf(network_add(ECRF_NAME), NULL, AREA(SOS, QUEUE, BOX(48, 2, 49, 3)));
@@ -73,6 +76,18 @@ static int start_busy(ng112_context *own) {
       own, (ng112_esrp_settings){.any_queue = 1, .chat_timeout_s = 60},
       (ng112_router_settings){
           .ecrf_urls = &ecrf, .ecrf_count = 1, .lis_urls = &lis, .lis_count = 1, .cache_size = -1});
+}
+
+static int start_fixed(ng112_context *own) {
+  return try_start_esrp(own, (ng112_esrp_settings){.any_queue = 1, .chat_timeout_s = 60},
+                        (ng112_router_settings){.fixed_route = QUEUE});
+}
+
+/* A call finds a registered PSAP, which is silent and then busy, and after it the default. */
+static void set_stage(ng112_context *own, scene played) {
+  assert_ok(played == LOCATED_CALL ? start_busy(own) : start_fixed(own));
+  if (played != REGISTRATIONS)
+    register_contacts("a", "<" DESK("a") ">");
 }
 
 typedef enum { REMOVES_QUEUE, SETS_QUEUE, FREES_NODE } meddling;
@@ -122,39 +137,70 @@ static void assert_all_ended(void) {
 }
 
 NETWORK_TEST_EACH(any_callback_may_change_the_queues_or_free_the_node, meddlings) {
-  int at = 0;
-  do {
-    network_clear();
-    assert_ok(start_busy(context));
-    meddler.how = meddlings[_i];
-    meddler.countdown = ++at;
-    esrp.on_event = meddle_in_event;
-    esrp.site->on_callback = meddle_in_callback;
-    live_a_day();
-    if (esrp.site->node) {
-      assert_all_ended();
-      ck_assert_uint_ge(count_of(esrp.events, "ended 200"), 2);
-    }
-  } while (meddler.countdown <= 0);
-  ck_assert_int_gt(at, 50);
+  static const char *const outcomes[] = {"unregistered", "ended 200", "ended 200", "abandoned"};
+  int turns = 0;
+  meddler.how = meddlings[_i];
+  for (scene played = REGISTRATIONS; played <= ABANDONED_CALL; played++) {
+    int at = 0;
+    do {
+      network_clear();
+      set_stage(context, played);
+      meddler.countdown = ++at;
+      esrp.on_event = meddle_in_event;
+      esrp.site->on_callback = meddle_in_callback;
+      play(played);
+      network_wait(100000);
+      if (esrp.site->node) {
+        assert_all_ended();
+        assert_contains(esrp.events, outcomes[played]);
+      }
+    } while (meddler.countdown <= 0);
+    turns += at;
+  }
+  ck_assert_int_gt(turns, 50);
 }
 
-static int live_without_memory(ng112_context *own, const void *user) {
+static int set_up_without_memory(ng112_context *own, const void *user) {
+  static const char *const ecrf = ECRF_URL, *const lis = LIS_URL;
   (void)user;
-  int error = start_busy(own);
+  int error =
+      try_start_esrp(own, (ng112_esrp_settings){0},
+                     (ng112_router_settings){
+                         .ecrf_urls = &ecrf, .ecrf_count = 1, .lis_urls = &lis, .lis_count = 1});
   if (!error)
     error = try_set_queue(QUEUE, "e", DESK("f"), true);
   if (!error) {
-    live_a_day();
-    network_wait(200000);
-    assert_all_ended();
+    const packet *seen = sip_network.first_sent;
+    network_wait(600); /* answer_all() passes over the first SUBSCRIBE, and takes its repetition */
+    answer_all(&seen);
   }
   network_clear();
   return error;
 }
 
-TEST(any_allocation_may_fail) {
-  fail_each_allocation(live_without_memory, NULL);
+TEST(any_allocation_of_the_set_up_may_fail) {
+  fail_each_allocation(set_up_without_memory, NULL);
+}
+
+static const scene scenes[] = {REGISTRATIONS, LOCATED_CALL, CHAT, ABANDONED_CALL};
+
+NETWORK_TEST_EACH(any_later_allocation_may_fail, scenes) {
+  bool was_refused = true;
+  for (size_t nth = 1; was_refused; nth++) {
+    counting_allocator allocator = {0};
+    ng112_context_settings settings = settings_with(&allocator);
+    ng112_context *own;
+    assert_ok(ng112_context_new(&settings, &own));
+    set_stage(own, scenes[_i]);
+    allocator.fail_at = allocator.calls + nth;
+    play(scenes[_i]);
+    network_wait(300000);
+    was_refused = allocator.calls >= allocator.fail_at;
+    assert_all_ended();
+    network_clear();
+    ng112_context_free(own);
+    ck_assert_msg(!allocator.live, "allocation %zu: %zu leaked", nth, allocator.live);
+  }
 }
 
 /* The caller repeats its INVITE until it has an answer, as one on UDP does. */
@@ -192,7 +238,9 @@ NETWORK_TEST(memory_goes_back_to_its_level) {
   assert_ok(start_busy(own));
   size_t level = 0;
   for (int day = 0; day < 6; day++) {
-    live_a_day();
+    for (size_t i = 0; i < COUNT(scenes); i++)
+      play(scenes[i]);
+    network_wait(100000);
     for (const packet *p; (p = sip_poll(sip_peer_at(CALLER)));)
       if (sip_status(p->text) == 200 && strstr(sip_header(p->text, "CSeq"), "INVITE"))
         sip_answer(sip_ask_in_dialog(p, "BYE", NULL, NULL)->next_sent, 200, NULL, NULL);
