@@ -138,7 +138,12 @@ static call *new_call(const ngi_branch *branch, const ngi_sip *response) {
     return NULL;
   }
   made->caller->is_trusted = forwarding->proxied.is_trusted;
-  made->callee->is_trusted = true;
+  made->callee->is_trusted = made->callee->is_callee = true;
+  ngi_slice routes[MOST_ROUTES];
+  size_t count;
+  (void)find_routes_beyond(node, response, routes, &count);
+  while (count)
+    made->callee->routes += ngi_proxy_hash_place(node, ngi_proxy_uri_in(routes[--count]));
   return made;
 }
 

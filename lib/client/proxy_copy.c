@@ -16,6 +16,11 @@ bool ngi_proxy_is_loose(ngi_slice uri) {
   return ngi_sip_read_uri(uri, &parts) && ngi_sip_parameter(parts.parameters, "lr").data;
 }
 
+uint64_t ngi_proxy_hash_place(const ng112_node *node, ngi_slice uri) {
+  ngi_sip_uri parts;
+  return ngi_sip_read_uri(uri, &parts) ? ngi_sip_hash(node, parts.port, parts.host) : 0;
+}
+
 /* Loops */
 
 /* Keyed, so that no other node writes the same. A request that comes back for another place is a

@@ -6,8 +6,8 @@
 #include "node/recent.h"
 #include "node/sip/stack.h"
 
-/* A border sets this header on what it lets in without knowing the call. The next proxy trusts the
- * border, and would otherwise relay for anybody who makes up a To tag. */
+/* A proxy sets this header on what it lets in without knowing the call, or with a course that is
+ * not the call's. The next proxy trusts it, and would otherwise relay that to anywhere. */
 #define NGI_STRAY_HEADER "NG112-Unknown-Call"
 
 enum { NGI_EARLY_DIALOGS = 8 };
@@ -97,6 +97,8 @@ void ngi_proxy_address(const ngi_forwarding *forwarding, ngi_sip_editor *editor,
 /* The URI of one value of Route, Record-Route or Contact; empty if it cannot be read. */
 ngi_slice ngi_proxy_uri_in(ngi_slice value);
 bool ngi_proxy_is_loose(ngi_slice uri);
+/* Of the host and port alone; 0 if it is no SIP URI. */
+uint64_t ngi_proxy_hash_place(const ng112_node *node, ngi_slice uri);
 
 /* proxy_calls.c */
 
@@ -105,7 +107,8 @@ typedef struct ngi_party {
   uint64_t flow;
   ng112_transport transport;
   uint16_t port;
-  bool is_trusted;
+  bool is_trusted, is_callee;
+  uint64_t routes;     /* the sum of the places of the proxies between this one and a callee */
   const char *address; /* that a caller sent from */
   const char *contact; /* or "" */
   char host[];

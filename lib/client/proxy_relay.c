@@ -52,8 +52,25 @@ static void suit_strict_router(ngi_sip_editor *editor, course left) {
   ngi_sip_set_uri(editor, router);
 }
 
-static bool find_known_way(ngi_proxy *proxy, const ngi_incoming *incoming, ngi_sip_editor *editor,
-                           course *left, way *found) {
+/* Whether it names no place but those that the callee's answer did. */
+static bool keeps_course(const ng112_node *node, const ngi_sip *request, course left,
+                         const ngi_party *callee) {
+  ngi_sip_values values = {.sip = request, .name = NGI_H_ROUTE};
+  uint64_t routes = 0;
+  for (ngi_slice value; ngi_sip_next(&values, &value);)
+    if (!ngi_sip_is_own(node, ngi_proxy_uri_in(value)))
+      routes += ngi_proxy_hash_place(node, ngi_proxy_uri_in(value));
+  return (!left.route.data || routes == callee->routes) &&
+         ngi_proxy_hash_place(node, left.uri) ==
+             ngi_proxy_hash_place(node, ngi_slice_of(callee->contact));
+}
+
+static bool is_vouched_for(const ngi_sip *request, bool is_trusted) {
+  return is_trusted && !ng112_sip_header(&request->view, NGI_STRAY_HEADER, 0);
+}
+
+static bool find_known_way(ngi_proxy *proxy, const ngi_incoming *incoming, bool is_trusted,
+                           ngi_sip_editor *editor, course *left, way *found) {
   uint64_t key;
   const ngi_party *party = ngi_calls_find(proxy, incoming, &key);
   if (!party)
@@ -69,7 +86,12 @@ static bool find_known_way(ngi_proxy *proxy, const ngi_incoming *incoming, ngi_s
     left->uri = ngi_slice_of(party->contact);
     ngi_sip_set_uri(editor, left->uri);
   }
-  ngi_sip_remove(editor, NGI_STRAY_HEADER);
+  /* The next proxy may have forgotten the call, as it does an early dialog whose target failed. */
+  if (party->is_callee && !is_vouched_for(incoming->request, is_trusted) &&
+      !keeps_course(proxy->node, incoming->request, *left, party))
+    ngi_sip_set(editor, NGI_STRAY_HEADER, "%s", proxy->node->settings.name);
+  else
+    ngi_sip_remove(editor, NGI_STRAY_HEADER);
   return true;
 }
 
@@ -90,7 +112,7 @@ static void find_way_in(const ngi_proxy *proxy, course left, way *found) {
 static bool find_unknown_way(ngi_proxy *proxy, ngi_incoming *incoming, bool is_trusted,
                              ngi_sip_editor *editor, course left, way *found) {
   const ngi_proxy_settings *settings = &proxy->settings;
-  if (is_trusted && !ng112_sip_header(&incoming->request->view, NGI_STRAY_HEADER, 0) &&
+  if (is_vouched_for(incoming->request, is_trusted) &&
       !ngi_sip_is_own(proxy->node, next_uri(left)) &&
       ngi_hop_from_uri(proxy->node, next_uri(left), &found->hop))
     return true;
@@ -129,7 +151,17 @@ static bool send_on(ngi_proxy *proxy, ngi_incoming *incoming, const way *found, 
   return true;
 }
 
+/* These belong to no dialog, so the next hop would serve them on this proxy's authority. */
+static bool stands_alone(const ngi_sip *request) {
+  return ngi_slice_is_nocase(request->method_name, "REGISTER") ||
+         ngi_slice_is_nocase(request->method_name, "PUBLISH");
+}
+
 void ngi_proxy_relay(ngi_proxy *proxy, ngi_incoming *incoming) {
+  if (stands_alone(incoming->request)) {
+    ngi_proxy_reject(proxy, incoming, 403, NULL, "its method has no place in a call");
+    return;
+  }
   const ngi_allocator *allocator = &proxy->node->context->allocator;
   bool is_trusted = ngi_node_permits(proxy->node, incoming->sender, NG112_RIGHT_TRUSTED);
   ngi_scratch scratch;
@@ -137,7 +169,7 @@ void ngi_proxy_relay(ngi_proxy *proxy, ngi_incoming *incoming) {
   ngi_buffer out = ngi_buffer_empty(allocator);
   course left = strip_own_routes(proxy->node, &editor);
   way found = {0};
-  if (find_known_way(proxy, incoming, &editor, &left, &found)
+  if (find_known_way(proxy, incoming, is_trusted, &editor, &left, &found)
           ? is_admitted(proxy, incoming, found.call)
           : find_unknown_way(proxy, incoming, is_trusted, &editor, left, &found)) {
     suit_strict_router(&editor, left);

@@ -184,19 +184,25 @@ static bool make_members(registering *r) {
   return has_all;
 }
 
+static bool came_through_proxy(const ngi_sip *request) {
+  ngi_sip_values vias = {.sip = request, .name = NGI_H_VIA};
+  size_t hops = 0;
+  for (ngi_slice via; ngi_sip_next(&vias, &via);)
+    hops++;
+  return hops > 1;
+}
+
 /* The connection leads to the contact unless a proxy made it, or it registers for several. It is
  * never less secure than the contact's URI asks. */
 static bool leads_to(const registering *r, const change *c) {
   const ngi_hop *source = &r->incoming->source;
-  ngi_sip_values vias = {.sip = r->incoming->request, .name = NGI_H_VIA};
-  size_t hops = 0, kept = 0;
-  for (ngi_slice via; ngi_sip_next(&vias, &via);)
-    hops++;
+  size_t kept = 0;
   for (size_t i = 0; i < r->count; i++)
     kept += r->changes[i].seconds != 0;
   ngi_hop hop;
-  return source->transport != NG112_TRANSPORT_UDP && hops == 1 && kept == 1 &&
-         ngi_hop_from_uri(r->esrp->node, c->uri, &hop) && hop.transport <= source->transport;
+  return source->transport != NG112_TRANSPORT_UDP && !came_through_proxy(r->incoming->request) &&
+         kept == 1 && ngi_hop_from_uri(r->esrp->node, c->uri, &hop) &&
+         hop.transport <= source->transport;
 }
 
 static void commit(registering *r) {
@@ -254,6 +260,9 @@ static bool is_served(const registering *r) {
 static ngi_verdict authorise(registering *r) {
   if (ngi_address_has_account(r->esrp, r->incoming->request->to.uri))
     return ngi_esrp_authenticate(r->esrp, r->incoming, &r->headers, &r->account);
+  /* A proxy may pass on whatever looks like part of a call, and must not lend it its right. */
+  if (r->incoming->request->to_tag.len && came_through_proxy(r->incoming->request))
+    return (ngi_verdict){403, "it came through a proxy, with a To tag"};
   return ngi_node_permits(r->esrp->node, r->incoming->sender, NG112_RIGHT_REGISTER)
              ? accepted
              : (ngi_verdict){403, "the sender has no right to register"};

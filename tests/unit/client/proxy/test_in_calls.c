@@ -154,8 +154,7 @@ NETWORK_TEST(an_unknown_call_is_routed_only_for_a_trusted_sender) {
   sip_expect_status(bench.caller, 481);
 }
 
-NETWORK_TEST(what_a_border_let_in_unknown_is_not_relayed) {
-  start_proxy(A, NULL);
+static site *add_trusted_border(void) {
   site *border = network_add("bcf.example");
   ng112_bcf *bcf;
   ng112_bcf_settings settings = {sizeof settings, .next_hops = &(const char *){"sip:proxy.example"},
@@ -163,6 +162,12 @@ NETWORK_TEST(what_a_border_let_in_unknown_is_not_relayed) {
   assert_ok(ng112_bcf_attach(border->node, &settings, &bcf));
   assert_ok(
       ng112_node_grant(bench.site->node, sip_peer_at("bcf.example")->address, NG112_RIGHT_TRUSTED));
+  return border;
+}
+
+NETWORK_TEST(what_a_border_let_in_unknown_is_not_relayed) {
+  start_proxy(A, NULL);
+  site *border = add_trusted_border();
   sip_ask(bench.caller, border, "MESSAGE " B, "To: <" B ">;tag=made-up\n", NULL);
   sip_expect_status(bench.caller, 481);
   assert_heard("refused - 481; ");
@@ -173,6 +178,49 @@ NETWORK_TEST(what_a_border_let_in_unknown_is_not_relayed) {
   made.at_caller->from = sip_peer_at("bcf.example");
   sip_ask_in_dialog(made.at_caller, "BYE", NULL, NULL);
   assert_header(sip_expect(bench.a, "BYE ")->text, "NG112-Unknown-Call", NULL);
+}
+
+static const struct {
+  const char *uri, *route;
+  bool passes;
+} courses[] = {{"sip:user@a.example:5060", "Route: " OWN_ROUTE "\n", true},
+               {"sip:user@a.example:5060", "", true},
+               {"sip:user@a.example:5062", "", false},
+               {"sip:c.example", "Route: " OWN_ROUTE "\n", false},
+               {"sip:user@a.example:5060", "Route: " OWN_ROUTE ", <sip:c.example;lr>\n", false},
+               {"sip:user@a.example:5060", "Route: <sip:c.example;lr>\n", false}};
+
+/* The border cannot see that the first target's early dialog is over. */
+NETWORK_TEST_EACH(a_call_that_only_the_border_knows_leads_only_to_its_callee, courses) {
+  start_proxy(A, B);
+  site *border = add_trusted_border();
+  sip_ask(bench.caller, border, INVITE, NULL, NULL);
+  packet *copy = sip_take(bench.a);
+  sip_answer(copy, 180, "Contact: <sip:user@a.example:5060>\n", NULL);
+  const char *ringing = sip_expect_status(bench.caller, 180)->text;
+  sip_answer(copy, 486, NULL, NULL);
+  sip_expect(bench.a, "ACK ");
+  sip_ask(bench.caller, border, format("MESSAGE %s", courses[_i].uri),
+          format("To: %s\nCall-ID: %s\n%s", sip_header(ringing, "To"),
+                 sip_header(ringing, "Call-ID"), courses[_i].route),
+          NULL);
+  if (courses[_i].passes)
+    assert_header(sip_expect(bench.a, "MESSAGE ")->text, "NG112-Unknown-Call", NULL);
+  else
+    sip_expect_status(bench.caller, 481);
+  assert_nothing_sent(sip_peer_at("c.example"));
+}
+
+static const char *const lone_methods[] = {"REGISTER " A, "PUBLISH " A};
+
+NETWORK_TEST_EACH(a_to_tag_gets_no_registration_through, lone_methods) {
+  start_proxy(A, NULL);
+  sip_ask(bench.caller, add_trusted_border(), lone_methods[_i], "To: <" A ">;tag=1\n", NULL);
+  sip_expect_status(bench.caller, 403);
+  ck_assert_ptr_null(sip_sent_to("proxy.example", "", 0));
+  ask_as_caller(set_up_call(NULL), lone_methods[_i], "");
+  sip_expect_status(bench.caller, 403);
+  assert_nothing_sent(bench.a);
 }
 
 NETWORK_TEST(a_full_table_loses_its_idlest_call) {

@@ -203,3 +203,16 @@ NETWORK_TEST_EACH(a_connection_that_may_not_be_the_contacts_is_not_used, not_by_
   expect_call("b");
   assert_nothing_sent(psap("a"));
 }
+
+NETWORK_TEST(a_proxy_lends_no_right_to_what_looks_like_part_of_a_call) {
+  start(0);
+  const char *tagged = "To: <" QUEUE ">;tag=1\nContact: " A "\n";
+  sip_ask(
+      psap("border"), esrp.site, "REGISTER sip:" ESRP_NAME,
+      format("Via: SIP/2.0/UDP border.example;branch=z9hG4bK1, SIP/2.0/UDP a.example\n%s", tagged),
+      NULL);
+  sip_expect_status(psap("border"), 403);
+  ck_assert_uint_eq(esrp_stats().registrations, 0);
+  sip_ask(psap("a"), esrp.site, "REGISTER sip:" ESRP_NAME, tagged, NULL);
+  sip_expect_status(psap("a"), 200);
+}
