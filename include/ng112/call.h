@@ -66,6 +66,7 @@ typedef struct ng112_call {
   size_t part_count;
   const ng112_diagnostic *const *diagnostics;
   size_t diagnostic_count;
+  const char *first_dialled; /* as `dialled`, but of To, which no proxy rewrites */
 } ng112_call;
 
 /* Nothing that a peer sent makes it fail: what cannot be read is left out, with a diagnostic. The

@@ -14,17 +14,27 @@ static bool is_emergency_service(const char *service) {
   return false;
 }
 
+static const char *service_for(const ng112_router *router, const char *dialled) {
+  for (size_t i = 0; dialled && i < router->settings.dial_string_count; i++)
+    if (strcmp(dialled, router->dial_strings[i].digits) == 0)
+      return router->dial_strings[i].service;
+  return NULL;
+}
+
 static void find_service(ngi_decision *decision) {
-  const ng112_router *router = decision->router;
   const ng112_call *call = decision->call;
   ng112_route *route = &decision->route;
   route->service = call && call->service ? call->service : NGI_SERVICE_SOS;
   route->is_emergency = call && is_emergency_service(call->service);
-  for (size_t i = 0; call && call->dialled && i < router->settings.dial_string_count; i++) {
-    if (!route->is_emergency && strcmp(call->dialled, router->dial_strings[i].digits) == 0) {
-      route->service = router->dial_strings[i].service;
-      route->is_emergency = 1;
-    }
+  if (!call || route->is_emergency)
+    return;
+  const char *dialled = service_for(decision->router, call->dialled);
+  /* A proxy on the way, such as another ESRP, may have put its target in the Request-URI. */
+  if (!dialled && !call->service)
+    dialled = service_for(decision->router, call->first_dialled);
+  if (dialled) {
+    route->service = dialled;
+    route->is_emergency = 1;
   }
 }
 

@@ -221,8 +221,9 @@ static void read_header(reader *r, ngi_sip_name name, ngi_slice line) {
   } else if (name == NGI_H_FROM && !call->from && read_address(r, name, line, &address)) {
     call->from = ngi_call_text(&r->report, address.uri);
     call->from_name = display_name(r, address.display);
-  } else if (name == NGI_H_TO && !call->service && read_address(r, name, line, &address)) {
-    call->service = service_of(r, address.uri);
+  } else if (name == NGI_H_TO && read_address(r, name, line, &address)) {
+    call->service = call->service ? call->service : service_of(r, address.uri);
+    call->first_dialled = dialled_of(r, address.uri);
   }
 }
 

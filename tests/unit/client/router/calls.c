@@ -61,7 +61,7 @@ int try_start(ng112_context *own, ng112_router_settings settings) {
 
 int try_call(request given, decision **made) {
   const char *uri = given.uri ? given.uri : SOS, *body = "";
-  char *lines = format("To: <%s>\nFrom: %s;tag=1\n%s", uri,
+  char *lines = format("To: <%s>\nFrom: %s;tag=1\n%s", given.to ? given.to : uri,
                        given.from ? given.from : "\"A, B\" <tel:+33639980001>",
                        given.headers ? given.headers : "");
   for (size_t i = 0; i < COUNT(given.places) && given.places[i]; i++) {

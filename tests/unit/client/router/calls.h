@@ -41,7 +41,7 @@
 
 /* All that is left out has a default: an INVITE to urn:service:sos from +33639980001. */
 typedef struct request {
-  const char *uri, *from;
+  const char *uri, *to, *from;
   const char *headers;   /* lines of "Name: value\n" */
   const char *places[2]; /* each is a PIDF-LO part, which a Geolocation after `headers` names */
 } request;

@@ -301,6 +301,22 @@ NETWORK_TEST_EACH(emergency_calls_need_no_permission_unless_the_host_says_so, pe
   }
 }
 
+static const struct {
+  const char *uri, *to, *service;
+} retargeted[] = {{"sip:north@esrp.example", "tel:112", SOS},
+                  {"sip:esrp.example", "sip:17@carrier.example;user=phone", POLICE},
+                  {"sip:17@esrp.example", "tel:112", POLICE},
+                  {"urn:service:counseling", "tel:112", NULL},
+                  {"sip:north@esrp.example", "tel:1120", NULL}};
+
+NETWORK_TEST_EACH(a_dial_string_in_to_outlasts_a_new_request_uri, retargeted) {
+  start_locating(.dial_strings = TEXTS("112", "17=" POLICE));
+  const decision *made =
+      call(.uri = retargeted[_i].uri, .to = retargeted[_i].to, .places = {IN_NORTH});
+  ck_assert_pstr_eq(made->is_emergency ? made->service : NULL, retargeted[_i].service);
+  ck_assert_str_eq(made->gist, retargeted[_i].service ? MAPPED(NORTH) : "notPermitted " DEFAULT);
+}
+
 NETWORK_TEST(the_lis_is_asked_about_emergency_calls_whose_own_location_is_barred) {
   start_locating(LISES(LIS_A), .obey_routing_header = 1);
   const decision *made = call(.uri = "tel:112", .headers = BY_REFERENCE, .places = {IN_NORTH});
