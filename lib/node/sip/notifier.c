@@ -9,6 +9,43 @@
 
 enum { MAX_ID_LEN = 256 };
 
+/* Shares */
+
+typedef struct ngi_share {
+  ngi_entry entry;
+  size_t count;
+} ngi_share;
+
+static ngi_share *find_share(ng112_node *node, uint64_t peer) {
+  ngi_entry *entry = ngi_table_find(&node->sip->shares, peer);
+  return entry ? NGI_CONTAINER(entry, ngi_share, entry) : NULL;
+}
+
+/* A peer stops where it holds as many as are still free, so that room is left for the next. */
+static bool has_room(ng112_node *node, uint64_t peer) {
+  const ngi_share *share = find_share(node, peer);
+  return node->subscription_count + (share ? share->count : 0) < node->settings.max_subscriptions;
+}
+
+/* NULL without memory. */
+static ngi_share *add_to_share(ng112_node *node, uint64_t peer) {
+  ngi_share *share = find_share(node, peer);
+  if (!share) {
+    if (!(share = ngi_alloc(&node->context->allocator, 1, sizeof *share)))
+      return NULL;
+    ngi_table_add(&node->sip->shares, &share->entry, peer);
+  }
+  share->count++;
+  return share;
+}
+
+static void take_from_share(ng112_node *node, ngi_share *share) {
+  if (!share || --share->count)
+    return;
+  ngi_table_remove(&node->sip->shares, &share->entry);
+  ngi_release(&node->context->allocator, share);
+}
+
 void ngi_watcher_free(ngi_watcher *watcher) {
   ngi_package *package = watcher->package;
   ng112_node *node = package->node;
@@ -19,6 +56,7 @@ void ngi_watcher_free(ngi_watcher *watcher) {
   ngi_dialog_end(&watcher->dialog);
   ngi_table_remove(&package->watchers, &watcher->entry);
   node->subscription_count--;
+  take_from_share(node, watcher->share);
   ngi_release(&node->context->allocator, watcher->texts);
   ngi_release(&node->context->allocator, watcher);
 }
@@ -222,7 +260,8 @@ static void begin(ngi_package *package, ngi_incoming *incoming) {
   watcher->subscribe = incoming;
   ngi_table_add(&package->watchers, &watcher->entry, (uintptr_t)watcher);
   node->subscription_count++;
-  int error = note_subscriber(watcher, incoming)
+  watcher->share = add_to_share(node, ngi_sip_hash_peer(node, incoming->sender));
+  int error = watcher->share && note_subscriber(watcher, incoming)
                   ? ngi_dialog_accept(&watcher->dialog, incoming, take_in_dialog)
                   : NG112_ERR_NOMEM;
   if (error)
@@ -233,7 +272,7 @@ static void begin(ngi_package *package, ngi_incoming *incoming) {
 
 static bool take_first(ngi_sip_taker *taker, ngi_incoming *incoming) {
   ngi_package *package = NGI_CONTAINER(taker, ngi_package, taker);
-  const ng112_node *node = package->node;
+  ng112_node *node = package->node;
   if (incoming->request->method != NGI_SUBSCRIBE || incoming->request->to_tag.len)
     return false;
   ngi_event event = event_of(incoming);
@@ -243,7 +282,7 @@ static bool take_first(ngi_sip_taker *taker, ngi_incoming *incoming) {
     return true;
   if (event.id.len && (event.id.len > MAX_ID_LEN || !ngi_sip_is_token(event.id)))
     refuse(package, incoming, 400);
-  else if (node->subscription_count >= node->settings.max_subscriptions)
+  else if (!has_room(node, ngi_sip_hash_peer(node, incoming->sender)))
     refuse(package, incoming, 503);
   else
     begin(package, incoming);

@@ -15,6 +15,7 @@ typedef struct ngi_watcher {
 
   /* The notifier's. */
   ngi_entry entry;
+  struct ngi_share *share; /* of the peer that began it */
   ngi_dialog dialog;
   ngi_incoming *subscribe; /* until it is answered */
   char *texts;             /* holds the next two */

@@ -83,6 +83,7 @@ int ngi_sip_require(ng112_node *node, const char *role) {
   ngi_table_init(&stack->clients, allocator);
   ngi_table_init(&stack->unanswered, allocator);
   ngi_table_init(&stack->dialogs, allocator);
+  ngi_table_init(&stack->shares, allocator);
   node->sip = stack;
   return 0;
 }
@@ -95,6 +96,7 @@ void ngi_sip_free_stack(ng112_node *node) {
   ngi_servers_free(node);
   ngi_clients_free(node);
   ngi_table_release(&stack->dialogs);
+  ngi_table_release(&stack->shares);
   for (ngi_packet *packet; (packet = stack->first_queued);) {
     stack->first_queued = packet->next;
     ngi_packet_drop(node, &packet);
@@ -117,4 +119,24 @@ uint64_t ngi_sip_hash(const ng112_node *node, uint64_t seed, ngi_slice text) {
   const ngi_digest *secret = &node->sip->hash_secret;
   uint64_t pair[2] = {seed, ngi_keyed_hash(secret, text.len ? text.data : "", text.len)};
   return seed ? ngi_keyed_hash(secret, pair, sizeof pair) : pair[1];
+}
+
+uint64_t ngi_sip_hash_nocase(const ng112_node *node, uint64_t seed, ngi_slice text) {
+  char lower[256];
+  size_t len = 0;
+  for (; len < text.len && len < sizeof lower; len++)
+    lower[len] = ngi_lower(text.data[len]);
+  return ngi_sip_hash(node, seed, (ngi_slice){lower, len});
+}
+
+uint64_t ngi_sip_hash_peer(const ng112_node *node, ngi_sender sender) {
+  enum { BY_NAME = 1, BY_ADDRESS, IPV6_NETWORK_BYTES = 8 };
+  if (sender.name && *sender.name)
+    return ngi_sip_hash_nocase(node, BY_NAME, ngi_slice_of(sender.name));
+  ngi_ip ip;
+  ngi_slice address = ngi_ip_without_zone(sender.address);
+  if (ngi_ip_read(address, &ip))
+    address = (ngi_slice){(const char *)ip.bytes,
+                          ngi_ip_is_v4(&ip) ? sizeof ip.bytes : IPV6_NETWORK_BYTES};
+  return ngi_sip_hash(node, BY_ADDRESS, address);
 }

@@ -36,6 +36,7 @@ typedef struct ngi_sip_stack {
   uint64_t latest_packet;
 
   ngi_table dialogs; /* by Call-ID and local tag */
+  ngi_table shares;  /* how many subscriptions each peer holds */
 } ngi_sip_stack;
 
 /* For node.c */

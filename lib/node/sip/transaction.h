@@ -18,6 +18,10 @@ enum { NGI_TOKEN_SIZE = 25 };
 void ngi_sip_token(ng112_node *node, char token[NGI_TOKEN_SIZE]);
 /* A table key that peers cannot steer. `seed` is 0, or the hash of the pieces before this one. */
 uint64_t ngi_sip_hash(const ng112_node *node, uint64_t seed, ngi_slice text);
+/* The same of its first 256 bytes, in lower case. */
+uint64_t ngi_sip_hash_nocase(const ng112_node *node, uint64_t seed, ngi_slice text);
+/* Of the name in its certificate, or else its address. One IPv6 host has a /64 to choose from. */
+uint64_t ngi_sip_hash_peer(const ng112_node *node, ngi_sender sender);
 
 /* Where a message goes, or came from. */
 typedef struct ngi_hop {

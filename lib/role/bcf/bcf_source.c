@@ -1,33 +1,11 @@
 /* Who a request is from, and the id under which the network knows that source. */
 #include "base/crypto.h"
-#include "node/ip_address.h"
 #include "role/bcf/bcf.h"
 
-enum { KEY_BYTES = 8, PROOF_BYTES = 6, IPV6_NETWORK_BYTES = 8 };
+enum { KEY_BYTES = 8, PROOF_BYTES = 6 };
 
 static uint64_t hash_in(const ng112_node *node, const char *domain, ngi_slice text) {
   return ngi_sip_hash(node, ngi_sip_hash(node, 0, ngi_slice_of(domain)), text);
-}
-
-static uint64_t hash_nocase(const ng112_node *node, uint64_t seed, ngi_slice text) {
-  char lower[256];
-  size_t len = 0;
-  for (; len < text.len && len < sizeof lower; len++)
-    lower[len] = ngi_lower(text.data[len]);
-  return ngi_sip_hash(node, seed, (ngi_slice){lower, len});
-}
-
-/* One IPv6 host has a whole /64 to choose from. */
-static uint64_t peer_of(const ng112_node *node, ngi_sender sender) {
-  ngi_ip ip;
-  if (sender.name && *sender.name)
-    return hash_nocase(node, ngi_sip_hash(node, 0, ngi_slice_of("peer name")),
-                       ngi_slice_of(sender.name));
-  ngi_slice address = ngi_ip_without_zone(sender.address);
-  if (ngi_ip_read(address, &ip))
-    address = (ngi_slice){(const char *)ip.bytes,
-                          ngi_ip_is_v4(&ip) ? sizeof ip.bytes : IPV6_NETWORK_BYTES};
-  return hash_in(node, "peer address", address);
 }
 
 static bool read_first(const ngi_sip *request, ngi_sip_name name, ngi_sip_address *address) {
@@ -39,8 +17,8 @@ static bool read_first(const ngi_sip *request, ngi_sip_name name, ngi_sip_addres
 static uint64_t hash_uri(const ng112_node *node, uint64_t peer, ngi_slice uri) {
   ngi_sip_uri parts;
   if (!ngi_sip_read_uri(uri, &parts))
-    return hash_nocase(node, peer, ngi_sip_split(uri, NULL));
-  return hash_nocase(node, ngi_sip_hash(node, peer, parts.user), parts.host);
+    return ngi_sip_hash_nocase(node, peer, ngi_sip_split(uri, NULL));
+  return ngi_sip_hash_nocase(node, ngi_sip_hash(node, peer, parts.user), parts.host);
 }
 
 /* Callers with no SIM all have the same From, and only their devices tell them apart. */
@@ -53,13 +31,13 @@ static uint64_t caller_at(const ng112_node *node, uint64_t peer, const ngi_sip *
       !read_first(request, NGI_H_CONTACT, &address))
     return hash_uri(node, peer, request->from.uri);
   ngi_slice device = ngi_sip_parameter(address.parameters, "+sip.instance");
-  return device.len ? hash_nocase(node, peer, device) : hash_uri(node, peer, address.uri);
+  return device.len ? ngi_sip_hash_nocase(node, peer, device) : hash_uri(node, peer, address.uri);
 }
 
 /* What an untrusted peer says of its callers is worth nothing, so it is one source. */
 ngi_source ngi_source_of(const ng112_node *node, const ngi_sip *request, ngi_sender sender,
                          bool is_trusted) {
-  uint64_t peer = peer_of(node, sender);
+  uint64_t peer = ngi_sip_hash_peer(node, sender);
   return (ngi_source){.peer = peer, .key = is_trusted ? caller_at(node, peer, request) : peer};
 }
 

@@ -143,8 +143,24 @@ NETWORK_TEST(the_bounds_of_a_lifetime_can_be_set) {
   assert_header(subscribe("", 200)->text, "Expires", "10");
 }
 
-NETWORK_TEST(a_full_node_takes_refreshes_but_nothing_new) {
-  START(.max_subscriptions = 2);
+NETWORK_TEST(each_peer_gets_half_of_what_is_left) {
+  START(.max_subscriptions = 16);
+  assert_ok(ng112_node_grant(element->node, "*", NG112_RIGHT_STATE));
+  static const int shares[] = {8, 4, 2, 1, 1, 0};
+  for (size_t i = 0; i < COUNT(shares); i++) {
+    watcher = sip_peer_by(format("psap%zu.example", i), NG112_TRANSPORT_TLS);
+    for (int held = 0; held < shares[i]; held++)
+      watch_for_600_s();
+    subscribe("", 503);
+    /* Another machine with the same certificate is the same peer. */
+    watcher = sip_peer_by(format("twin%zu.example", i), NG112_TRANSPORT_TLS);
+    watcher->certificate = format("PSAP%zu.example", i);
+    subscribe("", 503);
+  }
+}
+
+NETWORK_TEST(a_peer_with_a_full_share_may_refresh_but_not_add) {
+  START(.max_subscriptions = 4);
   packet *ok = watch_for_600_s();
   watch_for_600_s();
   assert_header(subscribe("Event: emergency-ServiceState\n", 503)->text, "Retry-After", "30");
