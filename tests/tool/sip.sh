@@ -40,7 +40,9 @@ run encode view.json
 check 'encode gives the same bytes again' cmp out.txt invite.sip
 tr -d '\r' <invite.sip >pasted.sip
 iconv -t UTF-16 invite.sip >wide.sip
-for file in view.json pasted.sip wide.sip; do
+{ echo '   ' && sed 's/^/   /; s/Length: .*/Length: .../' pasted.sip; } >indented.sip
+sed 's/$/  /' pasted.sip >padded.sip
+for file in view.json pasted.sip wide.sip indented.sip padded.sip; do
   run locate "$file"
   check_json "locate on $file" "$radii == [20, 10, 30]"
 done

@@ -1,5 +1,7 @@
 /* ng112_sip_decode(): the parser, with warnings, and with patience for what was pasted from a log.
  */
+#include <stdio.h>
+
 #include "codec/sip/sip_line.h"
 #include "codec/sip/sip_record.h"
 
@@ -11,8 +13,12 @@ typedef struct decoder {
   ngi_slice head;
 } decoder;
 
+static size_t mark_len(ngi_slice bytes) {
+  return ngi_starts_nocase(bytes, "\xEF\xBB\xBF") ? 3 : 0;
+}
+
 static size_t start_of(ngi_slice bytes) {
-  size_t mark = ngi_starts_nocase(bytes, "\xEF\xBB\xBF") ? 3 : 0;
+  size_t mark = mark_len(bytes);
   return mark + ngi_sip_blank_len(ngi_slice_from(bytes, mark));
 }
 
@@ -21,7 +27,7 @@ static bool is_version(ngi_slice word) {
 }
 
 bool ngi_sip_is_message(ngi_slice bytes) {
-  ngi_slice line = ngi_sip_head_room(ngi_slice_from(bytes, start_of(bytes)));
+  ngi_slice line = ngi_sip_head_room(ngi_trim(ngi_slice_from(bytes, mark_len(bytes))));
   line.len = ngi_sip_find(line, '\n');
   ngi_slice first = ngi_next_word(&line), last = {0};
   if (!ngi_sip_is_token(first))
@@ -133,7 +139,91 @@ static void warn_of_request(decoder *d) {
     ngi_warn(d->report, 0, "From has no tag");
 }
 
+/* Text from a document or a terminal */
+
+/* Without its LF. */
+static ngi_slice next_line(ngi_slice *text) {
+  ngi_slice line = {text->data, ngi_sip_find(*text, '\n')};
+  *text = ngi_slice_from(*text, line.len + (line.len < text->len));
+  return line;
+}
+
+static size_t margin_of(ngi_slice line) {
+  size_t len = 0;
+  while (len < line.len && (line.data[len] == ' ' || line.data[len] == '\t'))
+    len++;
+  return len;
+}
+
+static bool is_padded(ngi_slice line) {
+  size_t len = line.len - (line.len && line.data[line.len - 1] == '\r');
+  return len && margin_of(ngi_slice_from(line, len - 1));
+}
+
+/* The start line is indented, or it and the line that ends the headers both end in blanks. */
+static bool is_laid_out(ngi_slice text) {
+  ngi_slice line = next_line(&text);
+  if (!is_padded(line) || margin_of(line))
+    return margin_of(line);
+  while (text.len && ngi_trim(line).len)
+    line = next_line(&text);
+  return !ngi_trim(line).len && is_padded(line);
+}
+
+/* Ends after the first empty line if `is_head`. There Content-Length, which cannot fit what has
+ * been laid out, gets `body_len`. */
+static void add_tidy_lines(ngi_buffer *out, ngi_slice *text, size_t margin, bool is_head,
+                           size_t body_len) {
+  while (text->len) {
+    ngi_slice line = next_line(text), name, value;
+    line = ngi_slice_from(line, margin_of(line) < margin ? margin_of(line) : margin);
+    while (line.len && ngi_is_space(line.data[line.len - 1]))
+      line.len--;
+    char length[sizeof "Content-Length: " + 20];
+    if (is_head && ngi_sip_split_header(line, &name, &value) &&
+        ngi_sip_name_of(name) == NGI_H_CONTENT_LENGTH) {
+      snprintf(length, sizeof length, "Content-Length: %zu", body_len);
+      line = ngi_slice_of(length);
+    }
+    ngi_buffer_add(out, line.data, line.len);
+    ngi_buffer_add_text(out, "\r\n");
+    if (is_head && !line.len)
+      return;
+  }
+}
+
+/* Each line keeps its number. */
+static ngi_slice tidy(ngi_report *report, ngi_slice text) {
+  ngi_buffer out = ngi_buffer_empty(&report->context->allocator), body = out;
+  while (text.len && !ngi_trim((ngi_slice){text.data, ngi_sip_find(text, '\n')}).len) {
+    (void)next_line(&text);
+    ngi_buffer_add_text(&out, "\r\n");
+  }
+  size_t margin = margin_of(text);
+  ngi_slice rest = text;
+  while (ngi_trim(next_line(&rest)).len)
+    continue;
+  if (ngi_trim(rest).len)
+    add_tidy_lines(&body, &rest, margin, false, 0);
+  add_tidy_lines(&out, &text, margin, true, body.len);
+  ngi_buffer_add(&out, ngi_buffer_text(&body), body.len);
+  report->arena->failed |= out.failed || body.failed;
+  const char *copy = ngi_arena_text(report->arena, ngi_buffer_text(&out), out.len);
+  ngi_slice tidied = {copy ? copy : "", copy ? out.len : 0};
+  ngi_buffer_release(&out);
+  ngi_buffer_release(&body);
+  return tidied;
+}
+
 void ngi_sip_decode(ngi_report *report, ngi_slice bytes, ng112_sip *sip) {
+  if (is_laid_out(ngi_slice_from(bytes, start_of(bytes)))) {
+    ngi_warn(report, 0,
+             "the lines are indented or padded; that is undone, and Content-Length is "
+             "set to fit");
+    bytes = tidy(report, ngi_slice_from(bytes, mark_len(bytes)));
+    if (report->arena->failed)
+      return;
+  }
   decoder d = {.report = report, .input = bytes, .skipped = start_of(bytes)};
   report->error =
       ngi_sip_read(report->context, report->arena, ngi_slice_from(bytes, d.skipped), &d.sip);
