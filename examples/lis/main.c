@@ -207,6 +207,7 @@ static bool attach(program *self) {
   settings.size = sizeof settings;
   settings.on_event = count_event;
   settings.user = self->host;
+  settings.held_needs_right = self->options.sip.allowed.count > 0;
   /* Each holds a connection, and the SMS that they wait for needs one too. */
   settings.max_waiting = (host_connection_limit(self->host) + 1) / 2;
 

@@ -30,7 +30,7 @@ typedef struct ng112_lis_event {
   int32_t error; /* 0, or why no location was stored or given */
   /* One of a few fixed words, fit for logs and metrics: "located", a HELD error code, "stored",
    * "superseded", "noLocation", "unreadable", "badSignature", "noIdentity", "storeFailed",
-   * "unknownUri". */
+   * "unknownUri", "forbidden". */
   const char *outcome;
   const ng112_aml *aml; /* the report, if it could be read and trusted */
   int64_t waited_us;    /* from the request to the answer */
@@ -77,6 +77,9 @@ typedef struct ng112_lis_settings {
   size_t max_fixes;    /* default 1,000,000 */
   size_t max_aml;      /* default 2,000,000 */
   size_t max_uris;     /* default 1,000,000 */
+
+  int32_t held_needs_right; /* HELD and location URIs are only for NG112_RIGHT_LOCATION */
+  int32_t reserved;
 } ng112_lis_settings;
 
 /* The LIS lives as long as the node, which needs get_random. It takes the node's incoming SMS.

@@ -27,6 +27,17 @@ check_equal "none of that changed the fix" '48.5 2.5' "$(where secure tel:+33639
 stop_servers secure
 curl_options=()
 
+start_lis choosy --plain --allow 127.0.0.1=location --allow 127.0.0.2=state
+aml_form 2.5 device_number=%2B33639980001 | post_aml choosy >/dev/null
+uri=$(location_uri choosy tel:+33639980001)
+check_equal "with --allow, a peer with the right gets the fix" '48.5 2.5' "$(fetch "$uri" | held_gist)"
+check_equal "one without it gets none, by identity or by URI" '403 403' \
+  "$(location_request tel:+33639980001 |
+    status_of --interface 127.0.0.2 --data-binary @- "${url[choosy]}/location") $(
+    status_of --interface 127.0.0.2 "$uri")"
+check "and is counted" metric_is choosy 'ng112_lis_queries_total{outcome="forbidden"}' 1
+stop_servers choosy
+
 # With 64 descriptors each listener has 16 connections.
 start_server crowded bash -c 'ulimit -n 64 && exec "$@"' - "$lis" --plain --http 127.0.0.1:0 \
   --aml 127.0.0.1:0 --request-timeout 600 --idle-timeout 600

@@ -341,13 +341,20 @@ void ngi_lis_serve_held(ngi_route *route, uint64_t id, const ng112_http_request 
     ngi_node_refuse_method(lis->node, id, token.len ? "GET, POST" : "POST");
     return;
   }
+  ng112_lis_event_type type = token.len ? NG112_LIS_DEREFERENCE : NG112_LIS_QUERY;
+  ngi_sender sender = {http->peer_name, http->peer_address};
+  if (lis->settings.held_needs_right &&
+      !ngi_node_permits(lis->node, sender, NG112_RIGHT_LOCATION)) {
+    ngi_node_respond(lis->node, id, 403, NULL, ngi_slice_of(NULL));
+    ngi_lis_tell(
+        lis, (ng112_lis_event){.type = type, .error = NG112_ERR_POLICY, .outcome = "forbidden"});
+    return;
+  }
   ngi_held_query *query;
   int error = new_query(lis, http, is_get, &query);
   if (error) {
     ngi_held_send_error(lis, id, code_for(error), lis->node->context->error);
-    ngi_lis_tell(lis, (ng112_lis_event){.type = token.len ? NG112_LIS_DEREFERENCE : NG112_LIS_QUERY,
-                                        .error = error,
-                                        .outcome = code_for(error)});
+    ngi_lis_tell(lis, (ng112_lis_event){.type = type, .error = error, .outcome = code_for(error)});
     return;
   }
   query->is_dereference = token.len;
