@@ -62,6 +62,11 @@ uint32_t ngi_proxy_hops_left(const ngi_sip *request) {
              : USUAL_MAX_FORWARDS + 1;
 }
 
+bool ngi_proxy_fits(const ng112_node *node, size_t len) {
+  enum { VIA_BUT_FOR_HOST = 128 };
+  return len + VIA_BUT_FOR_HOST + strlen(node->settings.sip_host) <= node->settings.max_sip_size;
+}
+
 void ngi_proxy_count_hop(ngi_sip_editor *editor) {
   ngi_sip_set(editor, "Max-Forwards", "%u", (unsigned)ngi_proxy_hops_left(editor->sip) - 1);
 }

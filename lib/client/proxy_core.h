@@ -89,6 +89,9 @@ bool ngi_proxy_is_marked(const ngi_sip *request);
 
 /* A missing or senseless Max-Forwards counts as one more than the usual. */
 uint32_t ngi_proxy_hops_left(const ngi_sip *request);
+/* Whether a copy of `len` bytes stays within max_sip_size once it has its Via. A next hop closes
+ * the connection over one that does not, and other calls would be lost with that. */
+bool ngi_proxy_fits(const ng112_node *node, size_t len);
 void ngi_proxy_count_hop(ngi_sip_editor *editor);
 void ngi_proxy_screen(const ngi_proxy *proxy, ngi_sip_editor *editor, bool is_trusted);
 /* All that the proxy changes in a new request for that target. */

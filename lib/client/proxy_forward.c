@@ -202,7 +202,7 @@ static void note_failure(ngi_branch *branch, int status, ngi_sip *response, cons
        reason);
 }
 
-static bool send_copy(ngi_branch *branch, ngi_hop *hop) {
+static int send_copy(ngi_branch *branch, ngi_hop *hop) {
   ngi_forwarding *forwarding = branch->forwarding;
   ng112_node *node = forwarding->proxy->node;
   ngi_scratch scratch;
@@ -219,13 +219,16 @@ static bool send_copy(ngi_branch *branch, ngi_hop *hop) {
   ngi_loop_mark mark = ngi_proxy_loop_mark(node, forwarding->proxied.request);
   ngi_buffer_add_text(&parameters, mark.text);
   ngi_buffer_add_text(&parameters, copy.via_parameters ? copy.via_parameters : "");
-  bool is_sent = !parameters.failed && ngi_sip_write_edited(&editor, &out) &&
-                 ngi_outgoing_start(node, &branch->outgoing, hop, (ngi_slice){out.data, out.len},
-                                    ngi_buffer_text(&parameters), on_branch_event);
+  int error = parameters.failed || !ngi_sip_write_edited(&editor, &out) ? NG112_ERR_NOMEM
+              : ngi_proxy_fits(node, out.len + parameters.len)          ? 0
+                                                                        : NG112_ERR_LIMIT;
+  if (!error && !ngi_outgoing_start(node, &branch->outgoing, hop, (ngi_slice){out.data, out.len},
+                                    ngi_buffer_text(&parameters), on_branch_event))
+    error = NG112_ERR_NOMEM;
   ngi_buffer_release(&parameters);
   ngi_buffer_release(&out);
   ngi_arena_clear(editor.arena);
-  return is_sent;
+  return error;
 }
 
 static void try_next(ngi_forwarding *forwarding) {
@@ -233,9 +236,12 @@ static void try_next(ngi_forwarding *forwarding) {
     ngi_branch *branch = forwarding->untried;
     forwarding->untried = branch->next;
     ngi_hop hop;
+    int error;
     if (!ngi_hop_from_uri(forwarding->proxy->node, ngi_slice_of(branch->target.uri), &hop)) {
       note_failure(branch, 500, NULL, "it is not a SIP URI that this node can reach");
-    } else if (!send_copy(branch, &hop)) {
+    } else if ((error = send_copy(branch, &hop)) == NG112_ERR_LIMIT) {
+      note_failure(branch, 513, NULL, "its copy would be over max_sip_size");
+    } else if (error) {
       note_failure(branch, 500, NULL, "out of memory");
     } else {
       forwarding->current = branch;

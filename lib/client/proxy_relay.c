@@ -175,8 +175,10 @@ void ngi_proxy_relay(ngi_proxy *proxy, ngi_incoming *incoming) {
     suit_strict_router(&editor, left);
     ngi_proxy_count_hop(&editor);
     ngi_proxy_screen(proxy, &editor, is_trusted);
-    if (!ngi_sip_write_edited(&editor, &out) ||
-        !send_on(proxy, incoming, &found, (ngi_slice){out.data, out.len}))
+    bool is_written = ngi_sip_write_edited(&editor, &out);
+    if (is_written && !ngi_proxy_fits(proxy->node, out.len + sizeof(ngi_loop_mark)))
+      ngi_proxy_reject(proxy, incoming, 513, NULL, "its copy would be over max_sip_size");
+    else if (!is_written || !send_on(proxy, incoming, &found, (ngi_slice){out.data, out.len}))
       ngi_proxy_reject(proxy, incoming, 500, NULL, "out of memory");
   }
   ngi_buffer_release(&out);

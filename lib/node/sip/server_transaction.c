@@ -127,6 +127,8 @@ void ngi_respond_forward(ngi_incoming *incoming, int status, ngi_sip_editor *res
     ngi_sip_set_status(response, status);
   ngi_buffer out = ngi_buffer_empty(&incoming->node->context->allocator);
   out.failed |= !ngi_sip_write_edited(response, &out);
+  /* The hop before would close a connection that other calls share. */
+  out.failed |= out.len > incoming->node->settings.max_sip_size;
   send_response(transaction_of(incoming), status, response->sip->to_tag, &out);
 }
 

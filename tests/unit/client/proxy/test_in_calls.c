@@ -258,3 +258,50 @@ NETWORK_TEST(a_challenged_bye_keeps_the_call_and_an_unanswered_one_ends_it) {
   network_wait(32000);
   ck_assert_uint_eq(ngi_proxy_call_count(bench.proxy), 0);
 }
+
+static const char *filler(size_t len) {
+  return format("%*s", (int)len, "");
+}
+
+NETWORK_TEST(no_copy_is_too_large_for_a_next_hop_with_the_same_limit) {
+  enum { LIMIT = 256 * 1024 };
+  const char *type = "Content-Type: text/plain\n";
+  start_proxy(A ";transport=tcp", NULL);
+  bench.caller->transport = NG112_TRANSPORT_TCP;
+  call made = set_up_call(NULL);
+  for (int is_new = 0; is_new < 2; is_new++) {
+    size_t passed = 0, refused = 0;
+    for (size_t len = LIMIT - 1000; len < LIMIT - 400; len += 50) {
+      if (is_new)
+        sip_ask(bench.caller, bench.site, "MESSAGE " SOS, type, filler(len));
+      else
+        sip_ask_in_dialog(made.at_caller, "INFO", type, filler(len));
+      packet *copy = sip_poll(bench.a);
+      if (copy)
+        ck_assert_uint_le(copy->len, LIMIT);
+      else
+        sip_expect_status(bench.caller, 513);
+      ++*(copy ? &passed : &refused);
+    }
+    ck_assert(passed && refused);
+  }
+}
+
+NETWORK_TEST(a_response_that_would_grow_too_large_is_dropped) {
+  start_proxy(A, NULL);
+  bench.caller->transport = NG112_TRANSPORT_TCP;
+  call made = set_up_call(NULL);
+  sip_ask_in_dialog(made.at_callee, "INFO", NULL, NULL);
+  const char *got = sip_expect(bench.caller, "INFO ")->text;
+  /* Each LF gains a CR on the way. */
+  const char *head = format("SIP/2.0 200 OK\nVia: %s\nFrom: %s\nTo: %s\nCall-ID: %s\nCSeq: %s\n",
+                            sip_header(got, "Via"), sip_header(got, "From"), sip_header(got, "To"),
+                            sip_header(got, "Call-ID"), sip_header(got, "CSeq"));
+  for (int i = 0; i < 200; i++)
+    head = format("%sX: y\n", head);
+  size_t len = (size_t)256 * 1024 - strlen(head) - strlen("l: 260000\n\n");
+  const char *whole = format("%sl: %zu\n\n%s", head, len, filler(len));
+  packet *sent = sip_send_bytes(bench.caller, bench.site, whole, strlen(whole));
+  ck_assert_int_eq(sent->result, 0);
+  assert_nothing_sent(bench.a);
+}
