@@ -67,11 +67,10 @@ static void note_http_error(ngi_pemea_case *sending, const ng112_pemea_event *fa
 }
 
 /* The next node's own error goes to the AP as it came. */
-static void note_refusal(ngi_pemea_case *sending, ng112_pemea *error,
-                         const ng112_http_response *response) {
-  const char *body = ngi_arena_copy(ngi_owner_arena(sending), response->body, response->body_len);
+static void note_refusal(ngi_pemea_case *sending, ng112_pemea *error, ngi_slice body) {
+  const char *copy = ngi_arena_copy(ngi_owner_arena(sending), body.data, body.len);
   sending->failure = sending->decoded_failure = error;
-  sending->failure_body = (ngi_slice){body, body ? response->body_len : 0};
+  sending->failure_body = (ngi_slice){copy, copy ? body.len : 0};
 }
 
 static void on_posted(ngi_exchange *exchange, int error, const char *reason,
@@ -120,8 +119,9 @@ static void on_answer(ngi_exchange *exchange, int error, const char *reason,
       ngi_pemea_outcome(pemea, NG112_PEMEA_HOP_FAILED, error, reason, response);
   event.peer = sending->targets[sending->tried - 1].name;
   ng112_pemea *answer = NULL;
-  if (response && response->body_len && response->body_len <= pemea->settings.max_message_size)
-    (void)ng112_pemea_decode(pemea->node->context, response->body, response->body_len, &answer);
+  ngi_slice body = response ? (ngi_slice){response->body, response->body_len} : ngi_slice_of(NULL);
+  if (body.len && body.len <= pemea->settings.max_message_size)
+    (void)ng112_pemea_decode(pemea->node->context, body.data, body.len, &answer);
   if (answer && answer->type == NG112_PEMEA_EDR && !event.error) {
     event.message = answer;
     take_receipt(sending, event);
@@ -135,7 +135,7 @@ static void on_answer(ngi_exchange *exchange, int error, const char *reason,
       event.reason = "its answer is neither an EDR nor an error";
     }
     if (!sending->failure && event.message)
-      note_refusal(sending, answer, response);
+      note_refusal(sending, answer, body);
     else if (!sending->failure)
       note_http_error(sending, &event);
     ngi_pemea_tell_of(sending, event);

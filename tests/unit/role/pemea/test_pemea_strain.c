@@ -95,7 +95,7 @@ static bool live_a_call(void) {
     sip_answer(invite, 200, NULL, NULL);
   if (is_up("ap-1"))
     (void)try_call("ap-1", emergency_in(NO_AREA));
-  network_wait(7300 * 1000);
+  network_wait(7300000);
   for (size_t i = 0; i < COUNT(names); i++)
     ck_assert(!is_up(names[i]) || (!stats_at(names[i]).calls && !stats_at(names[i]).forwarding));
   return asked && asked->answer && strstr(asked->answer, "48.5 16.5");
