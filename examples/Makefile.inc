@@ -23,6 +23,7 @@ examples_libhost_la_SOURCES = \
 	examples/host/console.c examples/host/console.h \
 	examples/host/delayed.c \
 	examples/host/dialler.c examples/host/dialler.h \
+	examples/host/event_line.c examples/host/event_line.h \
 	examples/host/host.c examples/host/host.h \
 	examples/host/http_client.c examples/host/http_client.h \
 	examples/host/http_server.c examples/host/http_server.h \
@@ -105,6 +106,24 @@ examples_ng112_handset_SOURCES = \
 examples_ng112_handset_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_handset_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_handset_LDADD = $(EXAMPLE_LDADD)
+
+bin_PROGRAMS += examples/ng112-pemea
+examples_ng112_pemea_SOURCES = \
+	examples/pemea/commands.c examples/pemea/commands.h \
+	examples/pemea/config.c examples/pemea/config.h \
+	examples/pemea/config_use.c \
+	examples/pemea/main.c \
+	examples/pemea/report.c examples/pemea/report.h
+examples_ng112_pemea_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
+examples_ng112_pemea_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
+examples_ng112_pemea_LDADD = $(EXAMPLE_LDADD)
+pemeasamplesdir = $(docdir)/pemea
+dist_pemeasamples_DATA = \
+	examples/pemea/samples/ap.conf examples/pemea/samples/home-psp.conf \
+	examples/pemea/samples/asp.conf examples/pemea/samples/visited-psp.conf \
+	examples/pemea/samples/psap.conf \
+	examples/pemea/samples/home.geojson examples/pemea/samples/visited.geojson \
+	examples/pemea/samples/provider.xml examples/pemea/samples/subscriber.xml
 
 # Variables of the make command reach the script through the environment.
 demo: $(bin_PROGRAMS)

@@ -9,6 +9,7 @@ dist_man_MANS += \
 	man/ng112-esrp.1 \
 	man/ng112-handset.1 \
 	man/ng112-lis.1 \
+	man/ng112-pemea.1 \
 	man/ng112-psap.1 \
 	man/ng112.1
 endif

@@ -108,6 +108,13 @@ const char *read_text_file(const char *path, file_bytes *text) {
   return read_text_up_to(path, &text_limit, text);
 }
 
+const char *cut_word(char **rest) {
+  char *word = *rest + strspn(*rest, BLANKS), *end = word + strcspn(word, BLANKS);
+  *rest = end + strspn(end, BLANKS);
+  *end = '\0';
+  return word;
+}
+
 /* A key that an editor has changed unseen would have every post dropped. */
 static const char *trim_key(file_bytes *key) {
   drop_front(key, strspn(key->data, BLANKS));

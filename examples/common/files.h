@@ -23,6 +23,9 @@ const char *read_file(const char *path, file_bytes *bytes);
 /* UTF-8, or UTF-16 with a byte-order mark, as a string in UTF-8 with no such mark. */
 const char *read_text_file(const char *path, file_bytes *text);
 
+/* Ends the first word of `*rest`, and moves that to the next. At the end it gives "". */
+const char *cut_word(char **rest);
+
 /* A secret: one line of printable ASCII, without the blanks round it. Logs why not. */
 bool read_key_file(const char *path, file_bytes *key);
 

@@ -96,9 +96,9 @@ fail() {
   die "$@"
 }
 
-# launch NAME ROLE OPTION...: ng112-ROLE in the background.
+# launch NAME ROLE OPTION...: ng112-ROLE in the background. It reads the file $input, if set.
 launch() {
-  "$programs/ng112-$2" "${@:3}" </dev/null 1>&"$log" 2>&1 &
+  "$programs/ng112-$2" "${@:3}" <"${input:-/dev/null}" 1>&"$log" 2>&1 &
   pid[$1]=$!
 }
 
@@ -106,6 +106,11 @@ launch() {
 start() {
   identity "$1"
   launch "$1" "$2" --name "$1.example" "${tls[@]}" "${@:3}"
+  await_start "$1"
+}
+
+# await_start NAME
+await_start() {
   await "listening on (https://|sip:)127.0.0.1:([0-9]+)[^ ]* as $1.example\$" "$1" ||
     fail "the ${1^^} did not start"
   # shellcheck disable=SC2034

@@ -55,5 +55,23 @@ $2 == "ng112-esrp:" && /: forwarded to / {
   say("ESRP", (tries++ ? "diverts it" : "sends it") " to " psap())
 }
 
+/"node":"/ {
+  node = toupper(between("\"node\":\"([a-z]*-)?", "[.]"))
+  event = member("event")
+  if (event == "placed")
+    say("AP", "sends the app's data: " place())
+  else if (event == "forwarded")
+    say(node, "passes it on to " member("peer"))
+  else if (event == "arrived")
+    say(node, "shows the call from " between("\"callerIds\":.\"", "\"") ": " place())
+  else if (event == "bound" && node == "AP")
+    say("AP", "from now on answers " member("peer") " alone")
+  else if (event == "moved")
+    say("AP", "learns that the caller has moved")
+  else if (event == "location")
+    say(node, "asks the AP again: " place())
+  next
+}
+
 /"event":"refused"/ { say(psap(), "is full (" member("status") ")") }
 /"event":"offered"/ { say(psap(), "answers " member("from") ": " place()) }

@@ -220,7 +220,9 @@ static struct bufferevent *new_stream(const struct listener *listener) {
   const struct host *host = listener->host;
   if (host->options->plain)
     return bufferevent_socket_new(host->loop, -1, BEV_OPT_CLOSE_ON_FREE);
-  SSL *ssl = tls_accept(host->tls, !listener->settings.anonymous);
+  SSL *ssl = tls_accept(host->tls, listener->settings.anonymous     ? CERTIFICATE_NOT_ASKED
+                                   : host->options->hears_strangers ? CERTIFICATE_ASKED
+                                                                    : CERTIFICATE_DEMANDED);
   return ssl ? bufferevent_openssl_socket_new(host->loop, -1, ssl, BUFFEREVENT_SSL_ACCEPTING,
                                               BEV_OPT_CLOSE_ON_FREE)
              : NULL;
@@ -269,7 +271,7 @@ struct connection *connection_begin_request(struct host *host, struct evhttp_req
   if (!host->options->plain && !connection->listener->settings.anonymous && !connection->verified) {
     connection->verified =
         tls_verified_peer(bufferevent_openssl_get_ssl(stream), connection->peer_name);
-    if (!connection->verified)
+    if (!connection->verified && !host->options->hears_strangers)
       return NULL;
   }
   connection->request = request;

@@ -165,10 +165,15 @@ static int fetch_nothing(void *user, uint64_t id, const ng112_http_request *requ
   return -1;
 }
 
+static void answer_nothing(void *user, uint64_t id, const ng112_http_response *response) {
+  (void)user, (void)id, (void)response;
+}
+
 ng112_node *host_trial_node(struct host *host) {
   static const ng112_node_callbacks callbacks = {.size = sizeof callbacks,
                                                  .get_ticks = get_ticks,
                                                  .get_utc = get_utc,
+                                                 .http_respond = answer_nothing,
                                                  .http_send = fetch_nothing,
                                                  .get_random = get_random,
                                                  .sip_send = send_nothing};

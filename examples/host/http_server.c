@@ -127,6 +127,12 @@ void http_server_give_up(struct host *host) {
   }
 }
 
+/* One that was asked for a certificate and showed none. Its address must give it no right. */
+static bool is_stranger(const struct connection *connection) {
+  return !connection->host->options->plain && !connection->listener->settings.anonymous &&
+         !connection->verified;
+}
+
 /* Returns 0 or an ng112_error. */
 static int feed_node(const struct connection *connection) {
   struct evhttp_request *request = connection->request;
@@ -142,15 +148,16 @@ static int feed_node(const struct connection *connection) {
     headers[count++] = (ng112_header){field->key, field->value};
 
   struct evbuffer *body = evhttp_request_get_input_buffer(request);
-  ng112_http_request message = {.size = sizeof message,
-                                .method = method_of(request),
-                                .target = target_of(request),
-                                .headers = headers,
-                                .header_count = count,
-                                .body = evbuffer_pullup(body, -1),
-                                .body_len = evbuffer_get_length(body),
-                                .peer_name = *connection->peer_name ? connection->peer_name : NULL,
-                                .peer_address = connection_address(connection)};
+  ng112_http_request message = {
+      .size = sizeof message,
+      .method = method_of(request),
+      .target = target_of(request),
+      .headers = headers,
+      .header_count = count,
+      .body = evbuffer_pullup(body, -1),
+      .body_len = evbuffer_get_length(body),
+      .peer_name = *connection->peer_name ? connection->peer_name : NULL,
+      .peer_address = is_stranger(connection) ? NULL : connection_address(connection)};
   int error = NG112_ERR_NOMEM;
   if (message.body || !message.body_len)
     error = ng112_node_http_request(connection->host->node, connection->request_id, &message);
@@ -170,7 +177,10 @@ static void pass_to_node(struct connection *connection) {
 
 static void answer_status_page(struct connection *connection, bool health) {
   const struct host *host = connection->host;
-  if (!(evhttp_request_get_command(connection->request) & (EVHTTP_REQ_GET | EVHTTP_REQ_HEAD))) {
+  if (is_stranger(connection)) {
+    answer_text(connection, 403, "a client certificate is needed");
+  } else if (!(evhttp_request_get_command(connection->request) &
+               (EVHTTP_REQ_GET | EVHTTP_REQ_HEAD))) {
     add_header(connection, "Allow", "GET, HEAD");
     answer_text(connection, HTTP_BADMETHOD, "use GET");
   } else if (health && host->draining) {

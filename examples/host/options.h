@@ -13,6 +13,8 @@ typedef struct host_options {
   const char *role; /* a short word, for the default name */
   /* The only paths that --log-requests spells out, ending with NULL. NULL: all of them. */
   const char *const *logged_paths;
+  /* An HTTP client with no certificate gets as far as the node, which must refuse it. */
+  bool hears_strangers;
   /* Optional: the node's sms_send. */
   bool (*send_sms)(void *user, uint64_t id, const ng112_sms *sms);
   void *user;

@@ -207,7 +207,7 @@ static void attach(struct stream *stream, int fd, const socket_address *peer) {
   if (stream->transport == NG112_TRANSPORT_TCP)
     stream->events = bufferevent_socket_new(host->loop, fd, BEV_OPT_CLOSE_ON_FREE);
   else if ((ssl = stream->is_outgoing ? tls_connect(host->tls, stream->peer.host)
-                                      : tls_accept(host->tls, true)))
+                                      : tls_accept(host->tls, CERTIFICATE_DEMANDED)))
     stream->events = bufferevent_openssl_socket_new(host->loop, fd, ssl,
                                                     stream->is_outgoing ? BUFFEREVENT_SSL_CONNECTING
                                                                         : BUFFEREVENT_SSL_ACCEPTING,

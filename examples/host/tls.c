@@ -147,10 +147,11 @@ void tls_free(struct tls *tls) {
   free(tls);
 }
 
-SSL *tls_accept(const struct tls *tls, bool demand_certificate) {
+SSL *tls_accept(const struct tls *tls, client_certificate wanted) {
   SSL *ssl = SSL_new(tls->context);
-  if (ssl && demand_certificate)
-    SSL_set_verify(ssl, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, NULL);
+  int demand = wanted == CERTIFICATE_DEMANDED ? SSL_VERIFY_FAIL_IF_NO_PEER_CERT : 0;
+  if (ssl && wanted != CERTIFICATE_NOT_ASKED)
+    SSL_set_verify(ssl, SSL_VERIFY_PEER | demand, NULL);
   return ssl;
 }
 

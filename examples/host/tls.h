@@ -30,8 +30,15 @@ struct tls {
 struct tls *tls_load(const host_options *options);
 void tls_free(struct tls *tls);
 
+/* A certificate that is shown and does not pass always ends the handshake. */
+typedef enum client_certificate {
+  CERTIFICATE_NOT_ASKED,
+  CERTIFICATE_ASKED,
+  CERTIFICATE_DEMANDED
+} client_certificate;
+
 /* The server's side of a new connection. It outlives `tls`. */
-SSL *tls_accept(const struct tls *tls, bool demand_certificate);
+SSL *tls_accept(const struct tls *tls, client_certificate wanted);
 
 /* The client's side of a SIP connection, whose server must have `host`, a name or an IP address, in
  * its certificate. */

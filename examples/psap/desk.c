@@ -99,14 +99,6 @@ static const struct command *find_command(const char *name) {
   return NULL;
 }
 
-/* Ends the first word of `*rest`, and moves that to the next. */
-static const char *cut_word(char **rest) {
-  char *word = *rest + strspn(*rest, BLANKS), *end = word + strcspn(word, BLANKS);
-  *rest = end + strspn(end, BLANKS);
-  *end = '\0';
-  return word;
-}
-
 /* The line is not quoted in the log, since it may be a text for a caller. */
 void desk_on_command(void *user, char *line) {
   desk *self = user;

@@ -1,10 +1,6 @@
 #include "psap/report.h"
 
-#include "common/json.h"
-#include "common/log.h"
-
-#include <ng112/message.h>
-#include <time.h>
+#include "host/event_line.h"
 
 static const struct metric call_events = {"ng112_psap_events_total", "Events.", "event"};
 static const struct metric chat_events = {"ng112_psap_chat_events_total", "Events of chats.",
@@ -12,67 +8,17 @@ static const struct metric chat_events = {"ng112_psap_chat_events_total", "Event
 static const struct metric lost_lines = {"ng112_psap_lost_lines_total",
                                          "Events that could not be printed.", NULL};
 
-static void put_time_member(yajl_gen json, const char *name, ng112_time time) {
-  char text[32];
-  if (time && ng112_time_format(time, text, sizeof text) == 0)
-    put_text_member(json, name, text);
-}
+static const line_source psap_lines = {"psap", &lost_lines};
 
-static void put_nonzero_member(yajl_gen json, const char *name, double value) {
-  if (value != 0)
-    put_number_member(json, name, value);
-}
-
-static void put_flag_member(yajl_gen json, const char *name, bool is_set) {
-  if (!is_set)
+static void put_blocks(struct host *host, yajl_gen json, const ng112_data_block *const *blocks,
+                       size_t count) {
+  if (!count)
     return;
-  put_text(json, name);
-  yajl_gen_bool(json, true);
-}
-
-static void open_member(yajl_gen json, const char *name) {
-  put_text(json, name);
-  yajl_gen_map_open(json);
-}
-
-static void note_lost_line(struct host *host) {
-  metrics_add(host_metrics(host), &lost_lines, NULL, 1);
-  if (host_may_log_refusal(host))
-    log_line("an event could not be written to standard output");
-}
-
-/* NULL for lack of memory. */
-static yajl_gen open_line(struct host *host, const char *prefix, const char *event) {
-  yajl_gen json = yajl_gen_alloc(NULL);
-  if (!json) {
-    note_lost_line(host);
-    return NULL;
-  }
-  struct timespec now;
-  clock_gettime(CLOCK_REALTIME, &now);
-  char name[64];
-  snprintf(name, sizeof name, "%s%s", prefix, event);
-  yajl_gen_map_open(json);
-  put_time_member(json, "time", (ng112_time)now.tv_sec * 1000000 + now.tv_nsec / 1000000 * 1000);
-  put_text_member(json, "psap", host_name(host));
-  put_text_member(json, "event", name);
-  return json;
-}
-
-static void print_line(struct host *host, yajl_gen json) {
-  const unsigned char *text;
-  size_t len;
-  yajl_gen_map_close(json);
-  yajl_gen_get_buf(json, &text, &len);
-  if (printf("%s\n", (const char *)text) < 0 || fflush(stdout))
-    note_lost_line(host);
-  yajl_gen_free(json);
-}
-
-static void put_outcome(yajl_gen json, int error, int status, const char *reason) {
-  put_text_member(json, "error", error ? ng112_strerror(error) : NULL);
-  put_nonzero_member(json, "status", status);
-  put_text_member(json, "reason", reason);
+  put_text(json, "data");
+  yajl_gen_array_open(json);
+  for (size_t i = 0; i < count; i++)
+    put_view(host, json, (ng112_message){.data_block = blocks[i]});
+  yajl_gen_array_close(json);
 }
 
 static void put_caller(yajl_gen json, const ng112_call *call) {
@@ -90,19 +36,6 @@ static void put_caller(yajl_gen json, const ng112_call *call) {
   put_text_member(json, "callId", call->call_id);
   put_text_member(json, "incidentId", call->incident_id);
   put_text_member(json, "sourceId", call->source_id);
-}
-
-static void put_location(struct host *host, yajl_gen json, const ng112_location *location) {
-  ng112_position centroid = {0};
-  const ng112_shape *shape = location->shape;
-  if (shape && ng112_shape_centroid(host_context(host), shape, &centroid)) {
-    put_text_member(json, "error", ng112_context_error(host_context(host)));
-    shape = NULL;
-  }
-  if (shape || location->civic)
-    put_place(json, shape, centroid, location->civic);
-  put_nonzero_member(json, "confidence", location->confidence ? location->confidence->percent : 0);
-  put_text_member(json, "method", location->method);
 }
 
 static void put_source(struct host *host, yajl_gen json, const ng112_psap_location *source) {
@@ -129,25 +62,6 @@ static void put_locations(struct host *host, yajl_gen json, const ng112_psap_cal
   for (size_t i = 0; i < call->location_count; i++)
     if (call->locations[i] != call->best)
       put_source(host, json, call->locations[i]);
-  yajl_gen_array_close(json);
-}
-
-static void put_blocks(struct host *host, yajl_gen json, const ng112_data_block *const *blocks,
-                       size_t count) {
-  if (!count)
-    return;
-  put_text(json, "data");
-  yajl_gen_array_open(json);
-  for (size_t i = 0; i < count; i++) {
-    ng112_message message = {.size = sizeof message, .data_block = blocks[i]};
-    ng112_bytes *view;
-    if (ng112_message_to_json(host_context(host), &message, NG112_JSON_COMPACT, &view)) {
-      yajl_gen_null(json);
-      continue;
-    }
-    yajl_gen_number(json, view->data, view->len); /* yajl's only way to write bytes as they are */
-    ng112_bytes_free(view);
-  }
   yajl_gen_array_close(json);
 }
 
@@ -184,7 +98,7 @@ static void put_call(struct host *host, yajl_gen json, const ng112_psap_event *e
 void report_call_event(struct host *host, const ng112_psap_event *event) {
   const char *name = ng112_psap_event_name(event->type);
   metrics_add(host_metrics(host), &call_events, name, 1);
-  yajl_gen json = open_line(host, "", name);
+  yajl_gen json = open_line(host, &psap_lines, "", name);
   if (!json)
     return;
   if (event->call)
@@ -195,14 +109,14 @@ void report_call_event(struct host *host, const ng112_psap_event *event) {
   put_blocks(host, json, &event->block, event->block != NULL);
   put_text_member(json, "text", event->text);
   put_outcome(json, event->error, event->status, event->reason);
-  print_line(host, json);
+  print_line(host, &psap_lines, json);
 }
 
 void report_chat_event(struct host *host, const ng112_chat_event *event) {
   const char *name = ng112_chat_event_name(event->type);
   const ng112_chat_record *chat = event->chat;
   metrics_add(host_metrics(host), &chat_events, name, 1);
-  yajl_gen json = open_line(host, "chat-", name);
+  yajl_gen json = open_line(host, &psap_lines, "chat-", name);
   if (!json)
     return;
   if (chat)
@@ -220,16 +134,16 @@ void report_chat_event(struct host *host, const ng112_chat_event *event) {
   put_text_member(json, "text", event->text);
   put_text_member(json, "textType", event->text ? event->text_type : NULL);
   put_outcome(json, event->error, event->status, event->reason);
-  print_line(host, json);
+  print_line(host, &psap_lines, json);
 }
 
 void report_own_end(struct host *host, uint64_t call, const char *reason) {
   const char *name = ng112_psap_event_name(NG112_PSAP_ENDED);
   metrics_add(host_metrics(host), &call_events, name, 1);
-  yajl_gen json = open_line(host, "", name);
+  yajl_gen json = open_line(host, &psap_lines, "", name);
   if (!json)
     return;
   put_number_member(json, "call", (double)call);
   put_text_member(json, "reason", reason);
-  print_line(host, json);
+  print_line(host, &psap_lines, json);
 }

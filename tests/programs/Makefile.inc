@@ -19,6 +19,8 @@ PROGRAM_TESTS = \
 	tests/programs/lis_locations.sh \
 	tests/programs/lis_options.sh \
 	tests/programs/own_stack.sh \
+	tests/programs/pemea.sh \
+	tests/programs/pemea_config.sh \
 	tests/programs/psap.sh \
 	tests/programs/psap_options.sh \
 	tests/programs/sip_client_tls.sh \

@@ -23,16 +23,22 @@ demo "its own areas" 0 'calls reached the right PSAP'
 check_equal "Tours, Blois, diverted, and by default" 'willow heron heron heron' "$(arrivals)"
 for line in 'LIS      takes the AML' 'PSAP 1   is full (486)' 'ESRP     diverts it to PSAP 2' \
   'PSAP 2   answers tel:+33639980002: Circle at 47.587 1.33, radius 8 m' \
+  'ASP      passes it on to visited-psp.example' \
+  'PSAP     asks the AP again: Circle at 47.394 0.685, radius 6 m' \
   'ECRF     maps the location to sip:willow@' 'so it takes the default route'; do
   check_contains "the timeline has: $line" "$line" "$output"
 done
 
-cp -R "$NG112_SRCDIR/examples/demo" copy && chmod -R u+w copy
+cp -R "$NG112_SRCDIR/examples/demo" copy && cp -R "$NG112_SRCDIR/examples/pemea" . &&
+  chmod -R u+w copy pemea
 sed -i 's/sip:willow@/sip:elm@/; s/sip:heron@/sip:willow@/; s/sip:elm@/sip:heron@/' copy/areas.geojson
 script=copy/demo.sh demo "a wrong PSAP" 1 'belongs to sip:willow@'
 cp "$NG112_SRCDIR/examples/demo/areas.geojson" copy
 sed -i 's/47.3900 /47.3910 /' copy/caller.xml
 script=copy/demo.sh demo "a wrong location" 1 'it should have "lat":47.39,'
+rm copy/cases/[!5]*
+sed -i 's|https://psap.example/|sip:elsewhere@example.org|' pemea/samples/visited.geojson
+script=copy/demo.sh demo "a roaming call that goes astray" 1 'belongs to psap.example'
 
 square far 20 >'far away.json'
 demo "areas elsewhere" 0 "far away.json does not cover caller.xml" 'BOUNDARIES=far away.json'

@@ -3,6 +3,7 @@ TOOL_TESTS = \
 	tests/tool/commands.sh \
 	tests/tool/held_aml.sh \
 	tests/tool/locate.sh \
+	tests/tool/pemea.sh \
 	tests/tool/route.sh \
 	tests/tool/route_ecrf.sh \
 	tests/tool/samples.sh \

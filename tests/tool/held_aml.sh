@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# HELD, AML and PEMEA in each command of ng112.
+# HELD and AML in each command of ng112.
 # shellcheck source=tests/support/check.sh
 . "$NG112_SRCDIR/tests/support/check.sh"
 # shellcheck source=tests/tool/support.sh
@@ -76,18 +76,5 @@ wrong.txt 1 location left out
 error.xml 0 the HELD error locationUnknown: Not yet
 uri.xml 0 only location URIs; --peer
 END
-echo "<emergencyDataSend xmlns='urn:pemea:apps:xml:ns:pemea:base' ttl='5'><route msgSeq='1'><hops>" \
-  "<hop position='0'><node>https://ap.example/</node></hop></hops></route>" \
-  "<callerIds><callerId typeOfId='MSISDN'>tel:+15555550123</callerId></callerIds>" \
-  "$(presence "$(tuple a "$(circle 48.5 2.5 25)")")</emergencyDataSend>" >eds.xml
-echo "<error xmlns='urn:pemea:apps:xml:ns:pemea:base' timeStamp='2030-01-01T00:00:00Z'" \
-  "reason='noRoute'/>" >no_route.xml
-echo '{"uri": "https://rooms.example/1"}' >invocation.json
-run check --strict eds.xml no_route.xml invocation.json
-check_equal 'check names the PEMEA messages' "0
-eds.xml: emergencyDataSend, 1 location
-no_route.xml: PEMEA error, 0 locations
-invocation.json: PEMEA invocation, 0 locations" "$status
-$(cut -d , -f 1,2 out.txt)"
 
 finish
