@@ -3,6 +3,7 @@
 : "${programs:?}" "${here:?}"
 
 declare -A pid url
+# shellcheck disable=SC2034
 arrivals=0 # that were checked
 case_count=0
 line_count=0 # of the log, before the present case

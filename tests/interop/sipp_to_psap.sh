@@ -8,9 +8,10 @@
 . "$NG112_SRCDIR/tests/support/psap.sh"
 
 # call_psap NAME udp|tcp OPTION OF SIPp...: two calls.
+# shellcheck disable=SC2317
 call_psap() {
   psap_port=$((psap_port + 1))
-  sipp "${sipp_options[@]}" -t "${2:0:1}1" -p $psap_port -m 2 -r 100 -error_file "$1.errors" \
+  sipp "${sipp_options[@]}" -t "${2:0:1}1" -p "$psap_port" -m 2 -r 100 -error_file "$1.errors" \
     -trace_msg -message_file "$1-$2.trace" "${@:3}" "${sip_address[psap]}" >"$1.log" 2>&1 && return
   tail -n 40 "$1".{log,errors} psap.log
   return 1

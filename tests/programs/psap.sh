@@ -20,6 +20,7 @@ await_failure() {
   check "and says: $2" has_logged "$1" "$2"
 }
 
+# shellcheck disable=SC2317
 with_commands() {
   exec "$@" --commands <commands
 }
@@ -59,6 +60,12 @@ check_equal "the LIS locates a call that rings" '[2,48.5,1.25]' \
 kill -TERM "${pid[third]}"
 await_failure third 'giving up'
 check_equal "a signal cancels the call" 487 "$(events desk ended 'select(.call == 2).status')"
+dial fourth desk --location here.xml --location-uri "$(location_uri lis tel:+33639980002)"
+await_log desk '"origin":"reference"'
+check_equal "a location URI adds to a value" '[["reference",1.25],["value",2.5]]' "$(events desk \
+  location 'select(.otherLocations) | [.location, .otherLocations[]] | map([.origin, .lon]) | sort')"
+echo 'hang-up 3' >&"$commands"
+await_failure fourth 'the call has failed'
 dial impatient desk --ring-timeout 1
 await_failure impatient 'giving up'
 
@@ -66,6 +73,11 @@ status=$(from=sip:odd@example.org body=$'a "line"\n\xe9' \
   sip_request TCP MESSAGE urn:service:sos 'Content-Type: text/plain; charset=iso-8859-1' |
   sed $'s/^From: /&"Ren\xe9e" /' | over_tcp desk)
 check_equal "text stays text" '200 "a \"line\"\né"' "$status $(events desk message '.text | tojson')"
+body='<EmergencyCallData.Comment xmlns="urn:ietf:params:xml:ns:EmergencyCallData:Comment">
+<DataProviderReference>1@example.org</DataProviderReference><Comment>Door code 4</Comment>
+</EmergencyCallData.Comment>' sip_request TCP MESSAGE urn:service:sos \
+  'Content-Type: application/EmergencyCallData.Comment+xml' | over_tcp desk >/dev/null
+check_contains "additional data is shown" '"Door code 4"' "$(events desk message '.data[0].dataBlock')"
 check "and all output is UTF-8" iconv -f UTF-8 -t UTF-8 -o /dev/null desk.log
 
 dial chat desk --chat 'Au feu' --chat 'Deuxième étage' --location here.xml --duration 600000
