@@ -80,7 +80,7 @@ for element in "${elements[@]}"; do
     "($(cpu_ticks "$element") - ${ticks_before[$element]}) * 1e6 / $(getconf CLK_TCK) / $count"
   report "$name memory before" MB "$before * 1024 / 1e6"
   report "$name memory at the peak" MB "$(kilobytes "$element" VmHWM) * 1024 / 1e6"
-  report "$name growth afterwards" MB "($(kilobytes "$element" VmRSS) - $before) * 1024 / 1e6" 2
+  report "$name growth afterwards" MB "($(kilobytes "$element" VmRSS) - $before) * 1024 / 1e6" 4
   metric_is "load-$element" "ng112_${element}_calls" 0 || abort "the $element still has calls"
 done
 stop_servers load-{bcf,esrp} lis ecrf >exit.txt

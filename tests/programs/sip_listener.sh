@@ -28,7 +28,7 @@ refuses 2 'expected ADDRESS:PORT' "${valid[@]}" --name-server ns.example.org:53
 for text in example.org example.org=there 'a*.org=127.0.0.1' '*a.org=127.0.0.1' =127.0.0.1; do
   refuses 2 'expected NAME=IP[:PORT]' "${valid[@]}" --resolve "$text"
 done
-for text in a.example= a.example=state, a.example=trusted; do
+for text in a.example= 'a.example=state,' a.example=trusted; do
   refuses 2 'the rights are' "${valid[@]}" --allow "$text"
 done
 refuses 2 '--allow 10.0.0.0/33: ' "${valid[@]}" --allow 10.0.0.0/33
