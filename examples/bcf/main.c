@@ -100,7 +100,8 @@ static bool check_options(void *user) {
 
 static void log_refusal(struct host *host, const ng112_bcf_event *event) {
   if (host_may_log_refusal(host))
-    log_line("%s%s%s: refused with %" PRId32 ": %s", event->request->method,
+    log_line("%s%s%s: refused with %" PRId32 ": %s",
+             event->request ? event->request->method : "a request",
              event->source_id ? " from " : "", event->source_id ? event->source_id : "",
              event->status, event->reason ? event->reason : "no reason is given");
 }
