@@ -52,6 +52,7 @@ demo "a wrong template" 1 'the ECRF did not start' BOUNDARIES=bare.json 'URI=sip
 demo "a missing file" 1 'absent.json: no such file' BOUNDARIES=absent.json
 demo "a caller that is no PIDF-LO" 1 'demo: ng112: bare.json: ' LOCATION=bare.json
 check_equal "it leaves no file behind" '' "$(ls -A scratch)"
+# shellcheck disable=SC2062
 check_equal "and no process" '' \
-  "$(grep -lsF -f - /proc/[0-9]*/cmdline <<<"$PWD/scratch/ng112-demo")"
+  "$(grep -lsF --file=- -- /proc/[0-9]*/cmdline <<<"$PWD/scratch/ng112-demo")"
 finish
