@@ -157,7 +157,8 @@ const char *ngi_esrp_get_queue_state(void *esrp, const char *uri);
 
 /* resolve.c */
 
-/* Adds what the router's URIs stand for. False if one was left out for lack of memory. */
+/* Adds what the router's URIs stand for. False if one was left out for lack of memory, which the
+ * host is told. */
 bool ngi_esrp_add_targets(ngi_proxied *proxied, const char *const *uris, size_t count);
 /* If the target is a member, that goes behind its equals, and is reached by its connection. */
 void ngi_esrp_take_turn(ngi_proxied *proxied, const ngi_proxy_target *target, ngi_hop *hop);

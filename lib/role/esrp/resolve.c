@@ -58,14 +58,28 @@ static bool add_uri(ngi_proxied *proxied, const char *uri) {
          ngi_proxy_add_target(proxied, uri, queue ? queue->uri : NULL);
 }
 
+/* Otherwise the call would go to the next target for no stated reason. */
+static bool tell_left_out(const ngi_proxied *proxied, const char *uri) {
+  const ngi_queue *queue = ngi_queue_find(proxied->role, ngi_slice_of(uri));
+  ngi_esrp_tell(proxied->role, (ng112_esrp_event){.type = NG112_ESRP_TARGET_FAILED,
+                                                  .reason = "out of memory",
+                                                  .request = &proxied->request->view,
+                                                  .call_id = proxied->call_id,
+                                                  .queue = queue ? uri : NULL,
+                                                  .target = uri});
+  return false;
+}
+
 bool ngi_esrp_add_targets(ngi_proxied *proxied, const char *const *uris, size_t count) {
   ng112_esrp *esrp = proxied->role;
   bool is_whole = true;
   for (size_t i = 0; i < count; i++)
-    is_whole &= add_uri(proxied, uris[i]);
+    is_whole &= add_uri(proxied, uris[i]) || tell_left_out(proxied, uris[i]);
   /* A call must go somewhere. */
   const ngi_queue *last = ngi_queue_find(esrp, ngi_slice_of(esrp->default_route));
-  return (!last || add_members(proxied, last, false)) && is_whole;
+  return (!last || add_members(proxied, last, false) ||
+          tell_left_out(proxied, esrp->default_route)) &&
+         is_whole;
 }
 
 void ngi_esrp_take_turn(ngi_proxied *proxied, const ngi_proxy_target *target, ngi_hop *hop) {

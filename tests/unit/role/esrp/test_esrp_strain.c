@@ -223,6 +223,8 @@ NETWORK_TEST(one_failed_allocation_loses_no_call) {
     ck_assert_msg(sip_sent_to("b.example", "INVITE ", 0) ||
                       sip_sent_to("default.example", "INVITE ", 0) || (answer && !was_begun),
                   "allocation %zu: %s", nth, esrp.events);
+    if (sip_sent_to("default.example", "INVITE ", 0) && strstr(esrp.events, "routed mapped"))
+      ck_assert_msg(strstr(esrp.events, "failed"), "allocation %zu: %s", nth, esrp.events);
     was_overloaded |= strstr(esrp.events, "routed overload\nforwarded default\n") != NULL;
     network_clear();
     ng112_context_free(own);
