@@ -13,4 +13,5 @@ include tests/programs/Makefile.inc
 include tests/tool/Makefile.inc
 include tests/interop/Makefile.inc
 include tests/project/Makefile.inc
+include tests/simulation/Makefile.inc
 include tests/bench/Makefile.inc
