@@ -43,7 +43,7 @@ static void answer_all(const packet **from) {
 }
 
 /* A sweep plays its scene once for each step in it, so a day is swept a short scene at a time. */
-typedef enum scene { REGISTRATIONS, LOCATED_CALL, CHAT, ABANDONED_CALL } scene;
+typedef enum scene { REGISTRATIONS, ANSWERED_CALL, CHAT, ABANDONED_CALL } scene;
 
 static const packet *register_contacts(const char *name, const char *contacts) {
   psap(name)->transport = NG112_TRANSPORT_TLS;
@@ -84,8 +84,8 @@ static int start_fixed(ng112_context *own) {
 }
 
 /* A call finds a registered PSAP, which is silent and then busy, and after it the default. */
-static void set_stage(ng112_context *own, scene played) {
-  assert_ok(played == LOCATED_CALL ? start_busy(own) : start_fixed(own));
+static void set_stage(ng112_context *own, scene played, bool looks_up) {
+  assert_ok(looks_up ? start_busy(own) : start_fixed(own));
   if (played != REGISTRATIONS)
     register_contacts("a", "<" DESK("a") ">");
 }
@@ -144,7 +144,7 @@ NETWORK_TEST_EACH(any_callback_may_change_the_queues_or_free_the_node, meddlings
     int at = 0;
     do {
       network_clear();
-      set_stage(context, played);
+      set_stage(context, played, played == ANSWERED_CALL);
       meddler.countdown = ++at;
       esrp.on_event = meddle_in_event;
       esrp.site->on_callback = meddle_in_callback;
@@ -182,8 +182,9 @@ TEST(any_allocation_of_the_set_up_may_fail) {
   fail_each_allocation(set_up_without_memory, NULL);
 }
 
-static const scene scenes[] = {REGISTRATIONS, LOCATED_CALL, CHAT, ABANDONED_CALL};
+static const scene scenes[] = {REGISTRATIONS, ANSWERED_CALL, CHAT, ABANDONED_CALL};
 
+/* The next test has the lookups. */
 NETWORK_TEST_EACH(any_later_allocation_may_fail, scenes) {
   bool was_refused = true;
   for (size_t nth = 1; was_refused; nth++) {
@@ -191,7 +192,7 @@ NETWORK_TEST_EACH(any_later_allocation_may_fail, scenes) {
     ng112_context_settings settings = settings_with(&allocator);
     ng112_context *own;
     assert_ok(ng112_context_new(&settings, &own));
-    set_stage(own, scenes[_i]);
+    set_stage(own, scenes[_i], false);
     allocator.fail_at = allocator.calls + nth;
     play(scenes[_i]);
     network_wait(300000);
@@ -226,8 +227,11 @@ NETWORK_TEST(one_failed_allocation_loses_no_call) {
     if (sip_sent_to("default.example", "INVITE ", 0) && strstr(esrp.events, "routed mapped"))
       ck_assert_msg(strstr(esrp.events, "failed"), "allocation %zu: %s", nth, esrp.events);
     was_overloaded |= strstr(esrp.events, "routed overload\nforwarded default\n") != NULL;
+    network_wait(300000);
+    assert_all_ended();
     network_clear();
     ng112_context_free(own);
+    ck_assert_msg(!allocator.live, "allocation %zu: %zu leaked", nth, allocator.live);
   }
   ck_assert(was_overloaded);
 }
