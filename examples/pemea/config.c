@@ -93,16 +93,17 @@ static bool read_boundaries(config *self, size_t line, char *value) {
   const char *slash = *value == '/' ? NULL : strrchr(self->path, '/');
   int folder_len = slash ? (int)(slash + 1 - self->path) : 0;
   size_t size = (size_t)folder_len + strlen(value) + 1;
+  option_list *files = &self->areas.files;
+  if (option_list_add(files, "boundaries", value) != OPTION_TAKEN)
+    return false;
   char *path = malloc(size);
+  files->values[files->count - 1] = path;
   if (!path)
     return log_failure("out of memory");
   snprintf(path, size, "%.*s%s", folder_len, self->path, value);
   if (!self->boundaries_line)
     self->boundaries_line = line;
-  if (option_list_add(&self->areas.files, "boundaries", path) == OPTION_TAKEN)
-    return true;
-  free(path);
-  return false;
+  return true;
 }
 
 static const struct setting {
