@@ -3,7 +3,7 @@
 #include "simulation.h"
 
 /* In 100,000ths of a degree, which is what an AML SMS can carry. */
-enum { SOUTH = 4600000, WEST = 200000, SIDE = 10000, MARGIN = 1000, EDGE = 10 };
+enum { SOUTH = 4600000, WEST = 200000, SIDE = 10000, MARGIN = 1000, EDGE = 10, NEAR = 50 };
 enum { SPACING = (SIDE - 2 * MARGIN) / WORLD_CALLS };
 
 const char *const queue_uris[AREAS + 1] = {
@@ -29,7 +29,7 @@ void place_caller(call *caller) {
   caller->area = one_in(30) ? AT_SEA : (int)between(0, AREAS - 1);
   int64_t row = caller->area == AT_SEA ? -2 : caller->area / COLUMNS;
   int64_t column = caller->area % COLUMNS;
-  int64_t east = one_in(10) ? between(EDGE, 5 * EDGE) : between(EDGE, SIDE / 2);
+  int64_t east = one_in(10) ? between(EDGE, NEAR) : between(EDGE, SIDE / 2);
   if (one_in(2))
     east = SIDE - east;
   caller->lat = degrees(SOUTH + row * SIDE + MARGIN + (int64_t)caller->index * SPACING);

@@ -109,9 +109,9 @@ static void attach(site *at) {
 
 void withdraw_psap(site *at) {
   if (at->node && area_of(at) % 3 == 1)
-    may_fail(at, ng112_psap_unregister(at->role));
+    must(at, ng112_psap_unregister(at->role));
   if (at->node && area_of(at) % 3 == 2)
-    may_fail(at, ng112_psap_leave_queue(at->role, queue_uris[area_of(at)]));
+    must(at, ng112_psap_leave_queue(at->role, queue_uris[area_of(at)]));
 }
 
 static void reopen(const event *due) {

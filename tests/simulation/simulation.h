@@ -84,7 +84,8 @@ struct site {
   char name[40], address[20];
   void (*attach)(site *at);
   void (*check_idle)(site *at); /* optional */
-  bool can_restart, is_booting;
+  bool can_restart;
+  bool is_spared; /* from faults, while its host sets it up or winds it down */
   ng112_context *context;
   ng112_node *node; /* NULL while it is down */
   void *role;

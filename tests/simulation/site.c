@@ -204,7 +204,7 @@ void site_boot(site *at) {
   if (is_phone)
     settings.sip_transport = (ng112_transport)between(NG112_TRANSPORT_UDP, NG112_TRANSPORT_TLS);
   site_release(at);
-  at->is_booting = true;
+  at->is_spared = true;
   at->ticks_offset = between(HOUR, 1000 * HOUR);
   must(at, ng112_context_new(&counted, &at->context));
   must(at, ng112_node_new(at->context, &settings, &callbacks, at, &at->node));
@@ -213,7 +213,7 @@ void site_boot(site *at) {
                               NG112_RIGHT_STATE | NG112_RIGHT_LOCATION | NG112_RIGHT_REGISTER |
                                   NG112_RIGHT_TRUSTED));
   at->attach(at);
-  at->is_booting = false;
+  at->is_spared = false;
   at->level = at->used;
 }
 

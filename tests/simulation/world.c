@@ -59,7 +59,7 @@ bool one_in(int count) {
 }
 
 bool strikes(fault kind, const site *at) {
-  if (!world.rates[kind] || at->is_booting || draw() % 65536 >= world.rates[kind])
+  if (!world.rates[kind] || at->is_spared || draw() % 65536 >= world.rates[kind])
     return false;
   world.totals.faults[kind]++;
   TRACE(at, "FAULT: %s", fault_names[kind]);
@@ -179,9 +179,14 @@ static void run_until_quiet(void) {
 static void wind_down(const event *due) {
   (void)due;
   world.is_winding_down = true;
-  for (int i = FIRST_PSAP; i <= FIRST_PSAP + AREAS; i++)
-    withdraw_psap(&world.sites[i]);
-  remove_queues();
+  for (site *at = world.sites; at < world.sites + AP; at++) {
+    at->is_spared = true;
+    if (at->index == ESRP)
+      remove_queues();
+    else if (at->index >= FIRST_PSAP)
+      withdraw_psap(at);
+    at->is_spared = false;
+  }
 }
 
 static void each_second(const event *due) {

@@ -206,7 +206,7 @@ NETWORK_TEST_EACH(any_later_allocation_may_fail, scenes) {
 
 /* The caller repeats its INVITE until it has an answer, as one on UDP does. */
 NETWORK_TEST(one_failed_allocation_loses_no_call) {
-  bool was_refused = true, was_overloaded = false;
+  bool was_refused = true, was_overloaded = false, was_left_out = false;
   for (size_t nth = 1; was_refused; nth++) {
     counting_allocator allocator = {0};
     ng112_context_settings settings = settings_with(&allocator);
@@ -226,6 +226,7 @@ NETWORK_TEST(one_failed_allocation_loses_no_call) {
                   "allocation %zu: %s", nth, esrp.events);
     if (sip_sent_to("default.example", "INVITE ", 0) && strstr(esrp.events, "routed mapped"))
       ck_assert_msg(strstr(esrp.events, "failed"), "allocation %zu: %s", nth, esrp.events);
+    was_left_out |= strstr(esrp.events, "failed " QUEUE "\nforwarded default\n") != NULL;
     was_overloaded |= strstr(esrp.events, "routed overload\nforwarded default\n") != NULL;
     network_wait(300000);
     assert_all_ended();
@@ -234,6 +235,7 @@ NETWORK_TEST(one_failed_allocation_loses_no_call) {
     ck_assert_msg(!allocator.live, "allocation %zu: %zu leaked", nth, allocator.live);
   }
   ck_assert(was_overloaded);
+  ck_assert(was_left_out);
 }
 
 NETWORK_TEST(memory_goes_back_to_its_level) {
