@@ -12,24 +12,24 @@ typedef struct ngi_splice {
 } ngi_splice;
 
 /* A header line, old or new. */
-typedef struct ngi_entry {
-  struct ngi_entry *next;
+typedef struct ngi_edited_entry {
+  struct ngi_edited_entry *next;
   ngi_slice raw; /* as on the wire; the line end may be missing */
   ngi_slice name, value;
   ngi_splice *splices, *last_splice; /* in order */
   bool is_removed;
-} ngi_entry;
+} ngi_edited_entry;
 
 struct ngi_sip_changes {
-  ngi_entry top; /* stands before the first line */
+  ngi_edited_entry top; /* stands before the first line */
   ngi_slice uri, body;
   int status;
-  ngi_entry old[]; /* by the message's index */
+  ngi_edited_entry old[]; /* by the message's index */
 };
 
 /* NULL if memory ran out. */
 struct ngi_sip_changes *ngi_sip_changes(ngi_sip_editor *editor);
 /* The first line of that name below `above`, or NULL. */
-ngi_entry *ngi_entry_find(const ngi_entry *above, const char *name);
+ngi_edited_entry *ngi_entry_find(const ngi_edited_entry *above, const char *name);
 
 #endif

@@ -6,12 +6,12 @@ struct ngi_sip_changes *ngi_sip_changes(ngi_sip_editor *editor) {
   if (editor->changes || editor->arena->failed)
     return editor->arena->failed ? NULL : editor->changes;
   const ngi_sip *sip = editor->sip;
-  struct ngi_sip_changes *changes =
-      ngi_arena_alloc(editor->arena, sizeof *changes + sip->view.header_count * sizeof(ngi_entry));
+  struct ngi_sip_changes *changes = ngi_arena_alloc(
+      editor->arena, sizeof *changes + sip->view.header_count * sizeof(ngi_edited_entry));
   if (!changes)
     return NULL;
   changes->body = ngi_sip_body(sip);
-  ngi_entry *last = &changes->top;
+  ngi_edited_entry *last = &changes->top;
   for (size_t i = 0; i < sip->view.header_count; i++) {
     const ngi_sip_line *line = &sip->lines[i];
     last = last->next = &changes->old[i];
@@ -22,9 +22,9 @@ struct ngi_sip_changes *ngi_sip_changes(ngi_sip_editor *editor) {
   return editor->changes = changes;
 }
 
-ngi_entry *ngi_entry_find(const ngi_entry *above, const char *name) {
+ngi_edited_entry *ngi_entry_find(const ngi_edited_entry *above, const char *name) {
   ngi_slice wanted = ngi_slice_of(name);
-  ngi_entry *entry = above->next;
+  ngi_edited_entry *entry = above->next;
   while (entry && (entry->is_removed || !ngi_sip_same_name(entry->name, wanted)))
     entry = entry->next;
   return entry;
@@ -38,20 +38,21 @@ static ngi_slice keep(ngi_sip_editor *editor, ngi_buffer *text) {
   return editor->arena->failed ? (ngi_slice){0} : kept;
 }
 
-static ngi_entry *last_of(ngi_entry *top, const char *name) {
-  ngi_entry *last = top;
-  for (ngi_entry *next; (next = ngi_entry_find(last, name));)
+static ngi_edited_entry *last_of(ngi_edited_entry *top, const char *name) {
+  ngi_edited_entry *last = top;
+  for (ngi_edited_entry *next; (next = ngi_entry_find(last, name));)
     last = next;
   return last;
 }
 
 /* The line below which a new one goes. The first of its name goes below the Vias if it is put
  * above, and otherwise to the end, where a Content-Length that is last stays last. */
-static ngi_entry *place_for(ngi_entry *top, const char *name, ng112_sip_edit_type how) {
-  const ngi_entry *below = ngi_entry_find(top, name);
+static ngi_edited_entry *place_for(ngi_edited_entry *top, const char *name,
+                                   ng112_sip_edit_type how) {
+  const ngi_edited_entry *below = ngi_entry_find(top, name);
   if (below ? how == NG112_SIP_APPEND : how == NG112_SIP_PREPEND)
     return last_of(top, below ? name : "Via");
-  ngi_entry *above = top;
+  ngi_edited_entry *above = top;
   while (above->next && above->next != below &&
          (above->next->next || ngi_sip_name_of(above->next->name) != NGI_H_CONTENT_LENGTH))
     above = above->next;
@@ -67,13 +68,13 @@ static void add_line(ngi_sip_editor *editor, ng112_sip_edit_type how, const char
   ngi_buffer_add_text(&text, ": ");
   ngi_sip_add_formatted(&text, format, arguments);
   ngi_slice raw = keep(editor, &text);
-  ngi_entry *entry = ngi_arena_alloc(editor->arena, sizeof *entry);
+  ngi_edited_entry *entry = ngi_arena_alloc(editor->arena, sizeof *entry);
   if (!changes || !raw.data || !entry)
     return;
-  ngi_entry *above = place_for(&changes->top, name, how);
+  ngi_edited_entry *above = place_for(&changes->top, name, how);
   if (how == NG112_SIP_SET)
     ngi_sip_remove(editor, name);
-  *entry = (ngi_entry){.next = above->next, .raw = raw, .name = {raw.data, strlen(name)}};
+  *entry = (ngi_edited_entry){.next = above->next, .raw = raw, .name = {raw.data, strlen(name)}};
   entry->value = ngi_trim(ngi_slice_from(raw, entry->name.len + 1));
   above->next = entry;
 }
@@ -101,13 +102,14 @@ void ngi_sip_set(ngi_sip_editor *editor, const char *name, const char *format, .
 
 void ngi_sip_remove(ngi_sip_editor *editor, const char *name) {
   struct ngi_sip_changes *changes = ngi_sip_changes(editor);
-  for (ngi_entry *entry = changes ? &changes->top : NULL;
+  for (ngi_edited_entry *entry = changes ? &changes->top : NULL;
        entry && (entry = ngi_entry_find(entry, name));)
     entry->is_removed = true;
 }
 
 /* A later change of the same value takes the place of an earlier one. */
-static void splice(ngi_sip_editor *editor, ngi_entry *entry, ngi_slice value, ngi_slice text) {
+static void splice(ngi_sip_editor *editor, ngi_edited_entry *entry, ngi_slice value,
+                   ngi_slice text) {
   size_t start = (size_t)(value.data - entry->value.data);
   ngi_splice *last = entry->last_splice;
   ngi_splice **link = last && last->start < start ? &last->next : &entry->splices;
@@ -131,7 +133,7 @@ static void splice_old(ngi_sip_editor *editor, ngi_slice value, ngi_slice text) 
   uintptr_t start = (uintptr_t)value.data;
   for (size_t low = 0, high = editor->sip->view.header_count; low < high;) {
     size_t middle = (low + high) / 2;
-    ngi_entry *entry = &changes->old[middle];
+    ngi_edited_entry *entry = &changes->old[middle];
     if (start < (uintptr_t)entry->value.data) {
       high = middle;
     } else if (start + value.len > (uintptr_t)entry->value.data + entry->value.len) {
@@ -158,7 +160,7 @@ void ngi_sip_replace_value(ngi_sip_editor *editor, ngi_slice value, const char *
 
 void ngi_sip_remove_first(ngi_sip_editor *editor, const char *name) {
   struct ngi_sip_changes *changes = ngi_sip_changes(editor);
-  for (ngi_entry *entry = changes ? &changes->top : NULL;
+  for (ngi_edited_entry *entry = changes ? &changes->top : NULL;
        entry && (entry = ngi_entry_find(entry, name));) {
     const ngi_splice *done = entry->splices;
     for (ngi_slice list = entry->value, value; ngi_sip_next_value(&list, &value);
@@ -194,7 +196,7 @@ void ngi_sip_set_body(ngi_sip_editor *editor, const char *type, ngi_slice body) 
 }
 
 static bool join(struct ngi_sip_changes *changes, const ngi_sip_part *part, ngi_buffer *body) {
-  const ngi_entry *type = ngi_entry_find(&changes->top, "Content-Type");
+  const ngi_edited_entry *type = ngi_entry_find(&changes->top, "Content-Type");
   ngi_slice parameters;
   return type && ngi_slice_is_nocase(ngi_sip_split(type->value, &parameters), "multipart/mixed") &&
          ngi_multipart_join(body, changes->body, ngi_multipart_boundary(parameters), part);
@@ -208,7 +210,7 @@ static void wrap(ngi_sip_editor *editor, const ngi_sip_part *part, ngi_buffer *b
   struct ngi_sip_changes *changes = editor->changes;
   ngi_buffer headers = ngi_buffer_empty(body->allocator);
   for (size_t i = 0; i < NGI_COUNT(names); i++) {
-    for (const ngi_entry *entry = &changes->top; (entry = ngi_entry_find(entry, names[i]));)
+    for (const ngi_edited_entry *entry = &changes->top; (entry = ngi_entry_find(entry, names[i]));)
       ngi_sip_add_header(&headers, names[i], "%.*s", NGI_SLICE(entry->value));
     if (i)
       ngi_sip_remove(editor, names[i]);

@@ -26,7 +26,7 @@ static bool is_separator(char c) {
 
 /* A value that is removed takes the comma before it along, or else the one after it. False if no
  * value is left. */
-static bool write_spliced(ngi_buffer *out, const ngi_entry *entry) {
+static bool write_spliced(ngi_buffer *out, const ngi_edited_entry *entry) {
   ngi_slice name, raw = entry->value;
   (void)ngi_sip_split_header(entry->raw, &name, &raw);
   ngi_sip_add_lines(out, (ngi_slice){entry->raw.data, (size_t)(raw.data - entry->raw.data)});
@@ -54,7 +54,7 @@ static bool write_spliced(ngi_buffer *out, const ngi_entry *entry) {
   }
 }
 
-static void write_entry(ngi_buffer *out, const ngi_entry *entry) {
+static void write_entry(ngi_buffer *out, const ngi_edited_entry *entry) {
   size_t start = out->len;
   if (!entry->splices) {
     ngi_sip_add_lines(out, entry->raw);
@@ -80,8 +80,8 @@ static void write_start_line(ngi_buffer *out, const ngi_sip *sip,
 
 static bool length_is_right(const struct ngi_sip_changes *changes) {
   bool is_stated = false;
-  for (const ngi_entry *entry = &changes->top; (entry = ngi_entry_find(entry, "Content-Length"));
-       is_stated = true) {
+  for (const ngi_edited_entry *entry = &changes->top;
+       (entry = ngi_entry_find(entry, "Content-Length")); is_stated = true) {
     uint32_t len;
     if (entry->splices || !ngi_sip_read_number(entry->value, &len) || len != changes->body.len)
       return false;
@@ -96,7 +96,7 @@ bool ngi_sip_write_edited(ngi_sip_editor *editor, ngi_buffer *out) {
   if (!changes || editor->arena->failed)
     return false;
   write_start_line(out, editor->sip, changes);
-  for (const ngi_entry *entry = changes->top.next; entry; entry = entry->next)
+  for (const ngi_edited_entry *entry = changes->top.next; entry; entry = entry->next)
     if (!entry->is_removed)
       write_entry(out, entry);
   ngi_buffer_add_text(out, "\r\n");

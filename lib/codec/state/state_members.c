@@ -174,7 +174,7 @@ void ngi_wire_put_count(ngi_wire_writer *writer, ngi_wire wire, int32_t count) {
 }
 
 int ngi_wire_encode(ng112_context *context, const ngi_record *record, const void *given,
-                    ngi_wire_write *write, const void *extra, ngi_buffer *out) {
+                    ngi_wire_write_body *write, const void *extra, ngi_buffer *out) {
   ngi_scratch scratch;
   ngi_report report = ngi_report_start(context, ngi_scratch_init(&scratch, &context->allocator));
   const void *copy = ngi_record_copy(&report, record, given);

@@ -92,10 +92,10 @@ void ngi_wire_put_text(ngi_wire_writer *writer, ngi_wire wire, const char *text)
 void ngi_wire_put_count(ngi_wire_writer *writer, ngi_wire wire, int32_t count);
 
 /* Copies `given`, of `record`, and lets `write` put its members into one object. */
-typedef void ngi_wire_write(ngi_report *report, ngi_wire_writer *writer, const void *object,
-                            const void *extra);
+typedef void ngi_wire_write_body(ngi_report *report, ngi_wire_writer *writer, const void *object,
+                                 const void *extra);
 int ngi_wire_encode(ng112_context *context, const ngi_record *record, const void *given,
-                    ngi_wire_write *write, const void *extra, ngi_buffer *out);
+                    ngi_wire_write_body *write, const void *extra, ngi_buffer *out);
 /* Turns `out` into the host's bytes unless there is an `error`, and releases it. */
 int ngi_wire_finish(ng112_context *context, int error, ngi_buffer *out, ng112_bytes **json);
 

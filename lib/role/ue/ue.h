@@ -65,7 +65,7 @@ struct ngi_binding {
 };
 
 /* What reginfo says of the normal registration. */
-typedef struct ngi_watch {
+typedef struct ngi_reg_watch {
   ng112_subscriber *subscriber;
   ngi_subscription_way way;
   uint64_t id;     /* of the subscription, or 0 */
@@ -76,7 +76,7 @@ typedef struct ngi_watch {
     uint64_t registration, contact;
   } listings[NGI_UE_MOST_LISTINGS];
   size_t listing_count;
-} ngi_watch;
+} ngi_reg_watch;
 
 /* An owner. */
 typedef struct ngi_ue_call {
@@ -102,7 +102,7 @@ struct ng112_ue {
   uint32_t latest_spi;
 
   ngi_binding normal, emergency;
-  ngi_watch watch;
+  ngi_reg_watch watch;
 
   ngi_sessions sessions;
   ngi_outbound unregistered;

@@ -12,7 +12,7 @@ static bool is_ours(const ng112_ue *ue, ngi_slice uri) {
   return ngi_sip_uris_equal(uri, (ngi_slice){own->data, own->len}) && !ngi_has_sos_marker(uri);
 }
 
-static void unlist(ngi_watch *w, struct ngi_listing gone, bool is_whole_registration) {
+static void unlist(ngi_reg_watch *w, struct ngi_listing gone, bool is_whole_registration) {
   for (size_t i = w->listing_count; i--;)
     if (w->listings[i].registration == gone.registration &&
         (is_whole_registration || w->listings[i].contact == gone.contact))
@@ -21,7 +21,7 @@ static void unlist(ngi_watch *w, struct ngi_listing gone, bool is_whole_registra
 
 /* Gives the last row that ends this contact under some identity, or NULL. */
 static const ngi_reginfo_row *merge(ng112_ue *ue, const ngi_reginfo *info) {
-  ngi_watch *w = &ue->watch;
+  ngi_reg_watch *w = &ue->watch;
   const ngi_reginfo_row *ending = NULL;
   if (info->is_full)
     w->listing_count = 0;
@@ -59,7 +59,7 @@ static void end_registration(ng112_ue *ue, const ngi_reginfo_row *row, const ng1
 }
 
 static void take_document(ng112_ue *ue, const ngi_reginfo *info, const ng112_sip *notify) {
-  ngi_watch *w = &ue->watch;
+  ngi_reg_watch *w = &ue->watch;
   uint64_t dialog = ngi_sip_hash(ue->node, 0, ngi_slice_of(ng112_sip_header(notify, "Call-ID", 0)));
   bool is_first = dialog != w->dialog, was_listed = w->listing_count;
   if (!is_first && info->version < w->version)
@@ -102,7 +102,7 @@ int ngi_watch_attach(ng112_ue *ue) {
 
 /* One that cannot be started is tried again after the next refresh. */
 void ngi_watch_start(ng112_ue *ue) {
-  ngi_watch *w = &ue->watch;
+  ngi_reg_watch *w = &ue->watch;
   ngi_binding *b = &ue->normal;
   w->way = (ngi_subscription_way){b->address, b->routes, b->contact, &b->outbound};
   ng112_subscription wish = {.size = sizeof wish,
@@ -118,7 +118,7 @@ void ngi_watch_start(ng112_ue *ue) {
 }
 
 void ngi_watch_end(ng112_ue *ue, bool unsubscribes) {
-  ngi_watch *w = &ue->watch;
+  ngi_reg_watch *w = &ue->watch;
   if (w->id && unsubscribes)
     (void)ng112_subscriber_stop(w->subscriber, w->id);
   else if (w->id)
