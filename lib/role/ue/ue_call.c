@@ -105,7 +105,8 @@ static void invite(ngi_ue_call *call) {
                           .error = call->location_error,
                           .in_emergency_registration = call->is_registered};
   if (event.error)
-    event.reason = "a location is not valid, and was left out";
+    event.reason = event.error == NG112_ERR_REFUSED ? "a location was refused, and is left out"
+                                                    : "a location is not valid, and was left out";
   int error = send_invite(call);
   if (error) {
     event.type = NG112_UE_ENDED;
@@ -150,6 +151,22 @@ static bool is_worth_another_way(const ngi_ue_call *call, const ngi_session_even
   return false;
 }
 
+/* Some hop cannot use the location, or a body with it. Gives false if there is none to leave out.
+ */
+static bool leave_out_location(ngi_ue_call *call, int status) {
+  bool is_about_body = status == 413 || status == 415 || status == 513;
+  if (call->pidf && (is_about_body || status == 424)) {
+    ng112_bytes_free(call->pidf);
+    call->pidf = NULL;
+  } else if (call->location_uri && status == 424) {
+    call->location_uri = NULL;
+  } else {
+    return false;
+  }
+  call->location_error = NG112_ERR_REFUSED;
+  return true;
+}
+
 static void on_session_event(void *owner, const ngi_session_event *news) {
   ngi_ue_call *call = owner;
   ng112_ue *ue = call->ue;
@@ -173,6 +190,9 @@ static void on_session_event(void *owner, const ngi_session_event *news) {
   } else if (news->type == NGI_SESSION_ENDED && is_worth_another_way(call, news)) {
     event.type = NG112_UE_UNREGISTERED;
     try_unregistered(call);
+  } else if (news->type == NGI_SESSION_ENDED && leave_out_location(call, news->status)) {
+    call->session = NULL;
+    ngi_ue_move_call(ue);
   } else if (news->type == NGI_SESSION_ENDED) {
     event.type = NG112_UE_ENDED;
     free_call(call);

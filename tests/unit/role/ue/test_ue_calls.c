@@ -99,6 +99,39 @@ NETWORK_TEST(a_faulty_location_does_not_stop_the_call) {
   ck_assert(!strstr(ims.event.reason, "145"));
 }
 
+static packet *refuse_and_take_next(const packet *invite, int status) {
+  sip_answer(invite, status, NULL, NULL);
+  sip_expect(ims.pcscf, "ACK ");
+  return sip_poll(ims.pcscf);
+}
+
+static const int refusals_of_locations[] = {413, 415, 424, 513};
+
+NETWORK_TEST_EACH(a_call_that_is_refused_for_its_location_goes_again_without,
+                  refusals_of_locations) {
+  int status = refusals_of_locations[_i];
+  ims_start(ims_plain_settings());
+  const ng112_shape point = {sizeof point, NG112_SHAPE_POINT, .lat = 45.5, .lon = 4};
+  const ng112_location *place = &(ng112_location){sizeof *place, .shape = &point};
+  const ng112_component *tuple =
+      &(ng112_component){sizeof *tuple, .locations = &place, .location_count = 1};
+  ng112_pidf pidf = {sizeof pidf, "pres:a@example.org", &tuple, .component_count = 1};
+  ng112_ue_call call = {sizeof call, &ims_media, .pidf = &pidf,
+                        .location_uri = "https://l.example/a"};
+  assert_ok(ng112_ue_place_call(ims.ue, &call));
+  packet *invite = refuse_and_take_next(sip_expect(ims.pcscf, "INVITE "), status);
+  assert_header(invite->text, "Content-Type", "application/sdp");
+  assert_header(invite->text, "Geolocation", "<https://l.example/a>");
+  assert_events("calling calling:-16");
+  if (status == 424) {
+    invite = refuse_and_take_next(invite, status);
+    assert_header(invite->text, "Geolocation", NULL);
+    assert_events("calling:-16");
+  }
+  ck_assert_ptr_null(refuse_and_take_next(invite, status));
+  assert_events("ended:-16");
+}
+
 NETWORK_TEST(a_refused_registration_leads_to_a_call_without) {
   ims_start(ims_settings());
   ims_dial();
