@@ -134,7 +134,7 @@ NG112_API int ng112_psap_get_call(ng112_psap *psap, uint64_t id, const ng112_psa
 
 /* Locations. In these, `query` may be NULL. */
 
-/* Asks each of the call's location URIs again or, if it has none, the LIS. */
+/* Asks each of the call's location URIs again, and the LIS if it has none or has asked before. */
 NG112_API int ng112_psap_refresh_location(ng112_psap *psap, uint64_t id);
 /* Subscribes to the call's SIP location URIs until it ends, or until `follow` is 0. */
 NG112_API int ng112_psap_follow_location(ng112_psap *psap, uint64_t id, int follow);

@@ -11,6 +11,9 @@
 extern const ngi_record ngi_pidf_record, ngi_location_record, ngi_confidence_record,
     ngi_dynamic_record;
 
+/* Whether it has nothing but a position of 0 0, which some senders write for "unknown". */
+bool ngi_location_is_blank(const ng112_location *location);
+
 /* For the files of this folder: components' ids, which XML wants present, well-formed and unique
  * (ids.c). */
 bool ngi_pidf_read_id(ngi_report *report, const ngi_xml *element, void *component);

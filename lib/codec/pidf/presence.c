@@ -153,3 +153,7 @@ const ng112_location *ng112_pidf_choose(const ng112_pidf *pidf, const ng112_comp
     *component = best_holder;
   return best;
 }
+
+bool ngi_location_is_blank(const ng112_location *location) {
+  return !location->civic && (!location->shape || is_at_zero(location->shape));
+}

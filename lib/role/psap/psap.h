@@ -65,6 +65,7 @@ typedef struct ngi_psap_call {
   ngi_uri_list location_uris, data_uris;
   struct ngi_fetch *fetches;
   bool is_following;
+  bool has_asked_lis; /* about the caller */
 } ngi_psap_call;
 
 /* psap.c */
@@ -119,6 +120,8 @@ void ngi_psap_free_record(ngi_psap_call *call);
 
 /* psap_best.c */
 
+/* Its timestamp, unless that is missing or in the future. */
+ng112_time ngi_psap_time_of(const ng112_psap_location *found);
 const ng112_psap_location *ngi_psap_best_location(const ng112_psap_call *call);
 
 /* psap_fetch.c */

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "codec/pidf/pidf.h"
 #include "geo/geodesy.h"
 
 /* So that a fix is not displaced by a cell that the network stamped a moment later. */
@@ -50,7 +51,7 @@ static double radius_of(const ng112_location *location) {
 /* Lower is better, whatever the age. */
 static int doubt_of(const ng112_psap_location *found) {
   const ng112_location *location = found->location;
-  if (!shape_of(location) && !location->civic)
+  if (ngi_location_is_blank(location))
     return 3;
   if (found->unconfirmed)
     return 2;
@@ -58,7 +59,7 @@ static int doubt_of(const ng112_psap_location *found) {
 }
 
 /* A timestamp from the future would stay the newest. */
-static ng112_time time_of(const ng112_psap_location *found) {
+ng112_time ngi_psap_time_of(const ng112_psap_location *found) {
   return found->time && found->time < found->arrived ? found->time : found->arrived;
 }
 
@@ -68,7 +69,7 @@ static const ng112_psap_location *newest_of(const ng112_psap_call *call) {
   for (size_t i = 1; i < call->location_count; i++) {
     const ng112_psap_location *each = call->locations[i];
     if (doubt_of(each) < doubt_of(newest) ||
-        (doubt_of(each) == doubt_of(newest) && time_of(each) > time_of(newest)))
+        (doubt_of(each) == doubt_of(newest) && ngi_psap_time_of(each) > ngi_psap_time_of(newest)))
       newest = each;
   }
   return newest;
@@ -81,10 +82,11 @@ const ng112_psap_location *ngi_psap_best_location(const ng112_psap_call *call) {
   double least = radius_of(best->location);
   for (size_t i = 0; i < call->location_count; i++) {
     const ng112_psap_location *each = call->locations[i];
-    if (doubt_of(each) > doubt_of(newest) || time_of(each) < time_of(newest) - RECENT)
+    if (doubt_of(each) > doubt_of(newest) ||
+        ngi_psap_time_of(each) < ngi_psap_time_of(newest) - RECENT)
       continue;
     double radius = radius_of(each->location);
-    if (radius < least || (radius == least && time_of(each) > time_of(best))) {
+    if (radius < least || (radius == least && ngi_psap_time_of(each) > ngi_psap_time_of(best))) {
       best = each;
       least = radius;
     }

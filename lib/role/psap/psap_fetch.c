@@ -461,7 +461,7 @@ static int locate(ng112_psap *psap, ngi_psap_call *call, const char *identity, u
     error = fetch->uri ? 0 : ngi_fail_nomem(context);
   } else {
     fetch->next_identity = 0;
-    if (!take_next_identity(fetch))
+    if (!(call->has_asked_lis = take_next_identity(fetch)))
       error = ngi_fail(context, NG112_ERR_NOT_FOUND, "the caller is anonymous");
   }
   if (query)
@@ -487,7 +487,7 @@ static int refresh(ngi_psap_call *call) {
   int error = 0;
   for (size_t i = 0; i < list->count && !error; i++)
     error = ngi_psap_fetch_soon(call, NGI_FETCH_REFERENCE, list->uris[i]);
-  if (list->count)
+  if (error || (list->count && !call->has_asked_lis))
     return error;
   if (!call->psap->settings.lis_url)
     return ngi_fail(call->psap->node->context, NG112_ERR_NOT_FOUND,

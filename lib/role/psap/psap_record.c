@@ -10,7 +10,8 @@
 
 typedef struct kept_location {
   ng112_psap_location view;
-  size_t place; /* of a value, among those of its request */
+  bool is_networks; /* a value with loc-src */
+  size_t place;     /* of a value, among the like in its request */
 } kept_location;
 
 typedef struct kept_block {
@@ -203,18 +204,32 @@ static bool choose(ng112_psap_location *found) {
 
 static bool has_same_source(const kept_location *a, const kept_location *b) {
   return a->view.origin == b->view.origin &&
-         (a->view.uri ? strcmp(a->view.uri, b->view.uri) == 0 : a->place == b->place);
+         (a->view.uri ? strcmp(a->view.uri, b->view.uri) == 0
+                      : a->is_networks == b->is_networks && a->place == b->place);
 }
 
+/* A re-INVITE may repeat the first body, long after an INFO has brought a newer location. */
+static bool is_outdated(const kept_location *kept, const kept_location *old) {
+  return kept->view.origin == NG112_ORIGIN_VALUE && kept->view.time && old->view.time &&
+         !ngi_location_is_blank(old->view.location) &&
+         kept->view.time < ngi_psap_time_of(&old->view);
+}
+
+/* NG112_ERR_CONFLICT if the record has a newer one from that source; _NOT_FOUND if this would put
+ * 0 0 in place of a location. */
 static int put_location(ngi_psap_call *call, const kept_location *kept) {
   ng112_psap_call *view = &call->view;
   for (size_t i = 0; i < view->location_count; i++) {
     const kept_location *old = NGI_CONTAINER(view->locations[i], const kept_location, view);
-    if (has_same_source(old, kept)) {
-      ngi_owner_free(old);
-      ((const ng112_psap_location **)view->locations)[i] = &kept->view;
-      return 0;
-    }
+    if (!has_same_source(old, kept))
+      continue;
+    if (is_outdated(kept, old))
+      return NG112_ERR_CONFLICT;
+    if (ngi_location_is_blank(kept->view.location) && !ngi_location_is_blank(old->view.location))
+      return NG112_ERR_NOT_FOUND;
+    ngi_owner_free(old);
+    ((const ng112_psap_location **)view->locations)[i] = &kept->view;
+    return 0;
   }
   if (view->location_count >= call->psap->settings.max_locations)
     return NG112_ERR_LIMIT;
@@ -251,9 +266,10 @@ static bool add_location(ngi_psap_call *call, kept_location found, uint64_t quer
   int error = keep_location(call, found, &event.location);
   if (!error)
     tell(call, event);
-  bool ok = !error || tell_fault(call, event, error,
-                                 error == NG112_ERR_LIMIT ? "the call has max_locations locations"
-                                                          : "a PIDF-LO has no usable location");
+  bool ok = !error || error == NG112_ERR_CONFLICT ||
+            tell_fault(call, event, error,
+                       error == NG112_ERR_LIMIT ? "the call has max_locations locations"
+                                                : "a PIDF-LO has no usable location");
   return take_provided_by(call, found.view.pidf) && ok;
 }
 
@@ -279,7 +295,7 @@ static bool take_value(ngi_psap_call *call, const ng112_geolocation *value, size
                                .origin = NG112_ORIGIN_VALUE,
                                .pidf = value->pidf,
                                .arrived = ngi_node_utc(call->psap->node)};
-  return add_location(call, (kept_location){found, place}, 0);
+  return add_location(call, (kept_location){found, value->source != NULL, place}, 0);
 }
 
 /* A URI that is named again is fetched again: its sender may mean that the location has changed. */
@@ -294,10 +310,12 @@ static bool take_reference(ngi_psap_call *call, const char *uri) {
 
 bool ngi_psap_absorb(ngi_psap_call *call, const ng112_call *said) {
   bool ok = true;
-  for (size_t i = 0, values = 0; i < said->geolocation_count && !ngi_psap_call_is_over(call); i++) {
+  size_t places[2] = {0};
+  for (size_t i = 0; i < said->geolocation_count && !ngi_psap_call_is_over(call); i++) {
     const ng112_geolocation *geolocation = said->geolocations[i];
-    ok &= geolocation->pidf || geolocation->error ? take_value(call, geolocation, values++)
-                                                  : take_reference(call, geolocation->uri);
+    ok &= geolocation->pidf || geolocation->error
+              ? take_value(call, geolocation, places[geolocation->source != NULL]++)
+              : take_reference(call, geolocation->uri);
   }
   return take_data(call, said) && ok;
 }

@@ -107,6 +107,37 @@ NETWORK_TEST_EACH(the_best_location_is_the_most_exact_of_the_recent_in_either_or
   }
 }
 
+static void update_with(const char *headers, const char *pidf) {
+  sip_ask_in_dialog(sip_sent_to(CALLER, "SIP/2.0 180", 0), "UPDATE", format("%s" IS_PIDF, headers),
+                    pidf);
+  sip_expect_status(sip_peer_at(CALLER), 200);
+}
+
+NETWORK_TEST(a_request_that_repeats_an_older_value_does_not_bring_it_back) {
+  const char *first = stamped(FIX, "2029-12-31T23:50:00");
+  ring_with(IS_PIDF, first);
+  update_with("", stamped(CIRCLE(IN_PARIS, "20"), NOW));
+  update_with("", first);
+  assert_events("offered\nlocation " IN_PARIS "\n");
+  ck_assert_str_eq(place_of(desk_call()->best), IN_PARIS);
+}
+
+NETWORK_TEST(a_value_from_the_future_does_not_keep_later_ones_out) {
+  ring_with(IS_PIDF, stamped(FIX, "2031-01-01T00:00:00"));
+  update_with("", stamped(CIRCLE(IN_PARIS, "20"), NOW));
+  ck_assert_str_eq(place_of(desk_call()->best), IN_PARIS);
+}
+
+NETWORK_TEST(neither_the_networks_value_nor_0_0_replaces_the_callers) {
+  ring_with(IS_PIDF, stamped(FIX, NULL));
+  update_with("Geolocation: <cid:n@x>;loc-src=carrier.example\nContent-ID: <n@x>\n",
+              stamped(CELL, NULL));
+  update_with("", at("0 0"));
+  assert_events("offered\nlocation " IN_NICE "\nlocation (not found)\n");
+  ck_assert_uint_eq(desk_call()->location_count, 2);
+  ck_assert_str_eq(place_of(desk_call()->best), IN_LYON);
+}
+
 /* References */
 
 static void assert_ringing_first(site *host, const char *callback) {
@@ -134,6 +165,20 @@ NETWORK_TEST(a_reference_is_fetched_while_it_rings_and_again_on_request) {
   ck_assert(call->location_count == 1 && call->best->origin == NG112_ORIGIN_REFERENCE);
   ck_assert_str_eq(call->best->uri, REFERENCE);
   ck_assert_str_eq(place_of(call->best), IN_NICE);
+}
+
+NETWORK_TEST(a_refresh_asks_the_lis_again_beside_the_uris) {
+  ring_with(BY(REFERENCE), NULL);
+  answer_with(REFERENCE, IN_LYON);
+  assert_ok(ng112_psap_locate(desk.role, desk.id, NULL, NULL));
+  answer_with(LIS_URL, IN_LYON);
+  size_t before = network.requests;
+  assert_ok(ng112_psap_refresh_location(desk.role, desk.id));
+  answer_with(REFERENCE, IN_NICE);
+  answer_with(LIS_URL, IN_NICE);
+  ck_assert(network.requests == before + 2 && desk_call()->location_count == 2);
+  for (size_t i = 0; i < 2; i++)
+    ck_assert_str_eq(place_of(desk_call()->locations[i]), IN_NICE);
 }
 
 static void reject(const ng112_psap_event *event) {
