@@ -99,6 +99,7 @@ lib_libcore_la_SOURCES = \
 	lib/client/proxy.c \
 	lib/client/proxy.h \
 	lib/client/proxy_calls.c \
+	lib/client/proxy_chats.c \
 	lib/client/proxy_copy.c \
 	lib/client/proxy_core.h \
 	lib/client/proxy_forward.c \

@@ -35,6 +35,7 @@ static const char queues_help[] =
     "  --max-registration SECONDS  the longest that is granted; default 3600\n"
     "  --response-timeout MS       a target that is silent for this long has failed; default 2000\n"
     "  --ring-timeout MS           one that only rings is left after this; default 30000\n"
+    "  --queue-timeout MS          one that has queued the call, after this; default: never\n"
     "  --max-calls COUNT           at once; default 100000\n";
 
 enum {
@@ -56,6 +57,7 @@ enum {
   OPTION_MAX_REGISTRATION,
   OPTION_RESPONSE_TIMEOUT,
   OPTION_RING_TIMEOUT,
+  OPTION_QUEUE_TIMEOUT,
   OPTION_MAX_CALLS
 };
 
@@ -80,6 +82,7 @@ static const struct option table[] = {
     VALUE_OPTION("max-registration", OPTION_MAX_REGISTRATION),
     VALUE_OPTION("response-timeout", OPTION_RESPONSE_TIMEOUT),
     VALUE_OPTION("ring-timeout", OPTION_RING_TIMEOUT),
+    VALUE_OPTION("queue-timeout", OPTION_QUEUE_TIMEOUT),
     VALUE_OPTION("max-calls", OPTION_MAX_CALLS),
     HOST_SERVER_LONG_OPTIONS,
     {0}};
@@ -127,6 +130,8 @@ static option_result take_queue_option(program *self, int code, const char *valu
     return option_set_uint32(&settings->response_timeout_ms, "response-timeout", value, 1, MAX_MS);
   case OPTION_RING_TIMEOUT:
     return option_set_uint32(&settings->ring_timeout_ms, "ring-timeout", value, 1, MAX_MS);
+  case OPTION_QUEUE_TIMEOUT:
+    return option_set_uint32(&settings->queue_timeout_ms, "queue-timeout", value, 1, INT32_MAX);
   case OPTION_MAX_CALLS:
     return option_set_number(&self->max_calls, "max-calls", value, 1, INT32_MAX);
   default:

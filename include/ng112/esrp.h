@@ -61,7 +61,9 @@ typedef struct ng112_esrp_settings {
   uint32_t chat_timeout_s;        /* a chat that is silent for this long is forgotten; 1,800 */
   uint32_t min_registration_s;    /* a REGISTER that asks for less gets 423; default: any will do */
   ng112_digest digest;
-  uint32_t nonce_s; /* how long a challenge can be answered; default 300 */
+  uint32_t nonce_s;          /* how long a challenge can be answered; default 300 */
+  uint32_t queue_timeout_ms; /* a target that has queued a call (182) keeps it so long; no limit */
+  uint32_t max_guesses; /* wrong passwords of one sender for one user, before a pause; default 5 */
 } ng112_esrp_settings;
 
 /* The ESRP lives as long as the node, which needs sip_send and get_random. If the node answers

@@ -110,6 +110,8 @@ static bool take(ngi_sip_taker *taker, ngi_incoming *incoming) {
     return true;
   if (request->to_tag.len)
     ngi_proxy_relay(proxy, incoming);
+  else if (ngi_chats_is_reply(proxy, request))
+    ngi_proxy_relay_reply(proxy, incoming);
   else
     begin(proxy, incoming);
   return true;
@@ -127,6 +129,7 @@ ngi_proxy *ngi_proxy_new(ng112_node *node, const ngi_proxy_settings *settings) {
     proxy->settings.max_calls = 100000;
   ngi_table_init(&proxy->forwardings, &node->context->allocator);
   ngi_calls_init(proxy);
+  ngi_chats_init(proxy);
   proxy->taker =
       (ngi_sip_taker){.take = take, .methods = "INVITE, MESSAGE, BYE", .is_fallback = true};
   ngi_sip_add_taker(node, &proxy->taker);
@@ -142,6 +145,7 @@ void ngi_proxy_free(ngi_proxy *proxy) {
   ngi_table_release(&proxy->forwardings);
   ngi_recent_clear(&proxy->early_calls);
   ngi_recent_clear(&proxy->calls);
+  ngi_recent_clear(&proxy->chats);
   ngi_release(&proxy->node->context->allocator, proxy);
 }
 

@@ -76,6 +76,7 @@ typedef struct ngi_proxy_settings {
   void *role;
   uint32_t response_timeout_ms; /* 2,000 */
   uint32_t ring_timeout_ms;     /* Timer C, which is what the last target always gets */
+  uint32_t queue_timeout_ms;    /* in place of that from a 182 on; the same default */
   size_t max_calls;             /* being set up, and as many in progress; 100,000 */
   /* A border's next hops, not copied: requests in calls that it does not know go to these. */
   const char *const *inner_hops;

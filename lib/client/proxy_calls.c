@@ -61,8 +61,7 @@ static ngi_slice contact_of(const ngi_sip *sip) {
 }
 
 static ngi_party *new_party(ng112_node *node, ng112_packet to, const char *address,
-                            const ngi_sip *sent) {
-  ngi_slice contact = contact_of(sent);
+                            ngi_slice contact) {
   size_t host_size = strlen(to.host) + 1, address_size = strlen(address) + 1;
   ngi_party *party = ngi_alloc(&node->context->allocator, 1,
                                sizeof *party + host_size + address_size + contact.len + 1);
@@ -81,6 +80,15 @@ static ngi_party *new_party(ng112_node *node, ng112_packet to, const char *addre
  * must not turn the proxy on a third party. */
 static ng112_packet way_to_caller(const ngi_incoming *incoming) {
   return ngi_sip_way_back(incoming->request, &incoming->source, incoming->sender.name);
+}
+
+ngi_party *ngi_party_of_caller(const ngi_forwarding *forwarding, ngi_slice contact) {
+  const ngi_incoming *incoming = forwarding->incoming;
+  ngi_party *caller =
+      new_party(forwarding->proxy->node, way_to_caller(incoming), incoming->source.host, contact);
+  if (caller)
+    caller->is_trusted = forwarding->proxied.is_trusted;
+  return caller;
 }
 
 /* The Record-Route values of the proxies beyond this one, the farthest first. False if the response
@@ -131,13 +139,12 @@ static call *new_call(const ngi_branch *branch, const ngi_sip *response) {
   ngi_hop hop = way_to_callee(branch, response);
   ng112_packet to_callee = {
       .flow = hop.flow, .transport = hop.transport, .port = hop.port, .host = hop.host};
-  made->caller = new_party(node, way_to_caller(incoming), incoming->source.host, incoming->request);
-  made->callee = new_party(node, to_callee, "", response);
+  made->caller = ngi_party_of_caller(forwarding, contact_of(incoming->request));
+  made->callee = new_party(node, to_callee, "", contact_of(response));
   if (!made->caller || !made->callee) {
     free_call(node, &made->recent);
     return NULL;
   }
-  made->caller->is_trusted = forwarding->proxied.is_trusted;
   made->callee->is_trusted = made->callee->is_callee = true;
   ngi_slice routes[MOST_ROUTES];
   size_t count;

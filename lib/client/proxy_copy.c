@@ -199,6 +199,8 @@ void ngi_proxy_address(const ngi_forwarding *forwarding, ngi_sip_editor *editor,
     if (forwarding->incoming->source.transport != hop->transport)
       record_route(node, editor, forwarding->incoming->source.transport);
     record_route(node, editor, hop->transport);
+  } else {
+    ngi_chats_offer_way_back(forwarding, editor, hop->transport);
   }
   add_identifier(node, editor, NGI_CALL_IDENTIFIER, forwarding->proxied.call_id);
   add_identifier(node, editor, NGI_INCIDENT_IDENTIFIER, forwarding->proxied.incident_id);

@@ -19,7 +19,7 @@ struct ngi_proxy {
   ngi_table forwardings;
   uint64_t latest_forwarding;
   size_t pending_count;
-  ngi_recent early_calls, calls;
+  ngi_recent early_calls, calls, chats;
 };
 
 /* One target, and the transaction with it. */
@@ -30,7 +30,7 @@ typedef struct ngi_branch {
   ngi_proxy_target target;
   uint64_t flow; /* a connection that the role chose, or 0 */
   ng112_transport flow_transport;
-  bool has_responded, has_added_location;
+  bool has_responded, has_queued, has_added_location;
   uint64_t accepted, hung_up; /* the keys of the latest calls that a 2xx led to */
   uint64_t early[NGI_EARLY_DIALOGS];
   size_t early_count;
@@ -117,6 +117,9 @@ typedef struct ngi_party {
   char host[];
 } ngi_party;
 
+/* The sender of a new request. NULL without memory. */
+ngi_party *ngi_party_of_caller(const ngi_forwarding *forwarding, ngi_slice contact);
+
 void ngi_calls_init(ngi_proxy *proxy);
 /* Notes the dialog that a 101 to 299 makes. */
 void ngi_calls_note(ngi_branch *branch, const ngi_sip *response);
@@ -127,8 +130,21 @@ const ngi_party *ngi_calls_find(ngi_proxy *proxy, const ngi_incoming *incoming, 
 /* Ends a call that a target accepted when the caller could no longer be told. */
 void ngi_calls_hang_up(ngi_branch *branch, const ngi_sip *response);
 
+/* proxy_chats.c */
+
+void ngi_chats_init(ngi_proxy *proxy);
+/* If the new MESSAGE is in a chat, notes where it came from, and gives the copy a Reply-To that
+ * leads there. */
+void ngi_chats_offer_way_back(const ngi_forwarding *forwarding, ngi_sip_editor *editor,
+                              ng112_transport transport);
+/* Whether it is a MESSAGE for such an address, known or not. */
+bool ngi_chats_is_reply(const ngi_proxy *proxy, const ngi_sip *request);
+/* The caller that it is for, and the key of the chat; or NULL. */
+const ngi_party *ngi_chats_find(ngi_proxy *proxy, const ngi_sip *reply, uint64_t *key);
+
 /* proxy_relay.c */
 
 void ngi_proxy_relay(ngi_proxy *proxy, ngi_incoming *incoming);
+void ngi_proxy_relay_reply(ngi_proxy *proxy, ngi_incoming *incoming);
 
 #endif

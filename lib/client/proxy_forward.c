@@ -286,11 +286,15 @@ static void take_provisional(ngi_branch *branch, const ngi_sip *response) {
   ngi_forwarding *forwarding = branch->forwarding;
   ngi_proxy *proxy = forwarding->proxy;
   bool is_first = !branch->has_responded, is_trying = response->view.status == 100;
-  uint32_t ring_ms = proxy->settings.ring_timeout_ms;
+  bool is_newly_queued = response->view.status == 182 && !branch->has_queued;
   branch->has_responded = true;
+  branch->has_queued |= is_newly_queued;
+  /* To move a call that a PSAP has queued would put it at the end of another queue. */
+  uint32_t ring_ms =
+      branch->has_queued ? proxy->settings.queue_timeout_ms : proxy->settings.ring_timeout_ms;
   if (branch != forwarding->current)
     return;
-  if (is_first && forwarding->is_new && !forwarding->is_cancelled) {
+  if ((is_first || is_newly_queued) && forwarding->is_new && !forwarding->is_cancelled) {
     ngi_timer_stop(&proxy->node->timers, &forwarding->patience);
     if (ring_ms)
       wait_for(forwarding, ring_ms);
@@ -299,7 +303,9 @@ static void take_provisional(ngi_branch *branch, const ngi_sip *response) {
     return;
   if (is_first || !is_trying)
     ngi_sip_after(proxy->node, &forwarding->timer_c,
-                  ring_ms * NGI_MILLISECOND > TIMER_C ? ring_ms * NGI_MILLISECOND : TIMER_C,
+                  !branch->has_queued && ring_ms * NGI_MILLISECOND > TIMER_C
+                      ? ring_ms * NGI_MILLISECOND
+                      : TIMER_C,
                   on_timer_c);
   if (is_trying)
     return;

@@ -1,5 +1,5 @@
-/* Requests in calls (RFC 3261 sections 16.4 and 16.12). Their headers are treated as the RFC says,
- * but only a trusted sender's decide where they go. */
+/* Requests in calls (RFC 3261 sections 16.4 and 16.12), and replies in chats. Their headers are
+ * treated as the RFC says, but only a trusted sender's decide where they go. */
 #include <stdio.h>
 
 #include "client/proxy_core.h"
@@ -69,16 +69,21 @@ static bool is_vouched_for(const ngi_sip *request, bool is_trusted) {
   return is_trusted && !ng112_sip_header(&request->view, NGI_STRAY_HEADER, 0);
 }
 
+static way way_to(const ngi_party *party, uint64_t key) {
+  way found = {.hop = {.flow = party->flow, .transport = party->transport, .port = party->port},
+               .call = key,
+               .is_trusted = party->is_trusted};
+  snprintf(found.hop.host, sizeof found.hop.host, "%s", party->host);
+  return found;
+}
+
 static bool find_known_way(ngi_proxy *proxy, const ngi_incoming *incoming, bool is_trusted,
                            ngi_sip_editor *editor, course *left, way *found) {
   uint64_t key;
   const ngi_party *party = ngi_calls_find(proxy, incoming, &key);
   if (!party)
     return false;
-  *found = (way){.hop = {.flow = party->flow, .transport = party->transport, .port = party->port},
-                 .call = key,
-                 .is_trusted = party->is_trusted};
-  snprintf(found->hop.host, sizeof found->hop.host, "%s", party->host);
+  *found = way_to(party, key);
   /* A simple user agent goes on using the Request-URI of its INVITE. */
   ngi_sip_uri parts;
   if (*party->contact &&
@@ -151,6 +156,19 @@ static bool send_on(ngi_proxy *proxy, ngi_incoming *incoming, const way *found, 
   return true;
 }
 
+static void pass_on(ngi_proxy *proxy, ngi_incoming *incoming, bool is_trusted,
+                    ngi_sip_editor *editor, const way *found) {
+  ngi_buffer out = ngi_buffer_empty(&proxy->node->context->allocator);
+  ngi_proxy_count_hop(editor);
+  ngi_proxy_screen(proxy, editor, is_trusted);
+  bool is_written = ngi_sip_write_edited(editor, &out);
+  if (is_written && !ngi_proxy_fits(proxy->node, out.len + sizeof(ngi_loop_mark)))
+    ngi_proxy_reject(proxy, incoming, 513, NULL, "its copy would be over max_sip_size");
+  else if (!is_written || !send_on(proxy, incoming, found, (ngi_slice){out.data, out.len}))
+    ngi_proxy_reject(proxy, incoming, 500, NULL, "out of memory");
+  ngi_buffer_release(&out);
+}
+
 /* These belong to no dialog, so the next hop would serve them on this proxy's authority. */
 static bool stands_alone(const ngi_sip *request) {
   return ngi_slice_is_nocase(request->method_name, "REGISTER") ||
@@ -166,21 +184,32 @@ void ngi_proxy_relay(ngi_proxy *proxy, ngi_incoming *incoming) {
   bool is_trusted = ngi_node_permits(proxy->node, incoming->sender, NG112_RIGHT_TRUSTED);
   ngi_scratch scratch;
   ngi_sip_editor editor = ngi_sip_edit(incoming->request, ngi_scratch_init(&scratch, allocator));
-  ngi_buffer out = ngi_buffer_empty(allocator);
   course left = strip_own_routes(proxy->node, &editor);
   way found = {0};
   if (find_known_way(proxy, incoming, is_trusted, &editor, &left, &found)
           ? is_admitted(proxy, incoming, found.call)
           : find_unknown_way(proxy, incoming, is_trusted, &editor, left, &found)) {
     suit_strict_router(&editor, left);
-    ngi_proxy_count_hop(&editor);
-    ngi_proxy_screen(proxy, &editor, is_trusted);
-    bool is_written = ngi_sip_write_edited(&editor, &out);
-    if (is_written && !ngi_proxy_fits(proxy->node, out.len + sizeof(ngi_loop_mark)))
-      ngi_proxy_reject(proxy, incoming, 513, NULL, "its copy would be over max_sip_size");
-    else if (!is_written || !send_on(proxy, incoming, &found, (ngi_slice){out.data, out.len}))
-      ngi_proxy_reject(proxy, incoming, 500, NULL, "out of memory");
+    pass_on(proxy, incoming, is_trusted, &editor, &found);
   }
-  ngi_buffer_release(&out);
+  ngi_arena_clear(editor.arena);
+}
+
+void ngi_proxy_relay_reply(ngi_proxy *proxy, ngi_incoming *incoming) {
+  uint64_t key;
+  const ngi_party *caller = ngi_chats_find(proxy, incoming->request, &key);
+  if (!caller) {
+    ngi_proxy_reject(proxy, incoming, 481, NULL, "its chat is not known");
+    return;
+  }
+  way found = way_to(caller, key);
+  ngi_scratch scratch;
+  ngi_sip_editor editor =
+      ngi_sip_edit(incoming->request, ngi_scratch_init(&scratch, &proxy->node->context->allocator));
+  ngi_sip_set_uri(&editor, ngi_slice_of(caller->contact));
+  ngi_sip_remove(&editor, "Route");
+  if (is_admitted(proxy, incoming, key))
+    pass_on(proxy, incoming, ngi_node_permits(proxy->node, incoming->sender, NG112_RIGHT_TRUSTED),
+            &editor, &found);
   ngi_arena_clear(editor.arena);
 }

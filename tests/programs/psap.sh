@@ -98,7 +98,7 @@ echo "anna $east s3cret" >accounts
 echo s3cret >right
 echo guess >wrong
 start_esrp esrp --plain --accounts accounts --queue $east --queue $west --fixed-route $east \
-  --default-route $west
+  --default-route $west --queue-timeout 600000
 registrar=(--plain --auto-answer --queue "$east" --registrar "sip:${sip_address[esrp]}" --user anna)
 start_psap guesser "${registrar[@]}" --password-file wrong
 await_event guesser unregistered
@@ -110,6 +110,11 @@ await_event east registered
 await_event west registered
 check_equal "both register" "120 300" \
   "$(events east registered .expires) $(events west registered .expires)"
+start_bcf bcf --plain --next-hop "sip:${sip_address[esrp]}"
+dial afar bcf --chat 'Au feu' --duration 0
+await_exit afar
+check "a chat through the BCF and the ESRP is answered" has_logged afar 'chat: opened'
+stop_servers bcf
 dial long esrp --number +33639980003 --duration 600000
 await_event east established
 dial short esrp --number +33639980004 --duration 0

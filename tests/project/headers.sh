@@ -18,6 +18,10 @@ for path in "$headers"/*.h; do
   [ "$name" = ng112.h ] || check "ng112.h has $name" grep -q "<ng112/$name>" "$headers/ng112.h"
 done
 
+(cd "$NG112_SRCDIR/lib" && find . -name '*.h') | sed 's/.*/#include "&"/' >all.c
+check "no two of the library's own headers define the same name" "${cc[@]}" -std=c11 \
+  -I "$NG112_SRCDIR/include" -I "$NG112_SRCDIR/lib" -I "$NG112_BUILDDIR" -fsyntax-only -Werror all.c
+
 # The declarations of all headers, without comments, one to a line.
 declarations=$("${cc[@]}" -E -P -I "$NG112_SRCDIR/include" "$headers/ng112.h" | tr '\n' ' ' |
   sed 's/.*typedef enum ng112_error {/typedef enum ng112_error {/; s/[;{,]/&\n/g')

@@ -160,3 +160,23 @@ bool ngi_lmpe_read_text(ng112_context *context, ngi_arena *arena, const ng112_ca
   ngi_buffer_release(&out);
   return is_read;
 }
+
+/* Addresses */
+
+enum { LONGEST_REPLY_TO = 512 };
+
+ngi_slice ngi_reply_to(const ngi_sip *message) {
+  ngi_slice value = ngi_slice_of(ng112_sip_header(&message->view, "Reply-To", 0));
+  ngi_sip_address address;
+  ngi_sip_uri uri;
+  return value.len && ngi_sip_read_address(value, &address) &&
+                 address.uri.len <= LONGEST_REPLY_TO && ngi_sip_read_uri(address.uri, &uri) &&
+                 !uri.headers.len
+             ? address.uri
+             : (ngi_slice){0};
+}
+
+ngi_slice ngi_reply_address(const ngi_sip *request) {
+  ngi_slice uri = ngi_reply_to(request);
+  return uri.data ? uri : request->from.uri;
+}

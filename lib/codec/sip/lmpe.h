@@ -33,6 +33,11 @@ void ngi_lmpe_add_headers(ngi_buffer *out, const ngi_lmpe *lmpe, ng112_profile p
 /* Appends the URI of a new call identifier. */
 void ngi_lmpe_add_call_id(ngi_buffer *out, bool is_older, const char *unique, const char *domain);
 
+/* The URI of its Reply-To if that is of use; otherwise data is NULL. */
+ngi_slice ngi_reply_to(const ngi_sip *message);
+/* That, or else the URI of From. */
+ngi_slice ngi_reply_address(const ngi_sip *request);
+
 typedef struct ngi_lmpe_text {
   const char *text, *type; /* NULL if there is none */
   bool is_guessed;         /* its character set is not known */

@@ -48,8 +48,9 @@ typedef struct ngi_conversation {
   /* Sending. The texts lie in the arena that it owns. */
   const char *own, *from;
   const char *to; /* on the caller's side, what was asked for; otherwise NULL */
-  ngi_hop hop;    /* the caller's first hop; or the way back to a caller who is next to us */
+  ngi_hop hop;    /* the caller's first hop; or the way that a caller's message came */
   bool has_hop;
+  bool is_relayed; /* that hop is a proxy, which leads on to the caller */
   ngi_unsent *unsent;
   size_t unsent_count;
   ngi_outgoing outgoing;
@@ -104,8 +105,6 @@ void ngi_conversation_send_location(ngi_conversation *c);
 int ngi_conversation_find_hop(const ngi_conversation *c, ngi_hop *hop);
 /* Sends no more, and gives the list of what was unsent, for the caller to free. */
 ngi_unsent *ngi_conversation_stop_sending(ngi_conversation *c);
-/* The URI of its Reply-To if that is of use; otherwise data is NULL. */
-ngi_slice ngi_reply_to(const ngi_sip *message);
 
 /* chat_receive.c */
 

@@ -42,16 +42,11 @@ static ngi_conversation *find(arrival *a) {
   return entry ? NGI_CONTAINER(entry, ngi_conversation, by_key) : NULL;
 }
 
-static ngi_slice reply_address(const ngi_sip *request) {
-  ngi_slice uri = ngi_reply_to(request);
-  return uri.data ? uri : request->from.uri;
-}
-
 static bool is_from_psap(const arrival *a, const ngi_conversation *c) {
   if (a->is_trusted || c->psap)
     return a->is_trusted || c->psap == a->sender;
   return !c->is_peer_confirmed ||
-         ngi_sip_uris_equal(reply_address(a->request), ngi_slice_of(c->record.peer));
+         ngi_sip_uris_equal(ngi_reply_address(a->request), ngi_slice_of(c->record.peer));
 }
 
 /* The number of its Vias, or 0 if this node has sent it. */
@@ -89,6 +84,14 @@ static void acknowledge(arrival *a, const ngi_conversation *c) {
   a->incoming = NULL;
 }
 
+/* Whether its Reply-To is at the last hop, as a BCF or ESRP of this library makes it. */
+static bool is_answered_at_sender(const ng112_node *node, const ngi_sip *request) {
+  ngi_slice reply_to = ngi_reply_to(request);
+  ngi_sip_uri uri;
+  return reply_to.data && ngi_sip_read_uri(reply_to, &uri) && uri.port == request->via.port &&
+         ngi_sip_hash_nocase(node, 0, uri.host) == ngi_sip_hash_nocase(node, 0, request->via.host);
+}
+
 static void note_way_back(const arrival *a, ngi_conversation *c) {
   if (c->record.is_caller) {
     c->psap = a->sender;
@@ -97,8 +100,13 @@ static void note_way_back(const arrival *a, ngi_conversation *c) {
   ng112_packet back = ngi_sip_way_back(a->request, &a->incoming->source, a->incoming->sender.name);
   size_t size = strlen(back.host) + 1;
   c->hop = (ngi_hop){.flow = back.flow, .transport = back.transport, .port = (uint16_t)back.port};
-  if ((c->has_hop = count_hops(a) == 1 && size <= sizeof c->hop.host))
+  bool is_direct = count_hops(a) == 1;
+  c->is_relayed = !is_direct && is_answered_at_sender(a->chat->node, a->request);
+  if ((c->has_hop = (is_direct || c->is_relayed) && size <= sizeof c->hop.host))
     memcpy(c->hop.host, back.host, size);
+  /* Also for a duplicate, which may come by another proxy: each knows only its own address. */
+  if (c->is_relayed && !ngi_slice_is(ngi_reply_to(a->request), c->record.peer))
+    ngi_conversation_set_peer(c, ngi_reply_to(a->request));
 }
 
 /* What is new */
@@ -150,9 +158,12 @@ static bool take_location(const arrival *a, ngi_conversation *c) {
   const ng112_geolocation *given = NULL;
   const ng112_location *location = NULL;
   const ng112_component *holder = NULL;
-  for (size_t i = 0; !location && i < a->call->geolocation_count; i++)
-    if ((given = a->call->geolocations[i])->pidf)
-      location = ng112_pidf_choose(given->pidf, &holder);
+  for (size_t i = 0; !location && i < a->call->geolocation_count; i++) {
+    given = a->call->geolocations[i];
+    location = ng112_pidf_choose(given->pidf, &holder);
+    if (location && ngi_location_is_blank(location))
+      location = NULL;
+  }
   if (!location || (given->source && c->is_location_peers))
     return false;
   bool is_overtaken = a->lmpe.number && a->lmpe.number < c->location_number &&
@@ -220,8 +231,8 @@ static void absorb(arrival *a, ngi_conversation *c, bool is_new) {
 
 /* Any message opens a chat, since its start may be lost, late or with another PSAP. */
 static ngi_conversation *open_chat(const arrival *a) {
-  ngi_conversation *c = ngi_conversation_new(a->chat, a->lmpe.call_id, reply_address(a->request),
-                                             a->incoming->source.transport);
+  ngi_conversation *c = ngi_conversation_new(
+      a->chat, a->lmpe.call_id, ngi_reply_address(a->request), a->incoming->source.transport);
   if (!c)
     return NULL;
   c->first = ngi_sip_hold(a->request);
@@ -267,7 +278,7 @@ static bool admit(arrival *a, const ngi_conversation *c) {
     refuse(a, 403, "it is not from the PSAP that has the chat");
   } else if (!c && (chat->is_busy || chat->open.count >= chat->settings.max_chats)) {
     refuse(a, 486, chat->is_busy ? "the host is busy" : "there are max_chats already");
-  } else if (!c && !ngi_sip_is_uri(reply_address(a->request))) {
+  } else if (!c && !ngi_sip_is_uri(ngi_reply_address(a->request))) {
     refuse(a, 400, "its From is no URI");
   } else {
     return true;

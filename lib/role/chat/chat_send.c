@@ -6,18 +6,7 @@
 #include "node/sip/stack.h"
 #include "role/chat/chat.h"
 
-enum { MOST_ATTEMPTS = 3, RETRY_S = 2, LONGEST_REPLY_TO = 512 };
-
-ngi_slice ngi_reply_to(const ngi_sip *message) {
-  ngi_slice value = ngi_slice_of(ng112_sip_header(&message->view, "Reply-To", 0));
-  ngi_sip_address address;
-  ngi_sip_uri uri;
-  return value.len && ngi_sip_read_address(value, &address) &&
-                 address.uri.len <= LONGEST_REPLY_TO && ngi_sip_read_uri(address.uri, &uri) &&
-                 !uri.headers.len
-             ? address.uri
-             : (ngi_slice){0};
-}
+enum { MOST_ATTEMPTS = 3, RETRY_S = 2 };
 
 /* The peer's URI is from the network, so nothing goes straight there on its word. */
 int ngi_conversation_find_hop(const ngi_conversation *c, ngi_hop *hop) {
@@ -61,6 +50,15 @@ static void add_body(ngi_buffer *out, const ngi_conversation *c, const char *tex
   ngi_buffer_release(&body);
 }
 
+/* The service stays in To, for an ESRP that has to find another PSAP. A proxy's Reply-To is not
+ * for the caller to see. */
+static ngi_slice addressee_of(const ngi_conversation *c) {
+  if (c->to)
+    return ngi_slice_of(c->to);
+  return c->is_relayed && ngi_sip_is_uri(c->first->from.uri) ? c->first->from.uri
+                                                             : ngi_slice_of(c->record.peer);
+}
+
 static void write_message(ngi_buffer *out, const ngi_conversation *c, const ngi_unsent *message) {
   ng112_node *node = c->chat->node;
   const char *proxy = c->chat->settings.proxy;
@@ -74,8 +72,7 @@ static void write_message(ngi_buffer *out, const ngi_conversation *c, const ngi_
                        ngi_sip_parameter(uri.parameters, "lr").data ? "" : ";lr");
   ngi_sip_add_header(out, "Max-Forwards", "70");
   ngi_sip_add_header(out, "From", "<%s>;tag=%s", c->from, tag);
-  /* The service stays in To, for an ESRP that has to find another PSAP. */
-  ngi_sip_add_header(out, "To", "<%s>", c->to ? c->to : c->record.peer);
+  ngi_sip_add_header(out, "To", "<%.*s>", NGI_SLICE(addressee_of(c)));
   ngi_sip_add_header(out, "Call-ID", "%s", call_id);
   ngi_sip_add_header(out, "CSeq", "1 MESSAGE");
   ngi_sip_add_header(out, "Reply-To", "<%s>", c->own);

@@ -16,6 +16,14 @@ typedef struct used_nonce {
   uint32_t count; /* the highest nc so far */
 } used_nonce;
 
+/* One sender's wrong passwords for one user, each within PAUSE_S of the last. */
+typedef struct guesser {
+  ngi_recent_entry recent;
+  uint32_t count;
+} guesser;
+
+enum { PAUSE_S = 60, MOST_GUESSERS = 100000 };
+
 /* A nonce that is forgotten to make room must not pass as unused. */
 static void forget(ng112_node *node, ngi_recent_entry *entry) {
   used_nonce *used = NGI_CONTAINER(entry, used_nonce, recent);
@@ -24,12 +32,15 @@ static void forget(ng112_node *node, ngi_recent_entry *entry) {
   ngi_release(&node->context->allocator, used);
 }
 
-void ngi_esrp_init_nonces(ng112_esrp *esrp) {
+void ngi_esrp_init_digest(ng112_esrp *esrp) {
   esrp->used_nonces = (ngi_recent){.node = esrp->node,
                                    .idle_time = esrp->settings.nonce_s * NGI_SECOND,
                                    .most = esrp->settings.max_registrations,
                                    .drop = forget};
   ngi_recent_init(&esrp->used_nonces);
+  esrp->guessers =
+      (ngi_recent){.node = esrp->node, .idle_time = PAUSE_S * NGI_SECOND, .most = MOST_GUESSERS};
+  ngi_recent_init(&esrp->guessers);
 }
 
 static uint64_t seal_of(const ng112_node *node, const nonce *given, ngi_sender sender) {
@@ -58,7 +69,7 @@ static bool offers(const ng112_esrp *esrp, ngi_auth_algorithm algorithm) {
          (algorithm == NGI_AUTH_MD5 && esrp->settings.digest != NG112_DIGEST_SHA_256);
 }
 
-static ngi_verdict challenge(ng112_esrp *esrp, ngi_sender sender, bool is_stale,
+static ngi_outcome challenge(ng112_esrp *esrp, ngi_sender sender, bool is_stale,
                              ngi_buffer *headers) {
   static const ngi_auth_algorithm best_first[] = {NGI_AUTH_SHA_256, NGI_AUTH_MD5};
   nonce made = {.serial = ++esrp->latest_nonce,
@@ -74,7 +85,7 @@ static ngi_verdict challenge(ng112_esrp *esrp, ngi_sender sender, bool is_stale,
                                          .nonce = text,
                                          .has_qop = true,
                                          .is_stale = is_stale});
-  return (ngi_verdict){401, NULL};
+  return (ngi_outcome){401, NULL};
 }
 
 static bool find_credentials(const ng112_esrp *esrp, const ngi_sip *request, ngi_arena *arena,
@@ -98,52 +109,75 @@ static uint32_t count_of(const ngi_auth *credentials) {
   return count;
 }
 
-static ngi_verdict use_nonce(ng112_esrp *esrp, ngi_sender sender, const ngi_auth *credentials,
-                             ngi_buffer *headers) {
-  nonce given;
-  if (!read_live_nonce(esrp->node, credentials->nonce, sender, &given))
-    return challenge(esrp, sender, true, headers);
+static ngi_outcome use_nonce(ng112_esrp *esrp, ngi_sender sender, const ngi_auth *credentials,
+                             nonce given, ngi_buffer *headers) {
   ngi_recent_entry *entry = ngi_recent_find(&esrp->used_nonces, given.serial);
   used_nonce *used = entry ? NGI_CONTAINER(entry, used_nonce, recent) : NULL;
   if (used ? count_of(credentials) <= used->count : given.serial <= esrp->forgotten_nonce)
     return challenge(esrp, sender, true, headers);
   if (!used) {
     if (!(used = ngi_alloc(headers->allocator, 1, sizeof *used)))
-      return (ngi_verdict){500, "out of memory"};
+      return (ngi_outcome){500, "out of memory"};
     used->esrp = esrp;
     ngi_recent_add(&esrp->used_nonces, &used->recent, given.serial);
   }
   used->count = count_of(credentials);
-  return (ngi_verdict){200, NULL};
+  return (ngi_outcome){200, NULL};
 }
 
-static ngi_verdict judge(ng112_esrp *esrp, const ngi_incoming *incoming,
-                         const ngi_auth *credentials, const ngi_account *account) {
-  const ngi_sip *request = incoming->request;
-  ngi_slice uri = ngi_slice_of(credentials->uri);
-  if (!ngi_sip_uris_equal(uri, ngi_slice_of(request->view.uri)) && !ngi_sip_is_own(esrp->node, uri))
-    return (ngi_verdict){400, "the credentials are for another URI"};
+static ngi_outcome check_password(ng112_esrp *esrp, ngi_sender sender, const ngi_auth *credentials,
+                                  const ngi_account *account, ngi_buffer *headers) {
+  uint64_t key = ngi_sip_hash(esrp->node, ngi_sip_hash_peer(esrp->node, sender),
+                              ngi_slice_of(credentials->username));
+  ngi_recent_entry *entry = ngi_recent_find(&esrp->guessers, key);
+  guesser *known = entry ? NGI_CONTAINER(entry, guesser, recent) : NULL;
+  if (known && known->count >= esrp->settings.max_guesses) {
+    ngi_sip_add_header(headers, "Retry-After", "%d", PAUSE_S);
+    return (ngi_outcome){503, "the sender has given max_guesses wrong passwords"};
+  }
   /* An unknown user takes as long as a known one, and gets the same answer. */
   bool is_right =
       ngi_auth_verify(credentials, "REGISTER", ngi_slice_of(account ? account->password : "-"));
-  if (!account || !is_right)
-    return (ngi_verdict){403, "the username or password is wrong"};
-  if (!ngi_account_is_for(esrp, account, request->to.uri))
-    return (ngi_verdict){403, "the address is not the user's own"};
-  return (ngi_verdict){200, NULL};
+  if (account && is_right)
+    return (ngi_outcome){200, NULL};
+  if (known)
+    ngi_recent_touch(&esrp->guessers, entry);
+  else if ((known = ngi_alloc(headers->allocator, 1, sizeof *known)))
+    ngi_recent_add(&esrp->guessers, &known->recent, key);
+  if (known)
+    known->count++;
+  return (ngi_outcome){403, "the username or password is wrong"};
 }
 
-ngi_verdict ngi_esrp_authenticate(ng112_esrp *esrp, const ngi_incoming *incoming,
+/* The nonce comes first. It shows that the sender has its address, so a forged one can neither try
+ * a password nor use up the guesses of that address. */
+static ngi_outcome judge(ng112_esrp *esrp, const ngi_incoming *incoming,
+                         const ngi_auth *credentials, const ngi_account *account,
+                         ngi_buffer *headers) {
+  const ngi_sip *request = incoming->request;
+  ngi_slice uri = ngi_slice_of(credentials->uri);
+  if (!ngi_sip_uris_equal(uri, ngi_slice_of(request->view.uri)) && !ngi_sip_is_own(esrp->node, uri))
+    return (ngi_outcome){400, "the credentials are for another URI"};
+  nonce given;
+  if (!read_live_nonce(esrp->node, credentials->nonce, incoming->sender, &given))
+    return challenge(esrp, incoming->sender, true, headers);
+  ngi_outcome verdict = check_password(esrp, incoming->sender, credentials, account, headers);
+  if (verdict.reason)
+    return verdict;
+  if (!ngi_account_is_for(esrp, account, request->to.uri))
+    return (ngi_outcome){403, "the address is not the user's own"};
+  return use_nonce(esrp, incoming->sender, credentials, given, headers);
+}
+
+ngi_outcome ngi_esrp_authenticate(ng112_esrp *esrp, const ngi_incoming *incoming,
                                   ngi_buffer *headers, const ngi_account **account) {
   ngi_scratch scratch;
   ngi_arena *arena = ngi_scratch_init(&scratch, headers->allocator);
   ngi_auth credentials;
-  ngi_verdict result;
+  ngi_outcome result;
   if (find_credentials(esrp, incoming->request, arena, &credentials)) {
     *account = ngi_account_find(esrp, credentials.username);
-    result = judge(esrp, incoming, &credentials, *account);
-    if (!result.reason)
-      result = use_nonce(esrp, incoming->sender, &credentials, headers);
+    result = judge(esrp, incoming, &credentials, *account, headers);
   } else {
     result = challenge(esrp, incoming->sender, false, headers);
   }

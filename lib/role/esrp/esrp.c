@@ -33,6 +33,7 @@ static void free_esrp(ngi_role *role) {
   ngi_esrp_free_queues(esrp);
   ngi_esrp_free_accounts(esrp);
   ngi_recent_clear(&esrp->used_nonces);
+  ngi_recent_clear(&esrp->guessers);
   ngi_sip_remove_taker(esrp->node, &esrp->registrar);
   for (size_t i = 0; i < NGI_DEQUEUE_PATHS; i++)
     ngi_node_remove_route(esrp->node, &esrp->dequeue_routes[i].route);
@@ -49,6 +50,7 @@ static int settle(ng112_context *context, ng112_esrp_settings *own) {
   own->max_queue_registrations = own->max_queue_registrations ? own->max_queue_registrations : 256;
   own->max_chats = own->max_chats ? own->max_chats : 100000;
   own->nonce_s = (uint32_t)ngi_setting_or(own->nonce_s, 300);
+  own->max_guesses = (uint32_t)ngi_setting_or(own->max_guesses, 5);
   if ((unsigned)own->digest > NG112_DIGEST_MD5)
     return ngi_fail(context, NG112_ERR_INVALID, "the digest %d is not known", (int)own->digest);
   /* RFC 3261 section 10.3 lets no registrar refuse an hour as too brief. */
@@ -74,6 +76,7 @@ static int attach_parts(ng112_esrp *esrp, ng112_router_settings routing) {
                                  .role = esrp,
                                  .response_timeout_ms = esrp->settings.response_timeout_ms,
                                  .ring_timeout_ms = esrp->settings.ring_timeout_ms,
+                                 .queue_timeout_ms = esrp->settings.queue_timeout_ms,
                                  .max_calls = esrp->settings.max_calls};
   if (!(esrp->default_route = ngi_strdup(&node->context->allocator, routing.default_route)) ||
       !(esrp->proxy = ngi_proxy_new(node, &proxying)))
@@ -102,7 +105,7 @@ int ng112_esrp_attach(ng112_node *node, const ng112_esrp_settings *settings, ng1
   ngi_table_init(&made->queues, &context->allocator);
   ngi_table_init(&made->accounts, &context->allocator);
   ngi_table_init(&made->account_addresses, &context->allocator);
-  ngi_esrp_init_nonces(made);
+  ngi_esrp_init_digest(made);
   made->chats = (ngi_recent){
       .node = node, .idle_time = own.chat_timeout_s * NGI_SECOND, .most = own.max_chats};
   ngi_recent_init(&made->chats);

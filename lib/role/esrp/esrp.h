@@ -26,10 +26,10 @@ typedef struct ngi_account {
 } ngi_account;
 
 /* The answer to a REGISTER. The host is told of one with a reason. */
-typedef struct ngi_verdict {
+typedef struct ngi_outcome {
   int status;
   const char *reason;
-} ngi_verdict;
+} ngi_outcome;
 
 /* A place that a queue's calls can go to. */
 typedef struct ngi_member {
@@ -102,6 +102,7 @@ struct ng112_esrp {
   ngi_table accounts, account_addresses;
   ngi_recent used_nonces;                 /* by their serial numbers */
   uint64_t latest_nonce, forgotten_nonce; /* the highest that was given, and that left that table */
+  ngi_recent guessers;
 };
 
 /* esrp.c */
@@ -176,10 +177,10 @@ void ngi_esrp_free_accounts(ng112_esrp *esrp);
 
 /* authenticate.c */
 
-void ngi_esrp_init_nonces(ng112_esrp *esrp);
-/* With 200, the sender has shown the password of `account`, whose address is in To. With 401 the
- * challenges are in `headers`. */
-ngi_verdict ngi_esrp_authenticate(ng112_esrp *esrp, const ngi_incoming *incoming,
+void ngi_esrp_init_digest(ng112_esrp *esrp);
+/* With 200, the sender has shown the password of `account`, whose address is in To. Any other
+ * answer may need `headers`. */
+ngi_outcome ngi_esrp_authenticate(ng112_esrp *esrp, const ngi_incoming *incoming,
                                   ngi_buffer *headers, const ngi_account **account);
 
 /* dequeue_service.c */

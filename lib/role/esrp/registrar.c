@@ -4,8 +4,8 @@
 
 enum { MAX_CONTACTS = 16, USUAL_EXPIRES_S = 3600, BEST_Q = 1000 };
 
-static const ngi_verdict accepted = {200, NULL};
-static const ngi_verdict no_memory = {500, "out of memory"};
+static const ngi_outcome accepted = {200, NULL};
+static const ngi_outcome no_memory = {500, "out of memory"};
 
 /* One value of Contact. */
 typedef struct change {
@@ -48,19 +48,19 @@ static bool read_q(ngi_slice text, int32_t *q) {
 }
 
 /* Where a URI stands twice, the later holds. */
-static ngi_verdict add_change(registering *r, change wanted) {
+static ngi_outcome add_change(registering *r, change wanted) {
   size_t at = 0;
   while (at < r->count && !ngi_sip_uris_equal(r->changes[at].uri, wanted.uri) &&
          !(wanted.member && wanted.member == r->changes[at].member))
     at++;
   if (at == MAX_CONTACTS)
-    return (ngi_verdict){403, "there are too many contacts in one request"};
+    return (ngi_outcome){403, "there are too many contacts in one request"};
   r->changes[at] = wanted;
   r->count += at == r->count;
   return accepted;
 }
 
-static ngi_verdict read_contact(registering *r, ngi_slice value, uint32_t usual_s) {
+static ngi_outcome read_contact(registering *r, ngi_slice value, uint32_t usual_s) {
   const ng112_esrp_settings *settings = &r->esrp->settings;
   ngi_sip_address address;
   ngi_hop hop;
@@ -68,26 +68,26 @@ static ngi_verdict read_contact(registering *r, ngi_slice value, uint32_t usual_
   if (!ngi_sip_read_address(value, &address) || !ngi_is_queue_uri(address.uri) ||
       !ngi_hop_from_uri(r->esrp->node, address.uri, &hop) ||
       !read_q(ngi_sip_parameter(address.parameters, "q"), &wanted.q))
-    return (ngi_verdict){400, "a contact is malformed, or no call can be sent to it"};
+    return (ngi_outcome){400, "a contact is malformed, or no call can be sent to it"};
   if (ngi_esrp_is_self(r->esrp, address.uri))
-    return (ngi_verdict){403, "a contact is this ESRP"};
+    return (ngi_outcome){403, "a contact is this ESRP"};
   wanted.uri = address.uri;
   wanted.member = ngi_member_find(r->queue, NGI_CONTACT, address.uri);
   wanted.seconds = seconds_in(ngi_sip_parameter(address.parameters, "expires"), usual_s);
   if (wanted.seconds && wanted.seconds < settings->min_registration_s) {
     ngi_sip_add_header(&r->headers, "Min-Expires", "%u", (unsigned)settings->min_registration_s);
-    return (ngi_verdict){423, "the lifetime is below min_registration_s"};
+    return (ngi_outcome){423, "the lifetime is below min_registration_s"};
   }
   if (wanted.seconds > settings->max_registration_s)
     wanted.seconds = settings->max_registration_s;
   return add_change(r, wanted);
 }
 
-static ngi_verdict read_contacts(registering *r) {
+static ngi_outcome read_contacts(registering *r) {
   const ngi_sip *request = r->incoming->request;
   uint32_t usual_s = seconds_in(ngi_sip_get(request, NGI_H_EXPIRES), USUAL_EXPIRES_S);
   ngi_sip_values contacts = {.sip = request, .name = NGI_H_CONTACT};
-  ngi_verdict result = accepted;
+  ngi_outcome result = accepted;
   size_t seen = 0;
   for (ngi_slice value; !result.reason && ngi_sip_next(&contacts, &value); seen++) {
     if (ngi_slice_is(value, "*"))
@@ -96,7 +96,7 @@ static ngi_verdict read_contacts(registering *r) {
       result = read_contact(r, value, usual_s);
   }
   return !result.reason && r->removes_all && (seen > 1 || usual_s)
-             ? (ngi_verdict){400, "a contact of * must stand alone, with Expires: 0"}
+             ? (ngi_outcome){400, "a contact of * must stand alone, with Expires: 0"}
              : result;
 }
 
@@ -114,14 +114,14 @@ static bool is_changed(const registering *r, const ngi_member *member) {
   return r->removes_all && member->kind == NGI_CONTACT && is_own(r, member);
 }
 
-static ngi_verdict judge(const registering *r) {
+static ngi_outcome judge(const registering *r) {
   for (const ngi_member *member = r->queue->members; member; member = member->next) {
     if (!is_changed(r, member))
       continue;
     if (!is_own(r, member))
-      return (ngi_verdict){403, "another peer has registered this contact"};
+      return (ngi_outcome){403, "another peer has registered this contact"};
     if (member->call_id_hash == r->call_id_hash && r->incoming->request->cseq <= member->cseq)
-      return (ngi_verdict){500, "a later request has set this contact"};
+      return (ngi_outcome){500, "a later request has set this contact"};
   }
   size_t added = 0, removed = 0;
   for (size_t i = 0; i < r->count; i++) {
@@ -130,7 +130,7 @@ static ngi_verdict judge(const registering *r) {
   }
   return added <= removed || ngi_queue_has_room(r->esrp, r->queue, added - removed)
              ? accepted
-             : (ngi_verdict){503, "there are too many registrations"};
+             : (ngi_outcome){503, "there are too many registrations"};
 }
 
 static void list_contact(ngi_buffer *out, ngi_slice uri, uint32_t seconds, int32_t q) {
@@ -230,8 +230,8 @@ static void commit(registering *r) {
   }
 }
 
-static ngi_verdict update(registering *r) {
-  ngi_verdict result = read_contacts(r);
+static ngi_outcome update(registering *r) {
+  ngi_outcome result = read_contacts(r);
   if (result.reason || (result = judge(r)).reason)
     return result;
   list_contacts(r);
@@ -257,26 +257,26 @@ static bool is_served(const registering *r) {
          (r->account || esrp->settings.any_queue || ngi_queue_find(esrp, request->to.uri));
 }
 
-static ngi_verdict authorise(registering *r) {
+static ngi_outcome authorise(registering *r) {
   if (ngi_address_has_account(r->esrp, r->incoming->request->to.uri))
     return ngi_esrp_authenticate(r->esrp, r->incoming, &r->headers, &r->account);
   /* A proxy may pass on whatever looks like part of a call, and must not lend it its right. */
   if (r->incoming->request->to_tag.len && came_through_proxy(r->incoming->request))
-    return (ngi_verdict){403, "it came through a proxy, with a To tag"};
+    return (ngi_outcome){403, "it came through a proxy, with a To tag"};
   return ngi_node_permits(r->esrp->node, r->incoming->sender, NG112_RIGHT_REGISTER)
              ? accepted
-             : (ngi_verdict){403, "the sender has no right to register"};
+             : (ngi_outcome){403, "the sender has no right to register"};
 }
 
-static ngi_verdict serve(registering *r) {
+static ngi_outcome serve(registering *r) {
   const ngi_sip *request = r->incoming->request;
-  ngi_verdict result = authorise(r);
+  ngi_outcome result = authorise(r);
   if (result.status != accepted.status) {
     ngi_incoming_shed(r->incoming);
     return result;
   }
   if (!is_served(r))
-    return (ngi_verdict){404, "there is no such queue"};
+    return (ngi_outcome){404, "there is no such queue"};
   if (!(r->queue = ngi_queue_open(r->esrp, request->to.uri)))
     return no_memory;
   r->call_id_hash = ngi_sip_hash(r->esrp->node, 0, request->call_id);
@@ -290,7 +290,7 @@ bool ngi_esrp_take_register(ngi_sip_taker *taker, ngi_incoming *incoming) {
     return false;
   ng112_esrp *esrp = NGI_CONTAINER(taker, ng112_esrp, registrar);
   ngi_sip *request = ngi_sip_hold(incoming->request);
-  ngi_verdict result = {420, "it requires an extension"};
+  ngi_outcome result = {420, "it requires an extension"};
   if (!ngi_sip_refuse_extensions(incoming)) {
     registering r = {.esrp = esrp,
                      .incoming = incoming,

@@ -191,6 +191,18 @@ NETWORK_TEST(neither_an_overtaken_location_nor_the_networks_displaces_the_caller
   ck_assert_double_eq(record_of(&desk)->location->shape->lat, 44);
 }
 
+NETWORK_TEST(a_position_of_0_0_displaces_nothing) {
+  start();
+  post_location(1, 41, "");
+  ck_assert_int_eq(
+      post_from(app,
+                format("%sContent-Type: application/pidf+xml\n", etsi_labels(ID, 2, HEARTBEAT)),
+                pidf_with(POINT("0 0"), "")),
+      200);
+  assert_heard(&desk, "offered\nlocation 41\n");
+  ck_assert_double_eq(record_of(&desk)->location->shape->lat, 41);
+}
+
 NETWORK_TEST(silence_is_told_and_at_last_ends_the_chat) {
   start();
   open_chat();

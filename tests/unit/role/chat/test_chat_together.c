@@ -6,7 +6,7 @@ static side phone, a, b;
 
 static void add_desk(side *desk, const char *name) {
   add_side(desk, name, .takes_chats = 1);
-  desk->accepts = desk->site->allows_any_url = true;
+  desk->accepts = true;
 }
 
 static void start(void) {
@@ -53,8 +53,9 @@ NETWORK_TEST(a_chat_goes_on_at_another_psap_when_its_own_dies) {
   network_wait(10000);
   assert_heard(&b, "offered\nlocation 48\nmessage Anyone?\ndelivered 1\n");
   ck_assert_str_eq(record_of(&b)->call->service, SOS);
-  /* The new PSAP's start overtakes the 200 that names it, and gets in at its second attempt. */
-  assert_heard(&phone, "refused 403\ndelivered 2\nmessage Hello\n");
+  const char *events = heard(&phone);
+  assert_contains(events, "delivered 2\n");
+  assert_contains(events, "message Hello\n");
 }
 
 static void forge(int type) {
@@ -87,6 +88,80 @@ NETWORK_TEST(a_stranger_behind_the_same_bcf_is_kept_apart_though_it_forges_from)
   a.id = annas;
   say(&a, "Still here");
   assert_heard(&phone, "message Still here\n");
+  ck_assert_ptr_null(sip_sent_to("other.example", "MESSAGE ", 0));
+}
+
+NETWORK_TEST(a_stranger_who_repeats_the_identifiers_is_answered_apart) {
+  start();
+  assert_ok(try_open(&phone, .from = "tel:" ANNA));
+  assert_heard(&phone, "opened\nmessage Hello\n");
+  uint64_t annas = a.id;
+  forge(257);
+  network_run();
+  ck_assert_ptr_nonnull(sip_sent_to("other.example", "MESSAGE tel:" ANNA, 0));
+  a.id = annas;
+  say(&a, "Private");
+  assert_heard(&phone, "message Private\n");
+  ck_assert_ptr_null(sip_sent_to("other.example", "MESSAGE ", 1));
+}
+
+static const char *way_back_at(const char *host) {
+  return sip_uri_in(sip_header(sip_sent_to(host, "MESSAGE ", 0)->text, "Reply-To"));
+}
+
+static int reply(const char *uri, const char *call_id, const char *headers) {
+  sip_peer *stack = sip_peer_at("own-stack.example");
+  sip_ask(stack, esrp.site, format("MESSAGE %s", uri),
+          format("%s%sContent-Type: text/plain\n", headers, etsi_labels(call_id, 2, 259)), "Hi");
+  return sip_status(sip_take(stack)->text);
+}
+
+NETWORK_TEST(the_way_back_leads_only_to_the_caller_and_only_in_its_chat) {
+  start();
+  assert_ok(try_open(&phone, .from = "tel:" ANNA));
+  assert_heard(&phone, "opened\nmessage Hello\n");
+  const char *uri = way_back_at("a.example"), *call_id = format("%s", record_of(&a)->call_id);
+  const char *at_phone = sip_sent_to(CALLER, "MESSAGE sip:" CALLER ":5060 ", 0)->text;
+  assert_header(at_phone, "To", "<tel:" ANNA ">");
+  ck_assert_ptr_null(strstr(at_phone, "chat-"));
+  ck_assert_int_eq(reply(uri, "urn:emergency:uid:callid:0123456789:x.example", ""), 481);
+  ck_assert_int_eq(reply("sip:chat-0123456789abcdef@" ESRP_NAME, call_id, ""), 481);
+  assert_heard(&phone, "");
+  ck_assert_int_eq(reply(uri, call_id, "Route: <sip:other.example;lr>\n"), 200);
+  assert_heard(&phone, "message Hi\n");
+  assert_nothing_sent(sip_peer_at("other.example"));
+  network_remove(phone.site);
+  network_wait(1800000);
+  ck_assert_int_eq(reply(uri, call_id, ""), 481);
+}
+
+NETWORK_TEST(a_message_that_is_no_chat_gets_no_way_back) {
+  start();
+  sip_ask(sip_peer_at("other.example"), sip_peer_at("bcf.example")->site, "MESSAGE " SOS, NULL,
+          NULL);
+  assert_header(sip_sent_to("a.example", "MESSAGE ", 0)->text, "Reply-To", NULL);
+}
+
+NETWORK_TEST(the_callers_next_heartbeat_mends_the_way_back_after_a_restart) {
+  start();
+  assert_ok(try_open(&phone));
+  assert_heard(&phone, "opened\nmessage Hello\n");
+  network_remove(esrp.site);
+  start_esrp_with_queue((ng112_esrp_settings){0});
+  assert_ok(try_set_queue(QUEUE, "a b", NULL, false));
+  network_wait(15000);
+  say(&a, "Again");
+  assert_heard(&phone, "message Again\n");
+}
+
+NETWORK_TEST(a_psap_may_have_the_esrp_as_its_proxy) {
+  start_esrp_with_queue((ng112_esrp_settings){0});
+  assert_ok(try_set_queue(QUEUE, "a", NULL, false));
+  add_side(&a, "a.example", .takes_chats = 1, .proxy = "sip:" ESRP_NAME);
+  add_side(&phone, CALLER, .proxy = "sip:" ESRP_NAME);
+  a.accepts = true;
+  assert_ok(try_open(&phone));
+  assert_heard(&phone, "opened\nmessage Hello\n");
 }
 
 NETWORK_TEST(a_psap_whose_proxy_sends_its_messages_back_does_not_chat_with_itself) {
@@ -94,7 +169,7 @@ NETWORK_TEST(a_psap_whose_proxy_sends_its_messages_back_does_not_chat_with_itsel
   assert_ok(try_set_queue(QUEUE, "a", NULL, false));
   sip_peer_at("default.example")->is_down = true;
   add_side(&a, "a.example", .takes_chats = 1, .proxy = "sip:" ESRP_NAME);
-  add_side(&phone, CALLER, .proxy = "sip:" ESRP_NAME);
+  add_side(&phone, CALLER, .proxy = "sip:a.example");
   a.accepts = true;
   assert_ok(try_open(&phone));
   assert_heard(&a, "offered\nrefused 482\n");

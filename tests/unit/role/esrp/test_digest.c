@@ -189,6 +189,32 @@ NETWORK_TEST(registrations_outlast_a_new_password_but_not_their_account) {
   ck_assert_int_eq(sip_status(ask_to_register("b", B)->text), 403);
 }
 
+static const char *const guessed_users[] = {"ann", "nobody"};
+
+NETWORK_TEST_EACH(a_sender_who_guesses_must_pause_and_keeps_nobody_else_out, guessed_users) {
+  start(0);
+  const char *user = guessed_users[_i];
+  for (int i = 0; i < 5; i++)
+    ck_assert_int_eq(outcome("b", B, .user = user, .password = "guess"), 403);
+  ck_assert_int_eq(outcome("a", A, 0), 200);
+  ck_assert_int_eq(outcome("b", B, .user = "bob"), 200);
+  network_wait(59999);
+  const char *right = authorization((answer){new_nonce("b"), .user = user});
+  const char *refusal = ask_to_register("b", format("%s" A, right))->text;
+  ck_assert_int_eq(sip_status(refusal), 503);
+  assert_header(refusal, "Retry-After", "60");
+  network_wait(1);
+  ck_assert_int_eq(outcome("b", A, .user = user), _i ? 403 : 200);
+}
+
+NETWORK_TEST(a_guess_without_the_senders_nonce_learns_nothing_and_costs_it_nothing) {
+  start(.max_guesses = 1);
+  ck_assert_int_eq(outcome("a", A, .nonce = new_nonce("b"), .password = "guess"), STALE);
+  ck_assert_int_eq(outcome("a", A, 0), 200);
+  ck_assert_int_eq(outcome("a", A, .password = "guess"), 403);
+  ck_assert_int_eq(outcome("a", A, 0), 503);
+}
+
 NETWORK_TEST(a_bad_account_is_refused) {
   start(0);
   assert_fails(try_set_account("", "x", QUEUE), NG112_ERR_INVALID, "username");

@@ -274,3 +274,36 @@ NETWORK_TEST(a_faulty_queue_changes_nothing) {
   assert_fails(ng112_esrp_set_queue(esrp.role, NULL), NG112_ERR_ARGUMENT, "NULL");
   assert_tried("a default");
 }
+
+static packet *queue_at_first_of_two(uint32_t queue_timeout_ms) {
+  start_esrp_with_queue((ng112_esrp_settings){.queue_timeout_ms = queue_timeout_ms});
+  assert_ok(try_set_queue(QUEUE, "a b", NULL, false));
+  call_sos();
+  packet *copy = expect_call("a");
+  sip_answer(copy, 180, NULL, NULL);
+  network_wait(20000);
+  sip_answer(copy, 182, NULL, NULL);
+  return copy;
+}
+
+NETWORK_TEST(a_call_that_a_psap_has_queued_stays_while_that_shows_life) {
+  packet *copy = queue_at_first_of_two(0);
+  for (int minute = 0; minute < 5; minute++) {
+    network_wait(60000);
+    sip_answer(copy, 182, NULL, NULL);
+  }
+  network_wait(180999);
+  assert_nothing_sent(psap("b"));
+  network_wait(1);
+  expect_call("b");
+}
+
+NETWORK_TEST(queue_timeout_counts_from_the_first_182) {
+  packet *copy = queue_at_first_of_two(90000);
+  network_wait(60000);
+  sip_answer(copy, 182, NULL, NULL);
+  network_wait(29999);
+  assert_nothing_sent(psap("b"));
+  network_wait(1);
+  expect_call("b");
+}
