@@ -234,3 +234,25 @@ static int chat_once(ng112_context *own, const void *is_caller) {
 NETWORK_ENTRY(no_failed_allocation_loses_a_text, 2, false) {
   fail_each_allocation(chat_once, _i ? &phone : NULL);
 }
+
+static int chat_through_esrp(ng112_context *own, const void *user) {
+  (void)user;
+  int error =
+      try_start_esrp(own, (ng112_esrp_settings){0}, (ng112_router_settings){.fixed_route = QUEUE});
+  if (!error && !(error = try_set_queue(QUEUE, "a", NULL, false))) {
+    sip_peer_at("default.example")->is_down = true;
+    add_side(&a, "a.example", .takes_chats = 1);
+    add_side(&phone, CALLER, .proxy = "sip:" ESRP_NAME);
+    assert_ok(try_open(&phone, .text = "One"));
+    network_wait(20000);
+    assert_ok(ng112_chat_accept(a.chat, a.id, "Two"));
+    network_wait(5000);
+    ck_assert_str_eq(messages_in(heard(&phone)), " Two");
+  }
+  network_clear();
+  return error;
+}
+
+TEST(no_failed_allocation_at_the_esrp_loses_the_way_back) {
+  fail_each_allocation(chat_through_esrp, NULL);
+}
