@@ -15,3 +15,4 @@ include tests/interop/Makefile.inc
 include tests/project/Makefile.inc
 include tests/simulation/Makefile.inc
 include tests/bench/Makefile.inc
+include tests/fuzz/Makefile.inc

@@ -1,0 +1,1 @@
+<EmergencyCallData.ServiceInfo xmlns='urn:ietf:params:xml:ns:EmergencyCallData:ServiceInfo'><DataProviderReference>a@example.org</DataProviderReference><ServiceEnvironment>Business</ServiceEnvironment><ServiceType>wireless</ServiceType><ServiceMobility>Mobile</ServiceMobility><x:more xmlns:x='urn:example:x' x:a='1'>one <x:b/> two</x:more></EmergencyCallData.ServiceInfo>

@@ -1,0 +1,1 @@
+<getServiceBoundary xmlns='urn:ietf:params:xml:ns:lost1' key='k'/>

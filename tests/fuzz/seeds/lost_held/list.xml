@@ -1,0 +1,1 @@
+<listServicesByLocation xmlns='urn:ietf:params:xml:ns:lost1'><location id='a' profile='geodetic-2d'><g:Point xmlns:g='http://www.opengis.net/gml' xmlns:s='http://www.opengis.net/pidflo/1.0' srsName='urn:ogc:def:crs:EPSG::4326'><g:pos>48.01 2.5</g:pos></g:Point></location><service>urn:service:sos</service></listServicesByLocation>

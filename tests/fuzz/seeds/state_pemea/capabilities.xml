@@ -1,0 +1,1 @@
+<apMoreInformation xmlns='urn:pemea:apps:xml:ns:pemea:base'><information typeOfInfo='Location_Update' protocol='HELD_Deref'></information><information typeOfInfo='SIP_Request' protocol='sip'></information><information typeOfInfo='Audio_Video' protocol='WebRTC'></information></apMoreInformation>

@@ -1,0 +1,1 @@
+<emergencyDataReceived xmlns='urn:pemea:apps:xml:ns:pemea:base' timeStamp='2026-02-07T18:15:31Z'><route msgSeq='s1'><hops><hop position='0' timeStamp='2026-02-07T18:15:30Z'><node>https://ap.example/</node></hop></hops></route><delivery destType='PSAP'>https://psap.example/</delivery></emergencyDataReceived>

@@ -1,0 +1,1 @@
+<error xmlns='urn:pemea:apps:xml:ns:pemea:base' timeStamp='2026-02-07T18:15:31Z' reason='noRoute'><route msgSeq='s1'><hops><hop position='0' timeStamp='2026-02-07T18:15:30Z'><node>https://ap.example/</node></hop></hops></route><message>none</message></error>
