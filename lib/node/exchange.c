@@ -1,7 +1,10 @@
 /* Outgoing HTTP requests and SMS. */
 #include "node/http.h"
 
+#include <stdio.h>
+
 #include "base/datetime.h"
+#include "base/text.h"
 
 /* Gives the id by which the host can cancel it, or 0. */
 static uint64_t make_idle(ngi_exchange *exchange) {
@@ -88,7 +91,10 @@ static int end_exchange(ng112_node *node, uint64_t id, bool is_sms, const char *
     return ngi_node_leave(node, ngi_fail(node->context, NG112_ERR_NOT_FOUND,
                                          "no outgoing %s has this id", is_sms ? "SMS" : "request"));
   make_idle(exchange);
-  exchange->done(exchange, failure ? NG112_ERR_TRANSPORT : 0, failure, response);
+  char line[NGI_MESSAGE_SIZE];
+  snprintf(line, sizeof line, "%s", failure ? failure : "");
+  ngi_make_printable(line);
+  exchange->done(exchange, failure ? NG112_ERR_TRANSPORT : 0, failure ? line : NULL, response);
   return ngi_node_leave(node, 0);
 }
 
