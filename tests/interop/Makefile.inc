@@ -1,4 +1,5 @@
-EXTRA_DIST += tests/interop/tshark_aml.sh
+EXTRA_DIST += tests/interop/tshark_aml.sh tests/interop/tshark_sip.sh
+TESTS += tests/interop/tshark_sip.sh
 EXTRA_DIST += tests/interop/kamailio_lost.sh tests/interop/kamailio_lost.cfg
 EXTRA_DIST += tests/interop/kamailio_held.sh tests/interop/kamailio_held.cfg
 EXTRA_DIST += tests/interop/kamailio.sh tests/interop/kamailio_common.cfg

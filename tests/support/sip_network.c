@@ -1,6 +1,7 @@
 /* Carries packets between hosts. */
 #include "support/sip_network.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -180,10 +181,24 @@ packet *sip_network_play(packet given) {
   return sent;
 }
 
+/* For tests/interop/tshark_sip.sh: a line for each packet, as text2pcap wants it. */
+static void record(const ng112_packet *given) {
+  const char *path = getenv("NG112_TEST_PACKETS");
+  if (!path)
+    return;
+  FILE *file = fopen(path, "a");
+  ck_assert_ptr_nonnull(file);
+  fputs("0000", file);
+  for (size_t i = 0; i < given->len; i++)
+    fprintf(file, " %02x", ((const uint8_t *)given->bytes)[i]);
+  ck_assert(fputc('\n', file) != EOF && fclose(file) == 0);
+}
+
 void sip_network_send(site *from, const ng112_packet *given) {
   if (!given->host || !*given->host || !given->len)
     ck_abort_msg("%s sent a packet with no host or no bytes", from->name);
   sip_network.sent++;
+  record(given);
   launch((packet){.from = sip_peer_at(from->name),
                   .to = sip_peer_at(given->host),
                   .text = given->bytes,
