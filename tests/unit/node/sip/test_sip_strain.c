@@ -86,7 +86,7 @@ static void start_a_request(void) {
 }
 
 static void feed_node(void) {
-  ng112_flow flow = {sizeof flow, 1, NG112_TRANSPORT_UDP, 5060, "192.0.2.1", NULL};
+  ng112_flow flow = {sizeof flow, 1, NG112_TRANSPORT_UDP, 5060, "192.0.2.1", .peer_name = NULL};
   ck_assert_int_eq(ng112_node_sip_receive(user.node, &flow, "x", 1), NG112_ERR_REENTRY);
   ck_assert_int_eq(ng112_node_sip_closed(user.node, 2), NG112_ERR_REENTRY);
   ck_assert_int_eq(ng112_node_sip_failure(user.node, 1, NULL), NG112_ERR_REENTRY);
@@ -185,7 +185,7 @@ static void start_crowd(ng112_context *own, size_t max_transactions) {
 
 /* All share a branch, which must not put them in one chain. */
 static void send_many(const char *method, const char *to_tag, size_t count) {
-  ng112_flow flow = {sizeof flow, 1, NG112_TRANSPORT_UDP, 5060, "192.0.2.7", NULL};
+  ng112_flow flow = {sizeof flow, 1, NG112_TRANSPORT_UDP, 5060, "192.0.2.7", .peer_name = NULL};
   for (size_t i = 0; i < count; i++) {
     char text[300];
     int len = snprintf(text, sizeof text,

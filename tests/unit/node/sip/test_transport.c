@@ -237,12 +237,12 @@ NETWORK_TEST(datagrams_that_keep_alive_or_are_too_large_get_no_answer) {
 }
 
 static const ng112_flow bad_flows[] = {
-    {0, 1, UDP, 5060, "192.0.2.1", NULL},
-    {sizeof(ng112_flow), 0, UDP, 5060, "192.0.2.1", NULL},
-    {sizeof(ng112_flow), 1, (ng112_transport)3, 5060, "192.0.2.1", NULL},
-    {sizeof(ng112_flow), 1, UDP, 65536, "192.0.2.1", NULL},
-    {sizeof(ng112_flow), 1, UDP, 5060, NULL, NULL},
-    {sizeof(ng112_flow), 1, UDP, 5060, "192.0.2.1;maddr=a", NULL}};
+    {0, 1, UDP, 5060, "192.0.2.1", .peer_name = NULL},
+    {sizeof(ng112_flow), 0, UDP, 5060, "192.0.2.1", .peer_name = NULL},
+    {sizeof(ng112_flow), 1, (ng112_transport)3, 5060, "192.0.2.1", .peer_name = NULL},
+    {sizeof(ng112_flow), 1, UDP, 65536, "192.0.2.1", .peer_name = NULL},
+    {sizeof(ng112_flow), 1, UDP, 5060, NULL, .peer_name = NULL},
+    {sizeof(ng112_flow), 1, UDP, 5060, "192.0.2.1;maddr=a", .peer_name = NULL}};
 
 NETWORK_TEST_EACH(a_bad_flow_is_refused, bad_flows) {
   START_USER(0);
@@ -279,7 +279,7 @@ NETWORK_TEST(sip_needs_its_callbacks_and_randomness) {
   ng112_node_settings settings = {.size = sizeof settings, .name = NODE};
   ng112_node_callbacks callbacks = {
       .size = sizeof callbacks, .get_ticks = stopped_clock, .get_utc = stopped_clock};
-  ng112_flow flow = {sizeof flow, 1, UDP, 5060, "192.0.2.1", NULL};
+  ng112_flow flow = {sizeof flow, 1, UDP, 5060, "192.0.2.1", .peer_name = NULL};
   assert_ok(ng112_node_new(context, &settings, &callbacks, NULL, &node));
   assert_fails(ng112_node_sip_receive(node, &flow, "x", 1), NG112_ERR_ARGUMENT, "sip_send");
   assert_ok(ng112_node_sip_closed(node, 1));
