@@ -1,10 +1,11 @@
 #!/bin/bash
-# Wireshark reads all the SIP that our elements send in the conformance tests and in the chats of
+# Wireshark reads the SIP that our elements send in the conformance tests and in the chats of
 # our own two sides. It is given files, and captures nothing.
 # shellcheck source=tests/support/check.sh
 . "$NG112_SRCDIR/tests/support/check.sh"
 need_commands tshark text2pcap
 export WIRESHARK_CONFIG_DIR=$PWD NG112_TEST_PACKETS=$PWD/packets.hex
+export CK_FORK=yes
 tests=$NG112_BUILDDIR/tests
 
 mapfile -t ids < <("$tests/test_conformance" --ids |

@@ -181,10 +181,13 @@ packet *sip_network_play(packet given) {
   return sent;
 }
 
-/* For tests/interop/tshark_sip.sh: a line for each packet, as text2pcap wants it. */
+/* For tests/interop/tshark_sip.sh: a line for each packet, as text2pcap wants it. A test that sends
+ * more than MOST repeats itself. */
 static void record(const ng112_packet *given) {
+  enum { MOST = 40 };
+  static unsigned count;
   const char *path = getenv("NG112_TEST_PACKETS");
-  if (!path)
+  if (!path || count++ >= MOST)
     return;
   FILE *file = fopen(path, "a");
   ck_assert_ptr_nonnull(file);
