@@ -49,7 +49,7 @@ samples() {
 
 # The targets count the library's own blocks. What its dependencies leak is reported at the end.
 options=(-max_total_time="$seconds" -timeout=25 -max_len=8192 -detect_leaks=0 -print_final_stats=1
-  -purge_allocator_interval=-1)
+  -purge_allocator_interval=-1 -entropic=0) # the entropic schedule takes two thirds of the time
 export ASAN_OPTIONS=quarantine_size_mb=16:malloc_context_size=6:${ASAN_OPTIONS-}
 
 status=0
