@@ -14,5 +14,6 @@ include tests/tool/Makefile.inc
 include tests/interop/Makefile.inc
 include tests/project/Makefile.inc
 include tests/simulation/Makefile.inc
+include tests/threads/Makefile.inc
 include tests/bench/Makefile.inc
 include tests/fuzz/Makefile.inc

@@ -1,5 +1,6 @@
 #include "common/json.h"
 
+#include "common/log.h"
 #include "common/measures.h"
 
 #include <math.h>
@@ -7,19 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* The bytes of the character at `at`, or 0 if they are not UTF-8 (RFC 3629). */
-static size_t character_len(const unsigned char *at) {
-  if (*at < 0x80)
-    return 1;
-  size_t len = *at < 0xC2 ? 0 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : *at < 0xF5 ? 4 : 0;
-  unsigned least = *at == 0xE0 ? 0xA0 : *at == 0xF0 ? 0x90 : 0x80;
-  unsigned most = *at == 0xED ? 0x9F : *at == 0xF4 ? 0x8F : 0xBF;
-  for (size_t i = 1; i < len; i++, least = 0x80, most = 0xBF)
-    if (at[i] < least || at[i] > most)
-      return 0;
-  return len;
-}
 
 void put_text(yajl_gen json, const char *text) {
   unsigned char *copy = (unsigned char *)strdup(text);

@@ -10,8 +10,19 @@ void log_set_program(const char *name) {
   program = name;
 }
 
-/* The bytes of the control character or line separator that `text` starts with, or 0. */
-static size_t control_len(const unsigned char *text) {
+size_t character_len(const unsigned char *at) {
+  if (*at < 0x80)
+    return 1;
+  size_t len = *at < 0xC2 ? 0 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : *at < 0xF5 ? 4 : 0;
+  unsigned least = *at == 0xE0 ? 0xA0 : *at == 0xF0 ? 0x90 : 0x80;
+  unsigned most = *at == 0xED ? 0x9F : *at == 0xF4 ? 0x8F : 0xBF;
+  for (size_t i = 1; i < len; i++, least = 0x80, most = 0xBF)
+    if (at[i] < least || at[i] > most)
+      return 0;
+  return len;
+}
+
+size_t control_len(const unsigned char *text) {
   if (text[0] < 0x20 || text[0] == 0x7f)
     return 1;
   if (text[0] == 0xc2 && text[1] >= 0x80 && text[1] <= 0x9f)
@@ -26,8 +37,8 @@ static const char *escape(const char *text, char *out, size_t capacity) {
   const unsigned char *in = (const unsigned char *)text;
   size_t len = 0;
   while (*in && capacity - len > (size_t)3 * ESCAPE_LEN) {
-    size_t count = control_len(in);
-    if (!count)
+    size_t whole = character_len(in), count = whole ? control_len(in) : 1;
+    for (size_t i = 0; !count && i < whole; i++)
       out[len++] = (char)*in++;
     for (; count; count--, len += ESCAPE_LEN)
       snprintf(out + len, capacity - len, "\\x%02x", *in++);

@@ -24,7 +24,13 @@ bool log_failure(const char *format, ...) PRINTF_LIKE(1, 2);
  * that is NULL. */
 void log_hop_failure(const char *request, const char *hop, int status, const char *reason);
 
-/* Writes text from outside, with each byte of a control character or line separator as \xNN. */
+/* The bytes of the character at `at`, or 0 if they are not UTF-8 (RFC 3629). */
+size_t character_len(const unsigned char *at);
+
+/* The bytes of the control character or line separator that `text` starts with, or 0. */
+size_t control_len(const unsigned char *text);
+
+/* Writes text from outside, with each byte of those, and each that is not UTF-8, as \xNN. */
 void write_escaped(FILE *stream, const char *text);
 
 #endif

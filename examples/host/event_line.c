@@ -81,12 +81,30 @@ yajl_gen open_line(struct host *host, const line_source *source, const char *pre
   return json;
 }
 
+/* JSON allows some control characters and line separators bare, but readers of lines split there.
+ */
+static bool print_as_one_line(const unsigned char *at) {
+  bool ok = true;
+  while (*at) {
+    size_t plain = 0;
+    while (at[plain] && !control_len(at + plain))
+      plain++;
+    ok &= fwrite(at, 1, plain, stdout) == plain;
+    at += plain;
+    size_t len = *at ? control_len(at) : 0;
+    if (len)
+      ok &= printf("\\u%04x", len == 3 ? 0x2000 + at[2] - 0x80 : at[len - 1]) > 0;
+    at += len;
+  }
+  return putchar('\n') != EOF && ok;
+}
+
 void print_line(struct host *host, const line_source *source, yajl_gen json) {
   const unsigned char *text;
   size_t len;
   yajl_gen_map_close(json);
   yajl_gen_get_buf(json, &text, &len);
-  if (printf("%s\n", (const char *)text) < 0 || fflush(stdout))
+  if (!print_as_one_line(text) || fflush(stdout))
     note_lost_line(host, source);
   yajl_gen_free(json);
 }

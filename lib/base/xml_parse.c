@@ -252,6 +252,7 @@ static parser *prepare(ngi_report *report, ngi_arena *scratch) {
     context->xml_parser->text = ngi_buffer_empty(&context->allocator);
   }
   parser *p = context->xml_parser;
+  p->report = report; /* libxml2 may call on_error() while it makes its parser */
   if (!is_reusable(p) || xmlCtxtResetPush(p->libxml, NULL, 0, NULL, NULL) != 0) {
     xmlSAXHandler events = {.initialized = XML_SAX2_MAGIC,
                             .startElementNs = on_start,
@@ -270,7 +271,6 @@ static parser *prepare(ngi_report *report, ngi_arena *scratch) {
     /* This also overrides the process-wide defaults, which the host may have changed. */
     xmlCtxtUseOptions(p->libxml, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
   }
-  p->report = report;
   p->scratch = scratch;
   p->root = p->open = p->closed = NULL;
   p->text.len = p->depth = p->bindings_in_scope = 0;

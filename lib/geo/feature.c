@@ -4,6 +4,9 @@
 #include "codec/civic/civic.h"
 #include "codec/service.h"
 
+/* A Shapefile cuts the names of its fields to this. */
+enum { SHAPEFILE_NAME_LEN = 10 };
+
 typedef struct filling {
   ngi_report *report;
   const ngi_json *properties;
@@ -26,7 +29,21 @@ static ngi_slice text_of(const ngi_json *value) {
   return text;
 }
 
+/* In a format that has no lists, GDAL writes one as "(2:a,b)". */
+static bool is_flattened_list(ngi_slice text) {
+  size_t at = 1;
+  while (at < text.len && ngi_is_digit(text.data[at]))
+    at++;
+  return at > 1 && at < text.len && text.data[0] == '(' && text.data[at] == ':' &&
+         text.data[text.len - 1] == ')';
+}
+
 static bool check_text(filling *f, ngi_slice name, ngi_slice text) {
+  if (is_flattened_list(text))
+    return ngi_reject(f->report, NG112_ERR_INVALID, 0,
+                      "the property \"%.*s\" is a list that a conversion has made into text. Give "
+                      "it one value, or make a feature for each",
+                      NGI_QUOTE(name));
   if (!ngi_is_utf8(text))
     return ngi_reject(f->report, NG112_ERR_INVALID, 0,
                       "the property \"%.*s\" is not UTF-8. If the file is in Windows-1252 or "
@@ -108,7 +125,12 @@ static const char *plain(filling *f, const ngi_json *value) {
 }
 
 static const char *fill(filling *f, const char *template, const char *property, const char *what) {
-  return template ? expand(f, template, what, false) : plain(f, member(f->properties, property));
+  if (template)
+    return expand(f, template, what, false);
+  const ngi_json *value = member(f->properties, property);
+  if (!value && strlen(property) > SHAPEFILE_NAME_LEN)
+    value = ngi_json_member(f->properties, (ngi_slice){property, SHAPEFILE_NAME_LEN});
+  return plain(f, value);
 }
 
 static void add_uri(filling *f, const char *uri, ng112_area *area) {
@@ -147,9 +169,17 @@ static void add_element(filling *f, const ngi_json *element, ng112_civic *civic)
                        NGI_QUOTE(element->key));
 }
 
+/* An empty cell of a table comes as null or as "". */
+static const ngi_json *civic_in(const ngi_json *properties) {
+  const ngi_json *given = member(properties, "civic");
+  bool is_empty = !given || given->kind == NGI_JSON_NULL ||
+                  (given->kind == NGI_JSON_STRING && !text_of(given).len);
+  return is_empty ? NULL : given;
+}
+
 static void fill_civic(filling *f, const ng112_civic *templates, ng112_area *area) {
-  const ngi_json *given = member(f->properties, "civic");
-  if (!templates && (!given || given->kind == NGI_JSON_NULL))
+  const ngi_json *given = civic_in(f->properties);
+  if (!templates && !given)
     return;
   ng112_civic *civic = ngi_arena_sized(f->report->arena, sizeof *civic);
   if (!(area->civic = civic))
@@ -169,12 +199,24 @@ static void fill_civic(filling *f, const ng112_civic *templates, ng112_area *are
   }
 }
 
+static bool names_another_service(const ngi_json *value) {
+  for (const ngi_json *item = value->kind == NGI_JSON_ARRAY ? value->children : NULL; item;
+       item = item->next)
+    if (names_another_service(item))
+      return true;
+  ngi_slice text = text_of(value);
+  if (is_flattened_list(text)) {
+    text.len--;
+    text = ngi_slice_from(text, strcspn(text.data, ":") + 1);
+  }
+  return ngi_starts_nocase(text, "urn:service:") && !ngi_slice_is_nocase(text, NGI_SERVICE_SOS);
+}
+
 /* Under the default service, a fire brigade's area would take every kind of call. */
 static void check_no_other_service(filling *f) {
   for (const ngi_json *other = f->properties ? f->properties->children : NULL; other;
        other = other->next) {
-    ngi_slice text = text_of(other);
-    if (ngi_starts_nocase(text, "urn:service:") && !ngi_slice_is_nocase(text, NGI_SERVICE_SOS)) {
+    if (names_another_service(other)) {
       ngi_report_failure(f->report, NG112_ERR_INVALID, 0,
                          "it has no \"service\", but \"%.*s\" holds one. Rename that, or give the "
                          "service as the template {%.*s}",
@@ -185,8 +227,7 @@ static void check_no_other_service(filling *f) {
 }
 
 bool ngi_feature_has_civic(const ng112_area *templates, const ngi_json *feature) {
-  const ngi_json *given = member(member(feature, "properties"), "civic");
-  return templates->civic || (given && given->kind != NGI_JSON_NULL);
+  return templates->civic || civic_in(member(feature, "properties"));
 }
 
 bool ngi_feature_area(ngi_report *report, const ng112_area *templates, const ngi_json *feature,

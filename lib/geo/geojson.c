@@ -31,18 +31,26 @@ static ngi_slice type_of(const ngi_json *object) {
   return type ? type->text : ngi_slice_of(NULL);
 }
 
-/* The "crs" member of 2008, which GDAL and QGIS still write. ETRS89 (4258) and France's RGF93
- * (4171) are within a metre of WGS84. */
+/* The "crs" member of 2008, which GDAL and QGIS still write. ETRS89 (4258, 4937) and
+ * France's RGF93 (4171, 4965, 9777, 9782) are within a metre of WGS84. */
 static bool check_crs(ngi_report *report, const ngi_json *object) {
-  static const char *const accepted[] = {"CRS84", "CRS84h", "4326", "4979", "4258", "4171"};
+  static const char *const accepted[] = {"CRS84", "CRS84h", "4326", "4979", "4258",
+                                         "4937",  "4171",   "4965", "9777", "9782"};
   const ngi_json *properties = member(member(object, "crs"), "properties");
   const ngi_json *name = member(properties, "name");
   if (!name && !(name = member(properties, "code")))
     return true;
   ngi_slice code = name->text;
-  for (size_t i = 0; i < name->text.len; i++)
-    if (name->text.data[i] == ':' || name->text.data[i] == '/')
-      code = ngi_slice_from(name->text, i + 1);
+  /* With heights it is "urn:ogc:def:crs,crs:EPSG::4326,crs:EPSG::5773"; the first one counts. */
+  const char *first = strstr(name->text.data, ",crs:");
+  if (first)
+    code = (ngi_slice){first + 1, strcspn(first + 1, ",")};
+  for (size_t i = code.len; i-- > 0;) {
+    if (code.data[i] == ':' || code.data[i] == '/') {
+      code = ngi_slice_from(code, i + 1);
+      break;
+    }
+  }
   for (size_t i = 0; i < NGI_COUNT(accepted); i++)
     if (ngi_slice_is_nocase(code, accepted[i]))
       return true;
@@ -193,6 +201,7 @@ static bool feed_start(reader *r) {
       {"PK\x03\x04", 4, "a zip archive; unpack it first"},
       {"\0\0\x27\x0A", 4, "a Shapefile. Convert it: " CONVERT},
       {"SQLi", 4, "a GeoPackage. Convert it: " CONVERT},
+      {"fgb\x03", 4, "FlatGeobuf. Convert it: " CONVERT},
       {"\x1E", 1, "a sequence of GeoJSON texts. Convert it: " CONVERT},
       {"<", 1, "XML. If it is GML or KML, convert it: " CONVERT},
   };
@@ -208,8 +217,13 @@ static bool feed_start(reader *r) {
                       "the file is in UTF-%zu, and GeoJSON must be in UTF-8. Convert it: iconv -f "
                       "UTF-%zu -t UTF-8",
                       bits, bits);
-  return ngi_json_stream_feed(
-      &r->stream, ngi_slice_from(start, ngi_starts_nocase(start, "\xEF\xBB\xBF") ? 3 : 0));
+  start = ngi_slice_from(start, ngi_starts_nocase(start, "\xEF\xBB\xBF") ? 3 : 0);
+  ngi_slice text = ngi_trim(start);
+  if (text.len && *text.data != '{' && *text.data != '[')
+    return ngi_reject(&r->builder->report, NG112_ERR_FORMAT, 0,
+                      "this is not GeoJSON, which starts with {. If it is CSV or another format "
+                      "that GDAL reads, convert it: " CONVERT);
+  return ngi_json_stream_feed(&r->stream, start);
 }
 
 void ngi_geojson_free(ng112_boundaries_builder *builder) {

@@ -95,7 +95,7 @@ static bool read_ring(session *s, const GEOSGeometry *ring, bool is_hole, ngi_fi
 static bool read_polygons(session *s, const GEOSGeometry *geometry, ngi_figure *figure) {
   int type = geometry ? GEOSGeomTypeId_r(s->geos, geometry) : -1;
   bool ok = type >= 0;
-  if (type == GEOS_POLYGON && !GEOSisEmpty_r(s->geos, geometry)) {
+  if (type == GEOS_POLYGON && GEOSisEmpty_r(s->geos, geometry) != 1) {
     ok = read_ring(s, GEOSGetExteriorRing_r(s->geos, geometry), false, figure);
     for (int i = 0; ok && i < GEOSGetNumInteriorRings_r(s->geos, geometry); i++)
       ok = read_ring(s, GEOSGetInteriorRingN_r(s->geos, geometry, i), true, figure);
@@ -201,10 +201,15 @@ static GEOSGeometry *make_strays(session *s, GEOSGeometry *const *parts, size_t 
   if (!shell)
     return NULL;
   GEOSGeometry *strays = GEOSGeom_createEmptyPolygon_r(s->geos);
-  for (size_t i = 1; i < count; i++)
-    if (!GEOSPreparedCovers_r(s->geos, shell, parts[i]) &&
-        !GEOSPreparedOverlaps_r(s->geos, shell, parts[i]))
-      strays = apply(s, GEOSUnion_r, strays, GEOSDifference_r(s->geos, parts[i], parts[0]));
+  for (size_t i = 1; strays && i < count; i++) {
+    char is_hole = GEOSPreparedCovers_r(s->geos, shell, parts[i]);
+    if (!is_hole)
+      is_hole = GEOSPreparedOverlaps_r(s->geos, shell, parts[i]);
+    /* Anything but 0 and 1 is a failure. */
+    if (is_hole != 1)
+      strays = apply(s, GEOSUnion_r, strays,
+                     is_hole ? NULL : GEOSDifference_r(s->geos, parts[i], parts[0]));
+  }
   GEOSPreparedGeom_destroy_r(s->geos, shell);
   return strays;
 }

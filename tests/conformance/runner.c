@@ -9,6 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "support/guest.h"
+
 typedef enum verdict { PASSED, FAILED, NOT_BUILT, SKIPPED, VERDICTS } verdict;
 
 enum { EXIT_SKIP = 77, EXIT_USAGE = 2 };
@@ -27,8 +29,8 @@ static verdict run_test(const purpose *entry) {
   tcase_add_test(test_case, *entry->test);
   suite_add_tcase(suite, test_case);
   SRunner *runner = srunner_create(suite);
-  srunner_run(runner, entry->id, entry->id, CK_SILENT);
-  bool passed = srunner_ntests_run(runner) == 1 && !srunner_ntests_failed(runner);
+  bool is_silent = run_in_silence(runner, entry->id, CK_SILENT);
+  bool passed = is_silent && srunner_ntests_run(runner) == 1 && !srunner_ntests_failed(runner);
   if (srunner_ntests_failed(runner)) {
     TestResult **failures = srunner_failures(runner);
     fprintf(stderr, "# %s:%d: %s\n", tr_lfile(*failures), tr_lno(*failures), tr_msg(*failures));
@@ -102,6 +104,7 @@ int main(int argc, char **argv) {
     fprintf(stderr, "no test has the id %s\n", first_unknown(ids));
     return EXIT_USAGE;
   }
+  become_odd_host_if_asked();
   int counts[VERDICTS] = {0}, total = 0;
   for (const purpose *entry = purposes; entry; entry = entry->next) {
     if (!is_chosen(entry, ids))

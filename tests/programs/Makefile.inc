@@ -21,6 +21,7 @@ PROGRAM_TESTS = \
 	tests/programs/own_stack.sh \
 	tests/programs/pemea.sh \
 	tests/programs/pemea_config.sh \
+	tests/programs/one_line.sh \
 	tests/programs/psap.sh \
 	tests/programs/psap_options.sh \
 	tests/programs/sip_client_tls.sh \

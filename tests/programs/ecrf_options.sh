@@ -48,7 +48,7 @@ refuses 1 'damaged.gz: the gzip data is damaged' "${valid[@]}" --boundaries dama
 refuses 1 'cut.json: ' "${valid[@]}" --boundaries cut.json
 refuses 1 'none.json: ' "${listen[@]}" --plain --boundaries none.json
 refuses 1 'insee' "${valid[@]}" --uri 'sip:{insee}@example.org'
-refuses 1 'a\x0ab\x1b\xc2\x9bé: No such' "${valid[@]}" --boundaries $'a\nb\e\xc2\x9bé'
+refuses 1 'a\x0ab\x1b\xc2\x9bé\x85: No such' "${valid[@]}" --boundaries $'a\nb\e\xc2\x9bé\x85'
 
 start_ecrf defaults --plain --boundaries west.json --boundaries east.json.gz --mapping-lifetime 0
 answer=$(find_service "$(point 2.5)" | post defaults)

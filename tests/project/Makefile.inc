@@ -1,6 +1,7 @@
 PROJECT_TESTS = \
 	tests/project/bootstrap.sh \
 	tests/project/headers.sh \
+	tests/project/imports.sh \
 	tests/project/install.sh \
 	tests/project/layers.sh \
 	tests/project/manual.sh
@@ -13,3 +14,17 @@ lint:
 	@$(TEST_ENV) bash $(srcdir)/tests/project/lint.sh -std=c11 -Iinclude -Ilib -Itests -Iexamples \
 		-D_XOPEN_SOURCE=700 -DPACKAGE_VERSION='"$(PACKAGE_VERSION)"' $(DEPS_CFLAGS) $(CHECK_CFLAGS) \
 		$(EXAMPLES_CFLAGS) $(SIP_PARSERS_CFLAGS)
+
+# For a build with --coverage, such as `./bootstrap coverage` makes. It reports after a failed test
+# too. Objects lie in .libs, from where gcov finds no source, so gcovr is told where make ran.
+.PHONY: coverage
+coverage:
+	@case '$(CFLAGS)' in *--coverage*) ;; *) \
+		echo 'This build has no --coverage. Run ./bootstrap coverage.' >&2; exit 1 ;; esac
+	@find . -name '*.gcda' -delete
+	@$(MKDIR_P) coverage
+	@$(MAKE) $(AM_MAKEFLAGS) check; status=$$?; \
+	gcovr --root '$(abs_top_srcdir)' --filter '$(abs_top_srcdir)/lib/' --object-directory . \
+		--gcov-ignore-parse-errors --print-summary --output coverage/lines.txt \
+		--html-details coverage/index.html '$(abs_top_builddir)/lib' && \
+	echo 'For each file: $(abs_top_builddir)/coverage/index.html' && exit $$status

@@ -10,6 +10,7 @@ tests_libsupport_la_SOURCES = \
 	tests/support/allocator.c tests/support/allocator.h \
 	tests/support/asker.c tests/support/asker.h \
 	tests/support/esrp_wire.c tests/support/esrp_wire.h \
+	tests/support/guest.c tests/support/guest.h \
 	tests/support/ims_core.c tests/support/ims_core.h \
 	tests/support/lis_wire.c tests/support/lis_wire.h \
 	tests/support/lost_wire.c tests/support/lost_wire.h \

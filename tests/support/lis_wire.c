@@ -16,8 +16,8 @@ int provision(ng112_lis *lis, const char *uri, const char *place, const char *ci
   ng112_shape circle = {sizeof circle, NG112_SHAPE_CIRCLE, .radius = 30};
   if (place) {
     char *rest;
-    circle.lat = strtod(place, &rest);
-    circle.lon = strtod(rest, NULL);
+    circle.lat = read_number(place, &rest);
+    circle.lon = read_number(rest, NULL);
   }
   ng112_civic civic = {sizeof civic, .country = "FR", .a3 = city};
   ng112_location location = {sizeof location, .shape = place ? &circle : NULL,

@@ -87,8 +87,8 @@ const char *path_of(const char *message) {
 
 static bool read_position(char **text, ng112_position *position) {
   const char *start = *text;
-  position->lat = strtod(*text, text);
-  position->lon = strtod(*text, text);
+  position->lat = read_number(*text, text);
+  position->lon = read_number(*text, text);
   return *text != start;
 }
 

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "support/guest.h"
+
 static const char *base_name(const char *path) {
   const char *slash = strrchr(path, '/');
   return slash ? slash + 1 : path;
@@ -13,6 +15,7 @@ int main(int argc, char **argv) {
   const char *ci = getenv("CI"), *file = "";
   bool may_skip = !ci || strcmp(ci, "true") != 0;
   int not_run = 0;
+  become_odd_host_if_asked();
   Suite *suite = suite_create(argc ? base_name(argv[0]) : "tests");
   TCase *test_case = NULL;
   for (const test_entry *entry = test_entries(); entry; entry = entry->next) {
@@ -33,8 +36,8 @@ int main(int argc, char **argv) {
   }
   fflush(stdout);
   SRunner *runner = srunner_create(suite);
-  srunner_run_all(runner, CK_ENV);
-  int failed = srunner_ntests_failed(runner);
+  bool is_silent = run_in_silence(runner, NULL, CK_ENV);
+  bool failed = srunner_ntests_failed(runner) || !is_silent;
   srunner_free(runner);
   return failed || (not_run && !may_skip) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -1,5 +1,6 @@
 #include "support/test.h"
 
+#include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -54,7 +55,23 @@ void *keep(void *memory) {
   return memory;
 }
 
+/* Gives the locale to go back to. */
+static locale_t use_decimal_point(void) {
+  static locale_t plain;
+  if (!plain)
+    plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  return uselocale(plain);
+}
+
+double read_number(const char *text, char **end) {
+  locale_t usual = use_decimal_point();
+  double value = strtod(text, end);
+  uselocale(usual);
+  return value;
+}
+
 char *format(const char *pattern, ...) {
+  locale_t usual = use_decimal_point();
   va_list arguments;
   va_start(arguments, pattern);
   size_t size = (size_t)vsnprintf(NULL, 0, pattern, arguments) + 1;
@@ -63,6 +80,7 @@ char *format(const char *pattern, ...) {
   va_start(arguments, pattern);
   vsnprintf(text, size, pattern, arguments);
   va_end(arguments);
+  uselocale(usual);
   return text;
 }
 

@@ -46,6 +46,8 @@ void test_add_fixture(TCase *test_case);
 
 /* Frees `memory` with free() when the test ends, and returns it. */
 void *keep(void *memory);
+/* As strtod(). Here and in format(), the decimal sign is a point in any locale. */
+double read_number(const char *text, char **end);
 /* Kept text. */
 char *format(const char *pattern, ...) __attribute__((format(printf, 1, 2)));
 

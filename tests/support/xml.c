@@ -50,6 +50,7 @@ bool is_valid(const char *xml, bool strict) {
   close(file);
   pid_t child = fork();
   if (!child) {
+    dup2(STDOUT_FILENO, STDERR_FILENO);
     dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
     execlp("sh", "sh", script, strict ? "--strict" : path, strict ? path : NULL, (char *)NULL);
     _exit(2);

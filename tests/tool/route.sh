@@ -26,6 +26,11 @@ check_equal 'the SVG has both areas' 2 "$(svg 'count(//*[local-name()="title"])'
 check_equal 'and the shape' 1 "$(svg 'count(//*[@id="shape"])')"
 check_equal 'a name stays text in it' '<West> & co' "$(svg 'string(//*[@font-weight="bold"])')"
 
+collection "$(area odd 2 '"displayName": "]]></text>\r\n<a b=\"\u2028&lt;"')" >odd.geojson
+run route --boundaries odd.geojson --svg map.svg border.xml
+check_equal 'whatever it holds' $'0 ]]></text> <a b="\xe2\x80\xa8&lt;' \
+  "$(svg 'concat(count(//*[local-name()="a"]), " ", //*[@font-weight="bold"])')"
+
 route < <(presence "$(tuple a "$(circle 48.5 2.5 10)")" \
   "<dm:device id='b'>$(geopriv "$(circle 48.5 3.5 10)")<dm:deviceID>mac:1</dm:deviceID></dm:device>")
 check_equal "a device's location goes before a tuple's" sip:east@example.org "${out%%$'\n'*}"

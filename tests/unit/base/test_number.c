@@ -1,7 +1,6 @@
 #include "support/test.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/number.h"
@@ -10,7 +9,7 @@
 enum { ROUNDS = 30000 };
 
 static void check_parse(const char *text) {
-  double value = -1, expected = strtod(text, NULL);
+  double value = -1, expected = read_number(text, NULL);
   bool ok = ngi_number_parse(ngi_slice_of(text), &value);
   if (ok != (bool)isfinite(expected) || (ok && value != expected))
     ck_abort_msg("%.80s is read as %.17g, not %.17g", text, value, expected);
@@ -60,7 +59,7 @@ TEST(random_doubles_are_written_so_that_strtod_gets_them_back) {
     if (round % 2)
       memcpy(&value, &bits, sizeof value);
     ngi_number_text number = ngi_number_format(isfinite(value) ? value : 0);
-    if (isfinite(value) && strtod(number.text, NULL) != value)
+    if (isfinite(value) && read_number(number.text, NULL) != value)
       ck_abort_msg("%.17g is written as %s", value, number.text);
   }
 }
@@ -69,8 +68,7 @@ TEST(short_decimals_are_written_as_printf_writes_them) {
   uint64_t state = 3;
   for (int round = 0; round < ROUNDS; round++) {
     double value = ((double)(next_random(&state) % 3600000000U) - 18e8) / 1e7;
-    char expected[32];
-    snprintf(expected, sizeof expected, "%.10g", value);
+    const char *expected = format("%.10g", value);
     ngi_number_text number = ngi_number_format(value);
     if (fabs(value) >= 1e-4 && strcmp(number.text, expected) != 0)
       ck_abort_msg("%s is written as %s", expected, number.text);

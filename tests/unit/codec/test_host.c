@@ -1,15 +1,10 @@
 /* Whatever the host is like: older, newer, short of memory, or in another country. */
 #include "unit/codec/messages.h"
 
-#include <ftw.h>
-#include <locale.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <sys/wait.h>
-#include <time.h>
-#include <unistd.h>
 
 #include "support/allocator.h"
+#include "support/guest.h"
 
 TEST(a_shorter_struct_is_read_no_further_than_its_size) {
   const ng112_civic whole = {offsetof(ng112_civic, a2), .country = "AT", .a1 = "Tirol",
@@ -115,40 +110,8 @@ TEST_EACH(each_allocation_may_fail, rich) {
   fail_each_allocation(go_round_again_after_a_failure, texts);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
-  (void)status, (void)kind, (void)place;
-  return remove(path);
-}
-
-/* Builds a locale of its own, since few machines have one with a decimal comma. */
-static void use_decimal_comma(void) {
-  const char *temporary = getenv("TMPDIR");
-  char *folder = mkdtemp(format("%s/ng112-locale-XXXXXX", temporary ? temporary : "/tmp"));
-  ck_assert_ptr_nonnull(folder);
-  const char *source = format("%s/source", folder), *target = format("%s/comma", folder);
-  FILE *file = fopen(source, "w");
-  ck_assert_ptr_nonnull(file);
-  fputs("LC_NUMERIC\ndecimal_point \",\"\nthousands_sep \".\"\ngrouping 3\nEND LC_NUMERIC\n", file);
-  fclose(file);
-  pid_t child = fork();
-  if (!child) {
-    execlp("localedef", "localedef", "--quiet", "-c", "-i", source, target, (char *)NULL);
-    _exit(127);
-  }
-  waitpid(child, NULL, 0);
-  setenv("LOCPATH", folder, 1);
-  setlocale(LC_NUMERIC, "comma");
-  unsetenv("LOCPATH");
-  nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
-}
-
 TEST(the_locale_and_the_time_zone_change_nothing) {
-  if (!setlocale(LC_NUMERIC, "de_DE.UTF-8"))
-    use_decimal_comma();
-  ck_assert_msg(strcmp(format("%.1f", 0.5), "0,5") == 0,
-                "this test needs de_DE.UTF-8 or localedef");
-  setenv("TZ", "XXX-12:45", 1);
-  tzset();
+  ck_assert_msg(become_odd_host(), "this test needs de_DE.UTF-8 or localedef");
   const ng112_message *message = decode(PRESENCE("<tuple id='t'><status>" GEOPRIV(
       POINT("48.2 16.370000000000005 1.5e-30")) "</status><timestamp>2026-01-01T12:00:00</"
                                                 "timestamp></tuple>"));
@@ -158,6 +121,4 @@ TEST(the_locale_and_the_time_zone_change_nothing) {
   const char *xml = assert_stable(message);
   assert_xpath(xml, "//gml:pos", "48.2 16.370000000000005 1.5e-30");
   assert_xpath(xml, "//pidf:timestamp", "2026-01-01T12:00:00Z");
-  setlocale(LC_NUMERIC, "C");
-  unsetenv("TZ");
 }

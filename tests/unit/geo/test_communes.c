@@ -29,7 +29,7 @@ SHARED_TEST(the_communes_load_with_one_repair_and_give_the_shares_of_the_cases) 
   char *cases = read_file(shared_path("cases/routing-communes.tsv"), NULL);
   for (routing_case row; routing_case_next(&cases, &row); count++) {
     double share = share_of(set, &row);
-    ck_assert_msg(fabs(share - strtod(row.share, NULL)) <= 0.005, "%s %s %s %s: %.4f, not %s",
+    ck_assert_msg(fabs(share - read_number(row.share, NULL)) <= 0.005, "%s %s %s %s: %.4f, not %s",
                   row.shape, row.lat, row.lon, row.parameters, share, row.share);
   }
   ck_assert_uint_eq(count, 10000);

@@ -41,6 +41,9 @@ static const map_case sound[] = {
      .spots = IN_SQUARE},
     {WITH_CRS("urn:ogc:def:crs:EPSG::4326", SQUARE), .spots = IN_SQUARE},
     {WITH_CRS("http://www.opengis.net/def/crs/EPSG/0/4258", SQUARE), .spots = IN_SQUARE},
+    {WITH_CRS("urn:ogc:def:crs:EPSG::4937", SQUARE), .spots = IN_SQUARE},
+    {WITH_CRS("urn:ogc:def:crs:EPSG::9777", SQUARE), .spots = IN_SQUARE},
+    {WITH_CRS("urn:ogc:def:crs,crs:EPSG::4326,crs:EPSG::5773", SQUARE), .spots = IN_SQUARE},
     /* The layout of GDAL's writer, which QGIS uses too. */
     {"{\n'type': 'FeatureCollection',\n'name': 'areas',\n"
      "'crs': { 'type': 'name', 'properties': { 'name': 'urn:ogc:def:crs:OGC:1.3:CRS84' } },\n"
@@ -128,6 +131,8 @@ static const struct {
      NG112_ERR_CRS, "line 3: feature 2 (uri=sip:b): [837321.5, 6565642]", CONVERT},
     {AREA("a", BOX(35, 139, 36, 140)), NG112_ERR_CRS, "[35, 139] is not a longitude and", CONVERT},
     {WITH_CRS("urn:ogc:def:crs:EPSG::2154", SQUARE), NG112_ERR_CRS, "EPSG::2154", CONVERT},
+    {WITH_CRS("urn:ogc:def:crs,crs:EPSG::4230,crs:EPSG::5773", SQUARE), NG112_ERR_CRS, "4230",
+     CONVERT},
     /* ED50 is in degrees too, but about 100 m away. */
     {"{'features':[" AREA("a", SQUARE) "],'crs':{'type':'EPSG','properties':{'code':4230}}}",
      NG112_ERR_CRS, "4230", CONVERT},
@@ -160,6 +165,8 @@ static const struct {
     {"[]", NG112_ERR_FORMAT, "no GeoJSON", ""},
     {"<kml/>", NG112_ERR_FORMAT, "XML", CONVERT},
     {"SQLite format 3", NG112_ERR_FORMAT, "GeoPackage", CONVERT},
+    {"fgb\x03", NG112_ERR_FORMAT, "FlatGeobuf", CONVERT},
+    {"\xEF\xBB\xBFWKT,uri\n", NG112_ERR_FORMAT, "CSV", CONVERT},
     {"PK\x03\x04", NG112_ERR_FORMAT, "zip", "unpack"},
     {"\x1F\x8B", NG112_ERR_FORMAT, "gzip", "decompress"},
 };

@@ -111,6 +111,12 @@ static const struct {
     {URI "'civic':{'country':'FR','PC':[]}", NULL, "\"PC\" in \"civic\" is blank", "Fill it in"},
     {URI "'service':'urn:service:sos.fire,urn:service:sos.gas'", NULL, "is a list", "for each"},
     {URI "'ServiceURN':'urn:service:sos.fire'", NULL, "\"ServiceURN\" holds one", "{ServiceURN}"},
+    {URI "'urns':['urn:service:sos','urn:service:sos.fire']", NULL, "\"urns\" holds one", "Rename"},
+    /* Lists as ogr2ogr leaves them in a GeoPackage. */
+    {URI "'urns':'(1:urn:service:sos.fire)'", NULL, "\"urns\" holds one", "Rename"},
+    {"'uri':'(2:sip:a,xmpp:a)'", NULL, "\"uri\" is a list", "one value"},
+    {URI "'zip':'(2:69001,69002)'", TEMPLATES(.civic = ADDRESS(.country = "FR", .pc = "{zip}")),
+     "\"zip\" is a list", "a feature for each"},
     {"", TEMPLATES(.uri = "sip:{code@example.org"), "sip:{code@example.org", "brace"},
     {"", TEMPLATES(.uri = "sip:a", .display_name = "{}"), "\"{}\"", "brace"},
     {"", TEMPLATES(.uri = "sip:a", .civic = ADDRESS(.a3 = "nom}")), "nom}", "brace"},
@@ -131,6 +137,16 @@ TEST(a_service_under_another_name_is_no_error_where_it_is_plain_what_is_meant) {
   ck_assert_str_eq(area_at(told, 0)->service, "urn:service:sos");
   ng112_boundaries_free(by_default);
   ng112_boundaries_free(told);
+}
+
+TEST(a_table_that_has_been_a_shapefile_loses_nothing) {
+  ng112_boundaries *set = load(feature_with("'URI':'sip:a','DISPLAYNAM':'Ain (1:1)',"
+                                            "'serviceNum':112.0,'civic':'','NOTE':'R\xE9union'"),
+                               NULL);
+  ck_assert_str_eq(area_at(set, 0)->display_name, "Ain (1:1)");
+  ck_assert_str_eq(area_at(set, 0)->service_number, "112");
+  ck_assert_ptr_null(area_at(set, 0)->civic);
+  ng112_boundaries_free(set);
 }
 
 TEST(the_id_of_the_feature_serves_where_no_property_gives_one) {
