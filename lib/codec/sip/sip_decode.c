@@ -17,9 +17,13 @@ static size_t mark_len(ngi_slice bytes) {
   return ngi_starts_nocase(bytes, "\xEF\xBB\xBF") ? 3 : 0;
 }
 
+/* Past a byte-order mark, and lines that are empty or hold only blanks. */
 static size_t start_of(ngi_slice bytes) {
-  size_t mark = mark_len(bytes);
-  return mark + ngi_sip_blank_len(ngi_slice_from(bytes, mark));
+  size_t start = mark_len(bytes);
+  for (size_t at = start; at < bytes.len && ngi_is_space(bytes.data[at]); at++)
+    if (bytes.data[at] == '\n')
+      start = at + 1;
+  return start + ngi_sip_blank_len(ngi_slice_from(bytes, start));
 }
 
 static bool is_version(ngi_slice word) {
