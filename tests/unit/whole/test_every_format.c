@@ -1,5 +1,4 @@
 /* What holds for every format, on samples that together reach each text field of the tables. */
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "codec/aml/aml.h"
@@ -268,7 +267,6 @@ TEST(no_text_field_of_any_table_breaks_out) {
   }
   for (size_t j = 0; j < COUNT(roots); j++)
     ck_assert_str_eq(missed_in(roots[j].record, 0), "");
-  printf("# %zu fields\n", reached_count);
 }
 
 /* The JSON view is a way in too, and there a text can hold a NUL. */

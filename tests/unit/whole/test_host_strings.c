@@ -4,7 +4,6 @@
 #include "support/pemea_wire.h"
 #include "unit/whole/country.h"
 #include "unit/whole/injection.h"
-#include <stdio.h>
 
 static int whole_call(void) {
   caller *who;
@@ -259,6 +258,5 @@ TEST_EACH(no_text_of_a_host_breaks_out, scenes) {
     }
     nth++;
   }
-  printf("# scene %d: %d\n", _i, nth - 1);
   ck_assert_int_gt(nth, 5);
 }
