@@ -50,7 +50,9 @@ typedef enum ng112_pemea_event_type {
   NG112_PEMEA_REFUSED = 1,
   NG112_PEMEA_FORWARDED = 2,    /* PSP, ASP: an EDS is on its way to `peer` */
   NG112_PEMEA_ACKNOWLEDGED = 3, /* `peer` answered an EDS with the EDR `message` */
-  NG112_PEMEA_HOP_FAILED = 4,   /* `peer` did not take it: `error`, any `status` and `message` */
+  /* `peer` did not take it: `error`, any `status` and `message`. At an AP, `peer` may have posted
+   * that about a call which is bound, or goes by another neighbour. */
+  NG112_PEMEA_HOP_FAILED = 4,
   /* The EDS went no further, for the error `message`. At an AP, `peer` may have posted that. */
   NG112_PEMEA_FAILED = 5,
   NG112_PEMEA_ERROR_POSTED = 6, /* PSP, ASP: that error reached the AP, or `error` */
@@ -114,6 +116,10 @@ typedef struct ng112_pemea_settings {
   int32_t no_location_update; /* terminating: does not claim that capability */
   size_t max_calls;           /* kept or being forwarded; default 100,000 */
   size_t max_message_size;    /* bytes; default 256 KiB */
+  /* How long it repeats a request of its own to the AP, after no answer, 408, 429 or 5xx. Default
+   * 30; negative: never. */
+  int32_t retry_s;
+  int32_t reserved;
 } ng112_pemea_settings;
 
 /* The role lives as long as the node, which needs http_respond, http_send and get_random. Until it
@@ -140,9 +146,9 @@ NG112_API int ng112_pemea_set_entities(ng112_pemea_node *pemea,
 /* For a PSP or ASP; replaces both, and either may be NULL. It takes its own hold on the set.
  *
  * An EDS goes to the URI of its location's area or, if there is none or that fails, to
- * `default_route`. An http or https URI stands for the entity with that host as its name, or with
- * that scheme, host and port in its URL. At a PSP, its own URL or a URI of another scheme stands
- * for a PSAP that is no PEMEA node: the PSP terminates the EDS. */
+ * `default_route`. An http or https URI stands for the entity with that URL, else with its scheme,
+ * host and port, else with its host as name. At a PSP, its own URL or a URI of another scheme
+ * stands for a PSAP that is no PEMEA node: the PSP terminates the EDS. */
 NG112_API int ng112_pemea_set_routes(ng112_pemea_node *pemea, const ng112_boundaries *boundaries,
                                      const char *default_route);
 

@@ -156,20 +156,16 @@ static int make_eds(ngi_pemea_case *call, const ng112_pemea_emergency *emergency
                          : ngi_report_status(&p.report);
 }
 
-static bool is_own_psp(const ng112_pemea_entity *entity) {
-  return entity->role == NG112_PEMEA_PSP && entity->is_neighbour;
-}
-
 static int choose_psps(ngi_pemea_case *call) {
   const ngi_pemea_entities *list = call->pemea->entities;
   ng112_context *context = call->pemea->node->context;
   size_t count = 0;
   for (size_t i = 0; list && i < list->count; i++)
-    count += is_own_psp(&list->all[i]);
+    count += ngi_pemea_may_send_to(call->pemea, &list->all[i]);
   if (!count)
     return ngi_fail(context, NG112_ERR_NOT_FOUND, "no neighbour PSP is in the entity list");
   for (const ng112_pemea_entity *psp = list->all; call->target_count < count; psp++)
-    if (is_own_psp(psp) &&
+    if (ngi_pemea_may_send_to(call->pemea, psp) &&
         !ngi_pemea_add_target(call, (ngi_pemea_target){psp->name, psp->url, psp->role}, count))
       return ngi_fail_nomem(context);
   return 0;

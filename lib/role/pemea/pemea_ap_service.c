@@ -17,10 +17,13 @@ static const char *why_not(const ngi_pemea_link *link, const ng112_pemea_entity 
 
 static void refuse_body(ng112_pemea_node *pemea, uint64_t id, const ng112_http_request *request,
                         int error) {
+  char room[NGI_MESSAGE_SIZE];
   if (error == NG112_ERR_NOMEM)
     ngi_pemea_refuse(pemea, id, request, 503, "out of memory");
   else
-    ngi_pemea_refuse(pemea, id, request, 400, "the body is not the message that this URI takes");
+    ngi_pemea_refuse(pemea, id, request, 400,
+                     ngi_pemea_why_unread(pemea, error, room,
+                                          "the body is not the message that this URI takes"));
 }
 
 /* NULL once it has refused the request. */
@@ -46,14 +49,8 @@ static void take_error(ngi_pemea_case *call, uint64_t id, const ng112_http_reque
   ng112_pemea *error = read_post(call->pemea, id, request, NG112_PEMEA_ERROR);
   if (!error)
     return;
-  /* A node that heard no receipt may report an EDS that has arrived. */
-  if (call->view.state != NG112_PEMEA_CALL_BOUND)
-    call->view.state = NG112_PEMEA_CALL_FAILED;
-  accept_post(call, id,
-              (ng112_pemea_event){.type = NG112_PEMEA_FAILED,
-                                  .reason = "a node could not pass the EDS on",
-                                  .peer = request->peer_name,
-                                  .message = error});
+  ngi_node_respond(call->pemea->node, id, 200, NULL, ngi_slice_of(NULL));
+  ngi_pemea_take_posted_error(call, request->peer_name, error);
   ng112_pemea_free(error);
 }
 

@@ -53,10 +53,12 @@ void ngi_pemea_end(ngi_pemea_case *gone, int status, const char *reason) {
   pemea->call_count -= gone->is_call;
   ngi_table_remove(&pemea->cases, &gone->entry);
   ngi_timer_stop(&pemea->node->timers, &gone->idle);
+  ngi_timer_stop(&pemea->node->timers, &gone->retry.timer);
   ngi_exchange_cancel(&gone->exchange);
   for (ngi_pemea_link *link = gone->links; link; link = link->next) {
     if (link->url)
       ngi_table_remove(&pemea->links, &link->entry);
+    ngi_timer_stop(&pemea->node->timers, &link->retry.timer);
     ngi_exchange_cancel(&link->exchange);
     ngi_pemea_answer_waiters(link);
   }
@@ -235,4 +237,27 @@ ng112_pemea_event ngi_pemea_outcome(const ng112_pemea_node *pemea, ng112_pemea_e
     event.reason = "its answer is over max_message_size";
   }
   return event;
+}
+
+bool ngi_pemea_may_pass(const ng112_pemea_event *outcome) {
+  return outcome->error == NG112_ERR_TRANSPORT || outcome->error == NG112_ERR_TIMEOUT ||
+         outcome->status == 408 || outcome->status == 429 || outcome->status / 100 == 5;
+}
+
+bool ngi_pemea_retry_later(ngi_pemea_case *owner, ngi_pemea_retry *retry,
+                           const ng112_pemea_event *outcome, void (*again)(ngi_timer *timer)) {
+  ng112_node *node = owner->pemea->node;
+  ng112_ticks now = ngi_node_now(node);
+  if (!retry->pause) {
+    retry->pause = NGI_SECOND / 2;
+    retry->until = now + owner->pemea->settings.retry_s * NGI_SECOND;
+  } else if (retry->pause < 4 * NGI_SECOND) {
+    retry->pause *= 2;
+  }
+  if (owner->is_over || !ngi_pemea_may_pass(outcome) || now + retry->pause > retry->until) {
+    retry->pause = 0;
+    return false;
+  }
+  ngi_timer_start(&node->timers, &retry->timer, now + retry->pause, again);
+  return true;
 }

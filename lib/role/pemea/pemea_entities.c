@@ -21,9 +21,22 @@ static bool is_at_name(const char *url, const ng112_pemea_entity *entity) {
   return ngi_slice_is_nocase(ngi_url_host(url), entity->name);
 }
 
-bool ngi_pemea_is_entity(const char *uri, const ng112_pemea_entity *entity) {
-  return is_sound(uri) ? is_at_name(uri, entity) || is_at_url(uri, entity)
-                       : ngi_equal_nocase(uri, entity->name);
+/* Entities may share a host, or a host and port. */
+static int fit_of_url(const char *url, const ng112_pemea_entity *entity) {
+  int by_url = !is_at_url(url, entity) ? 0 : ngi_equal_nocase(url, entity->url) ? 4 : 2;
+  return by_url + is_at_name(url, entity);
+}
+
+int ngi_pemea_fit(const char *uri, const ng112_pemea_entity *entity) {
+  return is_sound(uri) ? fit_of_url(uri, entity) : ngi_equal_nocase(uri, entity->name);
+}
+
+bool ngi_pemea_may_send_to(const ng112_pemea_node *pemea, const ng112_pemea_entity *next) {
+  ng112_pemea_role own = pemea->settings.role;
+  if (own == NG112_PEMEA_AP)
+    return next->role == NG112_PEMEA_PSP && next->is_neighbour;
+  return next->role == NG112_PEMEA_PSP || next->role == NG112_PEMEA_ASP ||
+         (next->role == NG112_PEMEA_PSAP && own == NG112_PEMEA_PSP && next->is_neighbour);
 }
 
 static const ng112_pemea_entity *find_named(const ngi_pemea_entities *list, const char *name) {
@@ -51,17 +64,18 @@ const ng112_pemea_entity *ngi_pemea_ap_at(const ng112_pemea_node *pemea, const c
 }
 
 const ng112_pemea_entity *ngi_pemea_entity_at(const ng112_pemea_node *pemea, const char *url) {
-  const ng112_pemea_entity *by_url = NULL;
-  if (!pemea->entities || !is_sound(url))
-    return NULL;
-  for (size_t i = 0; i < pemea->entities->count; i++) {
+  const ng112_pemea_entity *best = NULL;
+  int best_fit = 0;
+  bool is_url = is_sound(url);
+  for (size_t i = 0; pemea->entities && i < pemea->entities->count; i++) {
     const ng112_pemea_entity *entity = &pemea->entities->all[i];
-    if (is_at_name(url, entity))
-      return entity;
-    if (!by_url && is_at_url(url, entity))
-      by_url = entity;
+    int fit = is_url ? fit_of_url(url, entity) : ngi_equal_nocase(url, entity->name);
+    if (fit > best_fit) {
+      best = entity;
+      best_fit = fit;
+    }
   }
-  return by_url;
+  return best;
 }
 
 static int add_entity(ng112_context *context, ngi_pemea_entities *list,

@@ -18,6 +18,12 @@ void ngi_pemea_refuse(ng112_pemea_node *pemea, uint64_t id, const ng112_http_req
                                             .peer = request->peer_name});
 }
 
+const char *ngi_pemea_why_unread(const ng112_pemea_node *pemea, int error,
+                                 char room[NGI_MESSAGE_SIZE], const char *otherwise) {
+  return error == NG112_ERR_FORMAT ? memcpy(room, pemea->node->context->error, NGI_MESSAGE_SIZE)
+                                   : otherwise;
+}
+
 bool ngi_pemea_check_post(ng112_pemea_node *pemea, uint64_t id, const ng112_http_request *request) {
   if (strcmp(request->method, "POST") != 0)
     ngi_node_refuse_method(pemea->node, id, "POST");
@@ -80,6 +86,8 @@ static void set_defaults(ng112_pemea_settings *settings) {
     settings->update_wait_ms = 500;
   if (!settings->call_timeout_s)
     settings->call_timeout_s = 7200;
+  if (!settings->retry_s)
+    settings->retry_s = 30;
   if (!settings->max_calls)
     settings->max_calls = 100000;
   if (!settings->max_message_size)

@@ -68,6 +68,20 @@ static void take_data(ngi_pemea_link *link, const ng112_http_response *response,
   }
 }
 
+static void on_pause_over(ngi_timer *timer) {
+  ngi_pemea_link *link = NGI_CONTAINER(timer, ngi_pemea_link, retry.timer);
+  ngi_pemea_case *call = ngi_pemea_hold(link->owner);
+  ng112_pemea_event event = {.type = event_type_of(link)};
+  /* An app that has dialled has its SIP URI, and must not dial again. */
+  if (link == call->interworking && call->is_dialled) {
+    conclude(link, event);
+  } else if ((event.error = ngi_pemea_reach_back(link))) {
+    event.reason = NOT_AN_AP;
+    conclude(link, event);
+  }
+  ngi_pemea_let_go(call);
+}
+
 static void on_answer(ngi_exchange *exchange, int error, const char *reason,
                       const ng112_http_response *response) {
   ngi_pemea_link *link = NGI_CONTAINER(exchange, ngi_pemea_link, exchange);
@@ -75,11 +89,19 @@ static void on_answer(ngi_exchange *exchange, int error, const char *reason,
   ng112_pemea_event event =
       ngi_pemea_outcome(call->pemea, event_type_of(link), error, reason, response);
   link->is_busy = false;
+  /* The host repeats what it has asked for itself. */
+  if ((link->kind == NGI_LINK_DATA || link == call->interworking) &&
+      ngi_pemea_retry_later(call, &link->retry, &event, on_pause_over)) {
+    ngi_pemea_answer_waiters(link);
+    ngi_pemea_let_go(call);
+    return;
+  }
   if (!event.error && link->kind == NGI_LINK_LOCATION)
     take_location(call, response, &event);
   else if (!event.error && link->kind == NGI_LINK_DATA)
     take_data(link, response, &event);
-  else if (event.error == NG112_ERR_REFUSED && link == call->interworking)
+  else if (event.error == NG112_ERR_REFUSED && !ngi_pemea_may_pass(&event) &&
+           link == call->interworking && !call->is_dialled)
     call->interworking = NULL;
   /* A SIP call outlives the app's data connection, and its PSAP still needs the last location. */
   if (event.status == 404 && link->kind == NGI_LINK_LOCATION && !call->interworking)
@@ -98,6 +120,7 @@ int ngi_pemea_reach_back(ngi_pemea_link *link) {
   if (link->invocation)
     body = (ngi_slice){link->invocation->data, link->invocation->len};
   link->is_busy = true;
+  ngi_timer_stop(&link->owner->pemea->node->timers, &link->retry.timer);
   ngi_pemea_request(link->owner, &link->exchange, link->remote,
                     body.len ? NGI_PEMEA_INVOCATION_MEDIA_TYPE : NULL, body, on_answer);
   return 0;
@@ -121,11 +144,15 @@ static void start_link(ngi_pemea_link *link, const ng112_pemea_event *posted) {
   conclude(link, failed);
 }
 
-static void on_posted(ngi_exchange *exchange, int error, const char *reason,
-                      const ng112_http_response *response) {
-  ngi_pemea_case *call = ngi_pemea_hold(NGI_CONTAINER(exchange, ngi_pemea_case, exchange));
-  ng112_pemea_event event =
-      ngi_pemea_outcome(call->pemea, NG112_PEMEA_BOUND, error, reason, response);
+static void on_post_due(ngi_timer *timer) {
+  ngi_pemea_case *call = ngi_pemea_hold(NGI_CONTAINER(timer, ngi_pemea_case, retry.timer));
+  ngi_pemea_post_capabilities(call);
+  ngi_pemea_let_go(call);
+}
+
+static void settle_post(ngi_pemea_case *call, ng112_pemea_event event) {
+  if (ngi_pemea_retry_later(call, &call->retry, &event, on_post_due))
+    return;
   call->view.state = event.error ? NG112_PEMEA_CALL_UNBOUND : NG112_PEMEA_CALL_BOUND;
   if (event.error) {
     call->interworking = NULL;
@@ -137,12 +164,53 @@ static void on_posted(ngi_exchange *exchange, int error, const char *reason,
   ngi_pemea_tell_of(call, event);
   for (ngi_pemea_link *link = call->links; link; link = link->next)
     start_link(link, &event);
+}
+
+/* 405 is what a GET of an invocation's URI earns from an AP that would take the invocation. */
+static void on_probed(ngi_exchange *exchange, int error, const char *reason,
+                      const ng112_http_response *response) {
+  ngi_pemea_case *call = ngi_pemea_hold(NGI_CONTAINER(exchange, ngi_pemea_case, exchange));
+  ng112_pemea_event event =
+      ngi_pemea_outcome(call->pemea, NG112_PEMEA_BOUND, error, reason, response);
+  if (event.status / 100 == 2 || event.status == 405)
+    event = (ng112_pemea_event){.type = NG112_PEMEA_BOUND};
+  settle_post(call, event);
   ngi_pemea_let_go(call);
 }
 
-static int write_post(ngi_pemea_case *call, ngi_slice *body) {
+/* A URI that the AP serves only to the node that it has bound, or NULL. */
+static const char *probe_url(const ngi_pemea_case *call) {
+  const char *url = NULL;
+  for (const ngi_pemea_link *link = call->links; link; link = link->next) {
+    const ng112_pemea_entity *ap = ngi_pemea_ap_at(call->pemea, link->remote);
+    if (!ap || !ngi_equal_nocase(ap->name, call->ap))
+      continue;
+    if (link->kind != NGI_LINK_INVOCATION)
+      return link->remote;
+    url = link->remote;
+  }
+  return url;
+}
+
+static void on_posted(ngi_exchange *exchange, int error, const char *reason,
+                      const ng112_http_response *response) {
+  ngi_pemea_case *call = ngi_pemea_hold(NGI_CONTAINER(exchange, ngi_pemea_case, exchange));
+  ng112_pemea_event event =
+      ngi_pemea_outcome(call->pemea, NG112_PEMEA_BOUND, error, reason, response);
+  /* The AP refuses a second post, also where the first was this node's and its answer was lost. */
+  const char *probe = event.status == 403 && call->retry.pause ? probe_url(call) : NULL;
+  if (probe)
+    ngi_pemea_request(call, exchange, probe, NULL, ngi_slice_of(NULL), on_probed);
+  else
+    settle_post(call, event);
+  ngi_pemea_let_go(call);
+}
+
+static int write_post(ngi_pemea_case *call, const char *ap) {
   ngi_arena *arena = ngi_owner_arena(call);
   ng112_pemea post = {.size = sizeof post, .type = NG112_PEMEA_CAPABILITIES};
+  if (!(call->ap = ngi_arena_strdup(arena, ap)))
+    return NG112_ERR_NOMEM;
   for (const ngi_pemea_link *link = call->links; link; link = link->next) {
     if (!link->capability)
       continue;
@@ -153,20 +221,18 @@ static int write_post(ngi_pemea_case *call, ngi_slice *body) {
                           ngi_arena_copy(arena, &bare, sizeof bare)))
       return NG112_ERR_NOMEM;
   }
-  return ngi_pemea_write(call, &ngi_pemea_record, &post, body);
+  return ngi_pemea_write(call, &ngi_pemea_record, &post, &call->post);
 }
 
 void ngi_pemea_post_capabilities(ngi_pemea_case *call) {
   const char *url = call->view.eds->capabilities_uri;
   const ng112_pemea_entity *ap = ngi_pemea_ap_at(call->pemea, url);
-  ngi_slice body;
   if (!url)
     on_posted(&call->exchange, NG112_ERR_NOT_FOUND, "the EDS asks for no post", NULL);
   else if (!ap)
     on_posted(&call->exchange, NG112_ERR_POLICY, NOT_AN_AP, NULL);
-  else if (!(call->ap = ngi_arena_strdup(ngi_owner_arena(call), ap->name)) ||
-           write_post(call, &body))
+  else if (!call->post.len && write_post(call, ap->name))
     on_posted(&call->exchange, NG112_ERR_NOMEM, "out of memory", NULL);
   else
-    ngi_pemea_request(call, &call->exchange, url, NGI_PEMEA_MEDIA_TYPE, body, on_posted);
+    ngi_pemea_request(call, &call->exchange, url, NGI_PEMEA_MEDIA_TYPE, call->post, on_posted);
 }

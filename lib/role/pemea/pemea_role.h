@@ -53,6 +53,12 @@ typedef enum ngi_pemea_link_kind {
   NGI_LINK_INVOCATION
 } ngi_pemea_link_kind;
 
+/* The pauses between the attempts at one request. */
+typedef struct ngi_pemea_retry {
+  ngi_timer timer;
+  ng112_ticks pause, until; /* 0 until an attempt has failed */
+} ngi_pemea_retry;
+
 /* One purpose of one call: served here under a token, or reached at the AP, or both. */
 typedef struct ngi_pemea_link {
   struct ngi_pemea_case *owner;
@@ -68,6 +74,7 @@ typedef struct ngi_pemea_link {
 
   const char *remote;
   ngi_exchange exchange;
+  ngi_pemea_retry retry;
   bool is_busy, is_wanted; /* the latter: as soon as the call is bound */
   ng112_bytes *invocation;
   ng112_message *decoded;
@@ -91,7 +98,9 @@ typedef struct ngi_pemea_case {
   const char *ap; /* terminating: whom its post goes to, and what that claims */
   const ng112_pemea_capability *const *claimed;
   size_t claimed_count;
+  ngi_slice post;
   const ngi_pemea_link *interworking; /* whose token is the user of the call's SIP URI */
+  bool is_dialled;
 
   const ng112_pemea_hop *const *hops; /* with this node's */
   size_t hop_count;
@@ -99,6 +108,7 @@ typedef struct ngi_pemea_case {
   ngi_pemea_target *targets;
   size_t target_count, tried;
   ngi_exchange exchange;
+  ngi_pemea_retry retry;      /* of the post of capabilities, or of an error */
   const ng112_pemea *failure; /* the first target's */
   ng112_pemea *decoded_failure;
   ngi_slice failure_body;
@@ -110,6 +120,10 @@ void ngi_pemea_tell(ng112_pemea_node *pemea, ng112_pemea_event event);
 /* Answers with that status alone, and tells the host. */
 void ngi_pemea_refuse(ng112_pemea_node *pemea, uint64_t id, const ng112_http_request *request,
                       int status, const char *reason);
+/* After a failure to decode: the cause, kept in `room`, if that is the root element or its
+ * namespace. Any other may quote the caller's data, and gives `otherwise`. */
+const char *ngi_pemea_why_unread(const ng112_pemea_node *pemea, int error,
+                                 char room[NGI_MESSAGE_SIZE], const char *otherwise);
 /* False once it has refused a request that is no POST, or is too large. */
 bool ngi_pemea_check_post(ng112_pemea_node *pemea, uint64_t id, const ng112_http_request *request);
 
@@ -118,10 +132,11 @@ bool ngi_pemea_check_post(ng112_pemea_node *pemea, uint64_t id, const ng112_http
 const ng112_pemea_entity *ngi_pemea_entity_named(const ng112_pemea_node *pemea, const char *name);
 /* The AP that a URI from an EDS may be used at. */
 const ng112_pemea_entity *ngi_pemea_ap_at(const ng112_pemea_node *pemea, const char *url);
-/* The entity that a route stands for. */
+/* The entity that a route or a hop stands for. */
 const ng112_pemea_entity *ngi_pemea_entity_at(const ng112_pemea_node *pemea, const char *url);
-/* Whether a route or a hop names it. */
-bool ngi_pemea_is_entity(const char *uri, const ng112_pemea_entity *entity);
+/* How well a route or a hop names it; 0: not at all. */
+int ngi_pemea_fit(const char *uri, const ng112_pemea_entity *entity);
+bool ngi_pemea_may_send_to(const ng112_pemea_node *pemea, const ng112_pemea_entity *next);
 bool ngi_pemea_is_http(const char *uri);
 
 /* pemea_case.c */
@@ -163,6 +178,11 @@ void ngi_pemea_request(ngi_pemea_case *owner, ngi_exchange *exchange, const char
 ng112_pemea_event ngi_pemea_outcome(const ng112_pemea_node *pemea, ng112_pemea_event_type type,
                                     int error, const char *reason,
                                     const ng112_http_response *response);
+/* Whether a later attempt may end otherwise. */
+bool ngi_pemea_may_pass(const ng112_pemea_event *outcome);
+/* False if the outcome stands. Otherwise `again` is called after a pause. */
+bool ngi_pemea_retry_later(ngi_pemea_case *owner, ngi_pemea_retry *retry,
+                           const ng112_pemea_event *outcome, void (*again)(ngi_timer *timer));
 
 /* pemea_send.c */
 
@@ -170,6 +190,8 @@ ng112_pemea_event ngi_pemea_outcome(const ng112_pemea_node *pemea, ng112_pemea_e
 bool ngi_pemea_add_target(ngi_pemea_case *sending, ngi_pemea_target target, size_t most);
 /* Tries the targets in turn. */
 void ngi_pemea_send(ngi_pemea_case *sending);
+/* At an AP: `peer` has posted this error. */
+void ngi_pemea_take_posted_error(ngi_pemea_case *call, const char *peer, const ng112_pemea *error);
 
 /* pemea_route.c and pemea_ap_service.c */
 

@@ -23,24 +23,28 @@ static const char *why_not_from(ng112_pemea_role own, const ng112_pemea_entity *
   return sender->is_neighbour ? NULL : "the sender is not a neighbour";
 }
 
-static bool may_send_to(ng112_pemea_role own, const ng112_pemea_entity *next) {
-  return next->role == NG112_PEMEA_PSP || next->role == NG112_PEMEA_ASP ||
-         (next->role == NG112_PEMEA_PSAP && own == NG112_PEMEA_PSP && next->is_neighbour);
-}
-
-static bool has_passed(const ng112_pemea *eds, const ng112_pemea_entity *entity) {
+static bool has_passed(const ngi_pemea_case *routed, const ng112_pemea_entity *entity) {
+  const ng112_pemea *eds = routed->view.eds;
   for (size_t i = 0; i < eds->hop_count; i++)
-    if (ngi_pemea_is_entity(eds->hops[i]->node, entity))
+    if (ngi_pemea_fit(eds->hops[i]->node, entity) &&
+        ngi_pemea_entity_at(routed->pemea, eds->hops[i]->node) == entity)
       return true;
   return false;
 }
 
+static bool ends_here(const ng112_pemea_node *pemea, const char *uri,
+                      const ng112_pemea_entity *next) {
+  ng112_pemea_entity self = {.name = pemea->node->settings.name, .url = pemea->settings.url};
+  int fit = ngi_pemea_fit(uri, &self);
+  if (!ngi_pemea_is_http(uri) || !next)
+    return fit || !ngi_pemea_is_http(uri);
+  return fit >= ngi_pemea_fit(uri, next) || ngi_equal_nocase(next->name, self.name);
+}
+
 static verdict resolve(const ngi_pemea_case *routed, const char *uri, ngi_pemea_target *target) {
   const ng112_pemea_node *pemea = routed->pemea;
-  ng112_pemea_entity self = {.name = pemea->node->settings.name, .url = pemea->settings.url};
   const ng112_pemea_entity *next = ngi_pemea_entity_at(pemea, uri);
-  if (!ngi_pemea_is_http(uri) || ngi_pemea_is_entity(uri, &self) ||
-      (next && ngi_equal_nocase(next->name, self.name))) {
+  if (ends_here(pemea, uri, next)) {
     *target = (ngi_pemea_target){NULL, uri, NG112_PEMEA_PSAP};
     return pemea->settings.role != NG112_PEMEA_ASP
                ? (verdict){0}
@@ -48,9 +52,9 @@ static verdict resolve(const ngi_pemea_case *routed, const char *uri, ngi_pemea_
   }
   if (!next)
     return (verdict){NG112_PEMEA_NO_ROUTE, "the next node is not in the entity list"};
-  if (!may_send_to(pemea->settings.role, next))
+  if (!ngi_pemea_may_send_to(pemea, next))
     return (verdict){NG112_PEMEA_NO_ROUTE, "the next node has the wrong role, or is no neighbour"};
-  if (has_passed(routed->view.eds, next))
+  if (has_passed(routed, next))
     return (verdict){NG112_PEMEA_CIRCULAR_ROUTING, "the EDS has passed the next node already"};
   if (routed->view.eds->ttl <= 1)
     return (verdict){NG112_PEMEA_TTL_EXHAUSTED, "the EDS may make no further hop"};
@@ -199,8 +203,10 @@ static bool accept_eds(ngi_pemea_case *routed, uint64_t id, const ng112_http_req
     ngi_pemea_refuse(pemea, id, request, 503, "out of memory");
     return false;
   }
+  char room[NGI_MESSAGE_SIZE];
   if (error)
-    found = (verdict){NG112_PEMEA_BAD_MESSAGE, "the EDS cannot be read"};
+    found = (verdict){NG112_PEMEA_BAD_MESSAGE,
+                      ngi_pemea_why_unread(pemea, error, room, "the EDS cannot be read")};
   if (error || !routed->target_count) {
     answer_error(routed, id, request, found, error ? pemea->node->context->error : NULL);
     return false;

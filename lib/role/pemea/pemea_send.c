@@ -73,24 +73,28 @@ static void note_refusal(ngi_pemea_case *sending, ng112_pemea *error, ngi_slice 
   sending->failure_body = (ngi_slice){copy, copy ? body.len : 0};
 }
 
-static void on_posted(ngi_exchange *exchange, int error, const char *reason,
-                      const ng112_http_response *response) {
-  ngi_pemea_case *sending = ngi_pemea_hold(NGI_CONTAINER(exchange, ngi_pemea_case, exchange));
-  ngi_pemea_tell_of(sending, ngi_pemea_outcome(sending->pemea, NG112_PEMEA_ERROR_POSTED, error,
-                                               reason, response));
-  ngi_pemea_end(sending, 0, NULL);
+static void post_error(ngi_pemea_case *sending);
+
+static void on_pause_over(ngi_timer *timer) {
+  ngi_pemea_case *sending = ngi_pemea_hold(NGI_CONTAINER(timer, ngi_pemea_case, retry.timer));
+  post_error(sending);
   ngi_pemea_let_go(sending);
 }
 
-static void give_up(ngi_pemea_case *sending) {
+static void on_posted(ngi_exchange *exchange, int error, const char *reason,
+                      const ng112_http_response *response) {
+  ngi_pemea_case *sending = ngi_pemea_hold(NGI_CONTAINER(exchange, ngi_pemea_case, exchange));
+  ng112_pemea_event event =
+      ngi_pemea_outcome(sending->pemea, NG112_PEMEA_ERROR_POSTED, error, reason, response);
+  if (!ngi_pemea_retry_later(sending, &sending->retry, &event, on_pause_over)) {
+    ngi_pemea_tell_of(sending, event);
+    ngi_pemea_end(sending, 0, NULL);
+  }
+  ngi_pemea_let_go(sending);
+}
+
+static void post_error(ngi_pemea_case *sending) {
   const char *url = sending->view.eds->error_uri;
-  if (is_at_ap(sending))
-    sending->view.state = NG112_PEMEA_CALL_FAILED;
-  ngi_pemea_tell_of(sending, (ng112_pemea_event){.type = NG112_PEMEA_FAILED,
-                                                 .reason = "no node took the EDS",
-                                                 .message = sending->failure});
-  if (is_at_ap(sending))
-    return;
   if (!url)
     ngi_pemea_end(sending, 0, NULL);
   else if (!ngi_pemea_ap_at(sending->pemea, url))
@@ -100,6 +104,16 @@ static void give_up(ngi_pemea_case *sending) {
   else
     ngi_pemea_request(sending, &sending->exchange, url, NGI_PEMEA_MEDIA_TYPE, sending->failure_body,
                       on_posted);
+}
+
+static void give_up(ngi_pemea_case *sending) {
+  if (is_at_ap(sending))
+    sending->view.state = NG112_PEMEA_CALL_FAILED;
+  ngi_pemea_tell_of(sending, (ng112_pemea_event){.type = NG112_PEMEA_FAILED,
+                                                 .reason = "no node took the EDS",
+                                                 .message = sending->failure});
+  if (!is_at_ap(sending))
+    post_error(sending);
 }
 
 static void take_receipt(ngi_pemea_case *sending, ng112_pemea_event event) {
@@ -120,8 +134,10 @@ static void on_answer(ngi_exchange *exchange, int error, const char *reason,
   event.peer = sending->targets[sending->tried - 1].name;
   ng112_pemea *answer = NULL;
   ngi_slice body = response ? (ngi_slice){response->body, response->body_len} : ngi_slice_of(NULL);
-  if (body.len && body.len <= pemea->settings.max_message_size)
-    (void)ng112_pemea_decode(pemea->node->context, body.data, body.len, &answer);
+  char room[NGI_MESSAGE_SIZE];
+  int unread = body.len && body.len <= pemea->settings.max_message_size
+                   ? ng112_pemea_decode(pemea->node->context, body.data, body.len, &answer)
+                   : 0;
   if (answer && answer->type == NG112_PEMEA_EDR && !event.error) {
     event.message = answer;
     take_receipt(sending, event);
@@ -132,7 +148,8 @@ static void on_answer(ngi_exchange *exchange, int error, const char *reason,
       event.reason = "it answered with an error message";
     } else if (!event.error) {
       event.error = NG112_ERR_PEER;
-      event.reason = "its answer is neither an EDR nor an error";
+      event.reason =
+          ngi_pemea_why_unread(pemea, unread, room, "its answer is neither an EDR nor an error");
     }
     if (!sending->failure && event.message)
       note_refusal(sending, answer, body);
@@ -163,6 +180,49 @@ void ngi_pemea_send(ngi_pemea_case *sending) {
   if (!is_at_ap(sending))
     ngi_pemea_tell_of(sending,
                       (ng112_pemea_event){.type = NG112_PEMEA_FORWARDED, .peer = target->name});
-  ngi_pemea_request(sending, &sending->exchange, target->url, NGI_PEMEA_MEDIA_TYPE,
-                    sending->outgoing, on_answer);
+  /* The list may have been replaced since the targets were chosen. */
+  const ng112_pemea_entity *next = ngi_pemea_entity_named(sending->pemea, target->name);
+  if (!next || !ngi_pemea_may_send_to(sending->pemea, next)) {
+    on_answer(&sending->exchange, NG112_ERR_POLICY, "the entity list no longer allows it", NULL);
+    return;
+  }
+  const char *url = strcmp(next->url, target->url) == 0
+                        ? target->url
+                        : ngi_arena_strdup(ngi_owner_arena(sending), next->url);
+  if (url)
+    ngi_pemea_request(sending, &sending->exchange, url, NGI_PEMEA_MEDIA_TYPE, sending->outgoing,
+                      on_answer);
+  else
+    on_answer(&sending->exchange, NG112_ERR_NOMEM, "out of memory", NULL);
+}
+
+/* Whether the EDS that failed went by a PSP that the AP has given up already. */
+static bool is_outdated(const ngi_pemea_case *call, const ng112_pemea *error) {
+  const ng112_pemea_entity *psp =
+      error->hop_count > 1 ? ngi_pemea_entity_at(call->pemea, error->hops[1]->node) : NULL;
+  for (size_t i = 0; psp && i + 1 < call->tried; i++)
+    if (ngi_equal_nocase(psp->name, call->targets[i].name))
+      return true;
+  return false;
+}
+
+void ngi_pemea_take_posted_error(ngi_pemea_case *call, const char *peer, const ng112_pemea *error) {
+  ng112_pemea_event event = {.type = NG112_PEMEA_FAILED,
+                             .reason = "a node could not pass the EDS on",
+                             .peer = peer,
+                             .message = error};
+  /* A node that heard no receipt may report an EDS that has arrived. */
+  bool is_open = call->view.state != NG112_PEMEA_CALL_BOUND && !is_outdated(call, error);
+  bool goes_on = is_open && call->tried < call->target_count;
+  if (is_open)
+    call->view.state = goes_on ? NG112_PEMEA_CALL_SENT : NG112_PEMEA_CALL_FAILED;
+  if (goes_on || !is_open) {
+    event.type = NG112_PEMEA_HOP_FAILED;
+    event.error = NG112_ERR_REFUSED;
+  }
+  ngi_pemea_tell_of(call, event);
+  if (goes_on) {
+    ngi_exchange_cancel(&call->exchange);
+    ngi_pemea_send(call);
+  }
 }

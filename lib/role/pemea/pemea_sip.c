@@ -3,6 +3,7 @@
 #include "role/pemea/pemea_role.h"
 
 #include "client/proxy.h"
+#include "codec/service.h"
 
 int ngi_pemea_prepare_sip(ngi_pemea_link *link) {
   ng112_node *node = link->owner->pemea->node;
@@ -55,6 +56,7 @@ static void on_begin(ngi_proxied *proxied) {
     return;
   }
   proxied->owner = ngi_pemea_hold(call);
+  call->is_dialled = true;
   ngi_pemea_touch(call);
   ngi_proxy_forward(proxied);
 }
@@ -73,9 +75,9 @@ static void aim(ngi_sip_editor *editor, const char *target) {
   bool is_loose =
       ngi_sip_read_uri(ngi_slice_of(target), &uri) && ngi_sip_parameter(uri.parameters, "lr").data;
   ngi_slice asked = ngi_slice_of(editor->sip->view.uri);
-  ngi_sip_set_uri(editor, ngi_starts_nocase(asked, "urn:service:sos")
+  ngi_sip_set_uri(editor, ngi_service_is_within(asked, NGI_SERVICE_SOS)
                               ? asked
-                              : ngi_slice_of("urn:service:sos"));
+                              : ngi_slice_of(NGI_SERVICE_SOS));
   ngi_sip_set(editor, "Route", "<%s%s>", target, is_loose ? "" : ";lr");
 }
 

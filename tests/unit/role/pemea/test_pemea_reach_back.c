@@ -56,12 +56,14 @@ NETWORK_TEST(a_post_may_come_before_the_receipt_or_in_its_place) {
   network_wait(3000);
   ask_as("psp-1", uri_for("onErrorPost"), PEMEA("error", "reason='httpError'", ""));
   ck_assert_int_eq(call_at("ap-1")->state, NG112_PEMEA_CALL_BOUND);
+  ck_assert_ptr_null(strstr(events_at("ap-1"), "failed"));
   ck_assert_uint_eq(network.requests, 1);
 }
 
 NETWORK_TEST(an_error_before_the_receipt_stands_until_a_post) {
-  transfer *eds = start_ap((ng112_pemea_settings){0});
-  ask_as("psp-1", uri_for("onErrorPost"), PEMEA("error", "reason='httpError'", ""));
+  network_fail(start_ap((ng112_pemea_settings){0}), "down");
+  transfer *eds = network_take(url_at("psp-2"));
+  ask_as("psp-2", uri_for("onErrorPost"), PEMEA("error", "reason='httpError'", ""));
   network_answer(eds, 200, RECEIPT);
   ck_assert_int_eq(call_at("ap-1")->state, NG112_PEMEA_CALL_FAILED);
   bind_ap();
@@ -170,7 +172,8 @@ NETWORK_TEST(other_capabilities_are_matched_by_name_and_protocol) {
 }
 
 NETWORK_TEST(what_waits_for_a_post_fails_with_it) {
-  start_psap((ng112_pemea_settings){0}, OFFER("Location_Update", "l") OFFER("Audio_Video", "v"));
+  start_psap((ng112_pemea_settings){.retry_s = -1},
+             OFFER("Location_Update", "l") OFFER("Audio_Video", "v"));
   assert_ok(refresh());
   assert_ok(try_invoke("psap-1", NG112_PEMEA_AUDIO_VIDEO));
   network_wait(3000);
@@ -178,6 +181,103 @@ NETWORK_TEST(what_waits_for_a_post_fails_with_it) {
                    "bound (-13)\nlocation (-13) Location_Update\ninvoked (-13) Audio_Video\n");
   ck_assert_uint_eq(network.requests, 1);
   ck_assert_str_eq(position_at("psap-1"), "48.5 16.5");
+}
+
+#define POST_URI "https://ap-1.example/cap"
+
+/* 0: no connection */
+static const struct {
+  int status;
+  bool may_pass;
+} post_failures[] = {{0, true},   {408, true},  {429, true},  {500, true},
+                     {503, true}, {400, false}, {403, false}, {404, false}};
+
+NETWORK_TEST_EACH(a_post_is_repeated_after_a_failure_that_may_pass, post_failures) {
+  transfer *first = start_psap((ng112_pemea_settings){0}, OFFER("Location_Update", "l"));
+  assert_ok(refresh());
+  if (post_failures[_i].status)
+    network_answer(first, post_failures[_i].status, NULL);
+  else
+    network_fail(first, "down");
+  network_wait(500);
+  ck_assert_uint_eq(network.requests, 1 + post_failures[_i].may_pass);
+  if (!post_failures[_i].may_pass) {
+    ck_assert_int_eq(call_at("psap-1")->state, NG112_PEMEA_CALL_UNBOUND);
+    return;
+  }
+  transfer *second = network_take(POST_URI);
+  ck_assert_str_eq(second->body, first->body);
+  network_answer(second, 200, NULL);
+  ck_assert_str_eq(events_at("psap-1"), "bound ap-1 200\n");
+  ck_assert_uint_eq(call_at("psap-1")->capability_count, 1);
+  network_take("https://ap-1.example/l");
+}
+
+NETWORK_TEST(a_post_is_repeated_ever_more_slowly_and_while_the_ap_is_listed) {
+  static const int pauses[] = {500, 1000, 2000, 4000, 4000};
+  network_answer(start_psap((ng112_pemea_settings){.retry_s = 12}, ""), 503, NULL);
+  for (size_t i = 0; i < COUNT(pauses); i++) {
+    network_wait(pauses[i] - 1);
+    ck_assert_uint_eq(network.requests, 1 + i);
+    ck_assert_str_eq(events_at("psap-1"), "");
+    network_wait(1);
+    network_answer(network_take(POST_URI), 503, NULL);
+  }
+  ck_assert_str_eq(events_at("psap-1"), format("bound 503 (%d)\n", NG112_ERR_REFUSED));
+
+  network_answer(start_psap((ng112_pemea_settings){0}, ""), 503, NULL);
+  set_entities("psap-1", "psp-1+");
+  network_wait(500);
+  ck_assert_str_eq(events_at("psap-1"), format("bound (%d)\n", NG112_ERR_POLICY));
+  ck_assert_uint_eq(network.requests, 1);
+}
+
+static const struct {
+  const char *taken_from; /* the post that the AP has accepted meanwhile */
+  bool offers_only_video;
+  ng112_pemea_call_state state;
+  size_t block_count;
+} lost_answers[] = {{"psap-1", false, NG112_PEMEA_CALL_BOUND, 2},
+                    {"psap-1", true, NG112_PEMEA_CALL_BOUND, 1},
+                    {"psp-1", false, NG112_PEMEA_CALL_UNBOUND, 1},
+                    {"psp-1", true, NG112_PEMEA_CALL_UNBOUND, 1}};
+
+NETWORK_TEST_EACH(a_node_learns_whether_its_unanswered_post_was_accepted, lost_answers) {
+  start_members(AT_PSAP);
+  load_configuration("BLS_1A");
+  ng112_pemea_emergency emergency = emergency_in(AREA_1);
+  if (lost_answers[_i].offers_only_video) {
+    emergency.capabilities += 2;
+    emergency.capability_count = 1;
+    emergency.subscriber = NULL;
+    emergency.user_info = NULL;
+  }
+  /* To the PSAP this is as if the answer had been lost. */
+  member_at("psap-1")->site->cannot_send = true;
+  assert_ok(try_call("ap-1", emergency));
+  ask_as(lost_answers[_i].taken_from, uri_for("onCapSupportPost"), CAPABILITY_POST(""));
+  member_at("psap-1")->site->cannot_send = false;
+  network_wait(500);
+  ck_assert_int_eq(posted("psap-1", "ap-1", "apMoreInformation")->status, 403);
+  ck_assert_int_eq(call_at("psap-1")->state, lost_answers[_i].state);
+  ck_assert_uint_eq(call_at("psap-1")->block_count, lost_answers[_i].block_count);
+}
+
+static void cut_off_once_bound(member *at, const ng112_pemea_event *event) {
+  at->site->cannot_send |= event->type == NG112_PEMEA_BOUND;
+}
+
+NETWORK_TEST(data_and_the_sip_uri_get_through_after_a_passing_failure) {
+  start_members(AT_PSP);
+  load_configuration("SIP_1");
+  member *gateway = member_at("psp-2");
+  gateway->on_event = cut_off_once_bound;
+  call_from("ap-1", AREA_2);
+  ck_assert_str_eq(events_at("psp-2"), "arrived asp-1\nbound ap-1 200\n");
+  gateway->site->cannot_send = false;
+  network_wait(500);
+  ck_assert_str_eq(events_at("psp-2"), "invoked ap-1 200 SIP_Request\n"
+                                       "data ap-1 200 SubscriberInfo\ndata ap-1 200 UserInfo\n");
 }
 
 NETWORK_TEST(a_failed_update_keeps_the_last_location) {
@@ -238,6 +338,23 @@ NETWORK_TEST(an_invite_goes_to_each_bcf_with_the_number_of_the_eds) {
   sip_answer(second, 200, NULL, NULL);
   ck_assert_str_eq(events_at("psap-1"),
                    "sipForwarded sip:bcf-a\nsipForwarded sip:bcf-b\nsipAnswered sip:bcf-b 200\n");
+}
+
+NETWORK_TEST(an_app_may_dial_a_uri_whose_invocation_seemed_to_fail) {
+  static const char *const bcf = "sip:bcf-a.example";
+  for (int retry_s = -1; retry_s <= 0; retry_s++) {
+    ng112_pemea_settings settings = {
+        .sip_next_hops = &bcf, .sip_next_hop_count = 1, .retry_s = retry_s};
+    network_answer(start_psap(settings, OFFER("SIP_Request", "s")), 200, NULL);
+    transfer *invocation = network_take("https://ap-1.example/s");
+    network_answer(invocation, 504, NULL);
+    const char *uri = strstr(invocation->body, "sip:");
+    dial("urn:service:sosx", format("Route: <%.*s;lr>\n", (int)strcspn(uri, "\""), uri));
+    sip_answer(sip_expect(sip_peer_at("bcf-a.example"), "INVITE urn:service:sos "), 180, NULL,
+               NULL);
+    network_wait(500);
+    ck_assert_uint_eq(network.requests, 2);
+  }
 }
 
 NETWORK_TEST(only_a_trusted_sender_keeps_its_identifiers) {

@@ -126,6 +126,63 @@ NETWORK_TEST_EACH(the_default_route_is_tried_and_then_the_first_failure_is_poste
   ck_assert_uint_eq(stats_at("psp-1").forwarding, 0);
 }
 
+NETWORK_TEST(an_error_is_posted_again_after_a_passing_failure) {
+  start_psp((ng112_pemea_settings){0}, "asp-1", NULL);
+  send_eds(literal_eds(WITH_ERROR_POST, ""));
+  network_answer(network_take(url_at("asp-1")), 403, NULL);
+  events_at("psp-1");
+  network_fail(network_take("https://ap-1.example/err"), "down");
+  network_wait(500);
+  transfer *post = network_take("https://ap-1.example/err");
+  assert_pemea(post->body, "/p:error/p:message", "403 Forbidden");
+  network_answer(post, 200, NULL);
+  ck_assert_str_eq(events_at("psp-1"), "errorPosted 200\n");
+  ck_assert_uint_eq(stats_at("psp-1").forwarding, 0);
+}
+
+NETWORK_TEST(a_fall_back_follows_the_list_as_it_is_then) {
+  static const char *const lists[] = {"ap-1+ psap-1+", "ap-1+ psap-1+ asp-1=ap"};
+  for (size_t i = 0; i < COUNT(lists); i++) {
+    start_psp((ng112_pemea_settings){0}, "psap-1", "asp-1");
+    send_eds(literal_eds(WITH_ERROR_POST, ""));
+    set_entities("psp-1", lists[i]);
+    network_answer(network_take(url_at("psap-1")), 503, NULL);
+    ck_assert_uint_eq(requests_between("psp-1", "asp-1"), 0);
+    assert_contains(events_at("psp-1"), format("hopFailed asp-1 (%d)\n", NG112_ERR_POLICY));
+    assert_pemea(network_take("https://ap-1.example/err")->body, "/*/@reason", "httpError");
+  }
+  start_psp((ng112_pemea_settings){0}, "psap-1", "asp-1");
+  send_eds(literal_eds("", ""));
+  ng112_pemea_entity moved = {sizeof moved, NG112_PEMEA_ASP, 0, "asp-1.example", url_at("new")};
+  assert_ok(ng112_pemea_set_entities(member_at("psp-1")->role,
+                                     (const ng112_pemea_entity *[]){&moved}, 1));
+  network_wait(3000);
+  ck_assert_str_eq(route_of(network_take(moved.url)->body), "ap-1 psp-1");
+}
+
+static const char *latest_reason;
+
+static void note_reason(member *at, const ng112_pemea_event *event) {
+  (void)at;
+  if (event->type == NG112_PEMEA_REFUSED || event->type == NG112_PEMEA_HOP_FAILED)
+    latest_reason = format("%s", event->reason);
+}
+
+NETWORK_TEST(the_host_is_told_of_a_message_in_another_namespace) {
+  start_psp((ng112_pemea_settings){0}, NULL, "asp-1");
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){0}));
+  set_entities("ap-1", "psp-1+");
+  member_at("psp-1")->on_event = member_at("ap-1")->on_event = note_reason;
+  send_eds("<emergencyDataSend xmlns='urn:example:1'/>");
+  assert_contains(latest_reason, "<emergencyDataSend> is in the namespace \"urn:example:1\"");
+  call_from("ap-1", AREA_1);
+  network_answer(network_take(url_at("asp-1")), 200,
+                 "<emergencyDataReceived xmlns='urn:example:2'/>");
+  assert_contains(latest_reason, "<emergencyDataReceived> is in the namespace \"urn:example:2\"");
+  ask_as("psp-1", uri_for("onCapSupportPost"), "<apMoreInformation xmlns='urn:example:3'/>");
+  assert_contains(latest_reason, "<apMoreInformation> is in the namespace \"urn:example:3\"");
+}
+
 NETWORK_TEST(a_psp_may_terminate_what_it_could_not_forward) {
   start_psp((ng112_pemea_settings){0}, "asp-1", "psp-1");
   send_eds(literal_eds(WITH_ERROR_POST, ""));
@@ -182,6 +239,27 @@ NETWORK_TEST(entities_may_share_a_host_and_differ_in_port) {
                "http://127.0.0.1:2/pemea");
 }
 
+NETWORK_TEST(a_route_stands_for_the_entity_that_it_fits_best) {
+  static const ng112_pemea_entity all[] = {
+      {sizeof all[0], NG112_PEMEA_AP, 1, "ap-1.example", NULL},
+      {sizeof all[0], NG112_PEMEA_PSAP, 1, "north.example", "https://shared.example/north"},
+      {sizeof all[0], NG112_PEMEA_PSAP, 1, "south.example", "https://shared.example/south"},
+      {sizeof all[0], NG112_PEMEA_ASP, 0, "shared.example", "https://shared.example:1/"},
+      {sizeof all[0], NG112_PEMEA_ASP, 0, "guest.example", "https://shared.example:2/"},
+      {sizeof all[0], NG112_PEMEA_ASP, 0, "lodger.example", "https://psp-1.example:3/"}};
+  const ng112_pemea_entity *list[] = {&all[0], &all[1], &all[2], &all[3], &all[4], &all[5]};
+  start_psp((ng112_pemea_settings){0}, NULL, NULL);
+  ng112_pemea_node *role = member_at("psp-1")->role;
+  assert_ok(ng112_pemea_set_entities(role, list, COUNT(list)));
+  for (size_t i = 1; i < COUNT(all); i++) {
+    assert_ok(ng112_pemea_set_routes(role, NULL, all[i].url));
+    /* Nor has an EDS that came by one of them passed the others. */
+    send_eds(replaced(literal_eds("", ""), url_at("ap-1"), all[i == 2 ? 1 : 2].url));
+    ck_assert_str_eq(network.last_sent->url, all[i].url);
+    ck_assert_uint_eq(network.requests, i);
+  }
+}
+
 NETWORK_TEST(past_a_limit_the_answer_is_a_quick_refusal) {
   start_psp((ng112_pemea_settings){.max_calls = 1, .max_message_size = 2000}, "asp-1", NULL);
   ck_assert_str_eq(answer_to(send_eds(literal_eds("", format("%2000s", "")))), "413");
@@ -205,6 +283,32 @@ NETWORK_TEST(an_ap_tries_its_neighbours_in_order) {
       events_at("ap-1"),
       format("hopFailed psp-2 200 (%d) noRoute\nhopFailed psp-1 (%d)\nfailed noRoute\n",
              NG112_ERR_REFUSED, NG112_ERR_TIMEOUT));
+}
+
+NETWORK_TEST(an_ap_tries_its_next_neighbour_after_a_posted_error) {
+  start_members(AT_PSP);
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){0}));
+  assert_ok(try_add_member(context, "psp-1", (ng112_pemea_settings){0}));
+  set_entities("ap-1", "psp-1+ psp-2+ psp-3+");
+  set_entities("psp-1", "ap-1+ asp-1");
+  set_routes("psp-1", NULL, NULL, "asp-1");
+  call_from("ap-1", AREA_1);
+  const char *errors = uri_for("onErrorPost");
+  network_fail(network_take(url_at("asp-1")), "down");
+  ck_assert_str_eq(
+      events_at("ap-1"),
+      format("acknowledged psp-1 200\nhopFailed psp-1 (%d) httpError\n", NG112_ERR_REFUSED));
+  /* The same error once more says nothing about the second neighbour. */
+  transfer *second = network_take(url_at("psp-2"));
+  ask_as("psp-1", errors, posted("psp-1", "ap-1", "error")->body);
+  ck_assert(!second->cancelled && call_at("ap-1")->state == NG112_PEMEA_CALL_SENT);
+  ask_as("psp-2", errors, PEMEA("error", "reason='noRoute'", ""));
+  ck_assert(second->cancelled);
+  network_answer(network_take(url_at("psp-3")), 200, RECEIPT);
+  events_at("ap-1");
+  ask_as("psp-3", errors, PEMEA("error", "reason='noRoute'", ""));
+  ck_assert_str_eq(events_at("ap-1"), "failed psp-3 noRoute\n");
+  ck_assert_int_eq(call_at("ap-1")->state, NG112_PEMEA_CALL_FAILED);
 }
 
 NETWORK_TEST(a_call_with_no_location_follows_the_defaults) {

@@ -1,7 +1,18 @@
 /* Settings, callbacks that call back in, and memory that runs out. */
-#include "support/allocator.h"
+#include "support/lost_wire.h"
 #include "support/pemea_wire.h"
 #include "support/sip_network.h"
+#include "support/sweep.h"
+
+#ifdef __SANITIZE_ADDRESS__
+#include <stdlib.h>
+
+/* A search for leaks after each of this program's tests would cost thrice as much as they do. One
+ * at its end finds the same. */
+__attribute__((constructor)) static void run_in_one_process(void) {
+  setenv("CK_FORK", "no", 0);
+}
+#endif
 
 static const char *const bcf = "sip:bcf.example";
 
@@ -71,103 +82,201 @@ NETWORK_TEST(a_call_that_cannot_be_placed_leaves_nothing) {
   assert_fails(try_call("ap-1", emergency_in(AREA_1)), NG112_ERR_LIMIT, "max_calls");
 }
 
-static const char *const names[] = {"ap-1", "psp-1", "psp-2"};
+/* A sweep costs the square of its scene's length. So each scene has one node, and the test plays
+ * the others with what real ones have said. */
 
-static bool is_up(const char *name) {
-  return member_at(name)->site->node != NULL;
+static struct {
+  const char *eds, *subscriber, *user, *location;
+  const char *error_uri, *post_uri, *subscriber_uri, *user_uri, *location_uri, *video_uri;
+  ng112_boundaries *areas;
+} recorded;
+
+static void record_a_call(void) {
+  start_members(AT_PSAP);
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){0}));
+  set_entities("ap-1", "psp-1+");
+  call_from("ap-1", AREA_1);
+  recorded.eds = network_take(url_at("psp-1"))->body;
+  recorded.error_uri = uri_for("onErrorPost");
+  recorded.post_uri = uri_for("onCapSupportPost");
+  recorded.subscriber_uri = uri_for("SubscriberInfo");
+  recorded.user_uri = uri_for("UserInfo");
+  recorded.location_uri = uri_for("Location_Update");
+  recorded.video_uri = uri_for("Audio_Video");
+  ask_as("psp-1", recorded.post_uri, CAPABILITY_POST(""));
+  recorded.subscriber = ask_as("psp-1", recorded.subscriber_uri, NULL)->answer;
+  recorded.user = ask_as("psp-1", recorded.user_uri, NULL)->answer;
+  move_app("ap-1", 48.6, 16.4);
+  recorded.location = ask_as("psp-1", recorded.location_uri, NULL)->answer;
+  recorded.areas = boundaries_of(AREA(SOS, "https://asp-1.example/", BOX(48, 16, 49, 17)));
+  network_clear();
 }
 
-/* A failed hop, a fall-back, reach-back and a SIP call, for as long as the nodes are there. True if
- * the PSAP behind the BCF got the location. */
-static bool live_a_call(void) {
+static member *actor;
+
+static bool is_up(void) {
+  return actor->site->node != NULL;
+}
+
+/* The request for that URL, if the node has come so far. */
+static const transfer *answer(const char *url, int status, const char *body) {
+  network_run();
+  for (transfer *sent = network.first_sent; sent; sent = sent->next_sent) {
+    if (sent->stage == TRANSFER_OPEN && !sent->to && strcmp(sent->url, url) == 0) {
+      network_answer(network_take(url), status, body);
+      return sent;
+    }
+  }
+  return NULL;
+}
+
+static bool answer_has(const transfer *asked, const char *text) {
+  return asked->answer && strstr(asked->answer, text);
+}
+
+/* Each scene gives true if it has come to its good end. */
+
+static bool place_a_call(void) {
   (void)try_call("ap-1", emergency_in(AREA_1));
-  network_wait(3000);
-  if (is_up("psp-2"))
-    (void)try_invoke("psp-2", NG112_PEMEA_AUDIO_VIDEO);
-  const char *uri = strstr(events_at("ap-1"), "sip:");
-  if (uri && is_up("psp-2"))
-    sip_ask(sip_peer_at("app.example"), member_at("psp-2")->site,
-            format("INVITE %.*s", (int)strcspn(uri, "\n"), uri), NULL, NULL);
+  answer(url_at("psp-1"), 503, NULL);
+  answer(url_at("psp-2"), 200, PEMEA("emergencyDataReceived", "", ""));
+  ask_as("psp-2", recorded.error_uri, PEMEA("error", "reason='noRoute'", ""));
+  ask_as("psp-3", recorded.post_uri, CAPABILITY_POST("<information typeOfInfo='Audio_Video'/>"));
+  ask_as("psp-3", recorded.video_uri, ROOM);
+  if (is_up())
+    (void)ng112_pemea_set_location(actor->role, actor->call, emergency_in(AREA_2).location, 0);
+  return answer_has(ask_as("psp-3", recorded.subscriber_uri, NULL), "Alex") &&
+         answer_has(ask_as("psp-3", recorded.location_uri, NULL), "40.5 -3.5") &&
+         strstr(actor->events, ROOM) && network.requests == 3;
+}
+
+static bool fail_to_forward(void) {
+  ask_as("ap-1", url_at("psp-1"), literal_eds("onErrorPost='https://ap-1.example/e'", ""));
+  answer(url_at("asp-1"), 503, NULL);
+  answer(url_at("psp-2"), 200, PEMEA("error", "reason='noRoute'", ""));
+  answer("https://ap-1.example/e", 503, NULL);
+  network_wait(500);
+  return answer("https://ap-1.example/e", 200, NULL) && network.requests == 4;
+}
+
+static bool refuse_an_eds(void) {
+  return answer_has(ask_as("ap-1", url_at("psp-1"), literal_eds("ttl='1'", "")), "ttlExhausted");
+}
+
+static bool reach_back(void) {
+  ask_as("psp-1", url_at("psap-1"), recorded.eds);
+  if (is_up())
+    (void)try_invoke("psap-1", NG112_PEMEA_AUDIO_VIDEO);
+  answer(recorded.post_uri, 504, NULL);
+  network_wait(500);
+  answer(recorded.post_uri, 403, NULL);
+  answer(recorded.location_uri, 200, NULL);
+  answer(recorded.user_uri, 200, recorded.user);
+  answer(recorded.subscriber_uri, 503, NULL);
+  network_wait(500);
+  answer(recorded.subscriber_uri, 200, recorded.subscriber);
+  return answer(recorded.video_uri, 200, NULL) && strstr(actor->events, "200 SubscriberInfo") &&
+         strstr(actor->events, "200 UserInfo");
+}
+
+static bool interwork(void) {
+  const char *offers = "<apMoreInformation>"
+                       "<information typeOfInfo='Location_Update'>https://ap-1.example/l"
+                       "</information><information typeOfInfo='SIP_Request'>https://ap-1.example/s"
+                       "</information></apMoreInformation>";
+  ask_as("psp-1", url_at("psap-1"),
+         literal_eds("onCapSupportPost='https://ap-1.example/p'", offers));
+  answer("https://ap-1.example/p", 200, NULL);
+  const transfer *invocation = answer("https://ap-1.example/s", 200, NULL);
+  if (!invocation || !is_up())
+    return false;
+  const char *uri = strstr(invocation->body, "sip:");
+  sip_ask(sip_peer_at("app.example"), actor->site,
+          format("INVITE %.*s", (int)strcspn(uri, "\""), uri), NULL, NULL);
   const packet *invite = sip_poll(sip_peer_at("bcf.example"));
-  const char *where = invite ? sip_header(invite->text, "Geolocation") : NULL;
+  if (!invite)
+    return false;
+  sip_answer(invite, 200, NULL, NULL);
+  const char *where = sip_header(invite->text, "Geolocation");
   const transfer *asked = where ? ask_as("desk", sip_uri_in(where), NULL) : NULL;
-  if (invite)
-    sip_answer(invite, 200, NULL, NULL);
-  if (is_up("ap-1"))
-    (void)try_call("ap-1", emergency_in(NO_AREA));
-  network_wait(7300000);
-  for (size_t i = 0; i < COUNT(names); i++)
-    ck_assert(!is_up(names[i]) || (!stats_at(names[i]).calls && !stats_at(names[i]).forwarding));
-  return asked && asked->answer && strstr(asked->answer, "48.5 16.5");
+  answer("https://ap-1.example/l", 200, recorded.location);
+  return asked && answer_has(asked, "48.6 16.4");
 }
 
-static int add_nodes(ng112_context *own) {
-  start_members(AT_PSP);
-  int error = 0;
-  for (size_t i = 0; !error && i < COUNT(names); i++)
-    error = try_add_member(
-        own, names[i], (ng112_pemea_settings){.sip_next_hops = &bcf, .sip_next_hop_count = i == 2});
-  if (error || (error = try_set_entities("ap-1", "psp-1+ psp-2")) ||
-      (error = try_set_entities("psp-1", "ap-1+ asp-1 psp-2")) ||
-      (error = try_set_entities("psp-2", "ap-1 psp-1")) ||
-      (error = try_set_routes("psp-1", "asp-1", NULL, "psp-2")) ||
-      (error = try_set_routes("psp-2", "psap-1", NULL, NULL)))
+static const struct scene {
+  bool (*play)(void);
+  const char *name, *entities;
+  bool has_routes, has_sip;
+} scenes[] = {{place_a_call, "ap-1", .entities = "psp-1+ psp-2+ psp-3+"},
+              {fail_to_forward, "psp-1", "ap-1+ asp-1 psp-2", .has_routes = true},
+              {refuse_an_eds, "psp-1", "ap-1+ asp-1 psp-2", .has_routes = true},
+              {reach_back, "psap-1", "ap-1 psp-1+", .has_sip = true},
+              {interwork, "psap-1", "ap-1 psp-1+", .has_sip = true}};
+static const struct scene *scene;
+static bool has_ended_well;
+
+static void on_event(member *at, const ng112_pemea_event *event) {
+  (void)at;
+  sweep_callback();
+  ck_assert(!event->call || event->call->eds->caller_id_count == 1);
+  ck_assert(!event->peer || strstr(event->peer, ".example"));
+}
+
+static int set_the_scene(ng112_context *own) {
+  start_members(AT_PSAP);
+  int error = try_add_member(
+      own, scene->name,
+      (ng112_pemea_settings){.sip_next_hops = &bcf, .sip_next_hop_count = scene->has_sip});
+  if (error || (error = try_set_entities(scene->name, scene->entities)))
     return error;
-  return ng112_node_grant(member_at("psp-2")->site->node, "desk.example", NG112_RIGHT_LOCATION);
+  actor = member_at(scene->name);
+  actor->on_event = on_event;
+  actor->site->on_callback = sweep_site_callback;
+  return scene->has_routes
+             ? ng112_pemea_set_routes(actor->role, recorded.areas, url_at("psp-2"))
+             : ng112_node_grant(actor->site->node, "desk.example", NG112_RIGHT_LOCATION);
 }
 
-static int live_with_little_memory(ng112_context *own, const void *located) {
-  int error = add_nodes(own);
-  if (!error)
-    *(bool *)located = live_a_call();
+static int play_the_scene(ng112_context *own, const void *user) {
+  (void)user;
+  int error = set_the_scene(own);
+  has_ended_well = !error && scene->play();
+  network_wait(7300000);
+  ck_assert(error || !is_up() ||
+            (!stats_at(scene->name).calls && !stats_at(scene->name).forwarding));
   network_clear();
   return error;
 }
 
 NETWORK_TEST(each_allocation_of_the_pemea_roles_may_fail) {
-  bool located = false;
-  fail_each_allocation(live_with_little_memory, &located);
-  ck_assert(located);
+  record_a_call();
+  for (scene = scenes; scene < scenes + COUNT(scenes); scene++) {
+    fail_each_allocation(play_the_scene, NULL);
+    ck_assert_msg(has_ended_well, "scene %td", scene - scenes);
+  }
+  ng112_boundaries_free(recorded.areas);
 }
 
-enum { END_CALL, NEW_ENTITIES, FREE_NODE };
-static const int meddlings[] = {END_CALL, NEW_ENTITIES, FREE_NODE};
-static int meddling, countdown;
-
-static void meddle(member *at) {
-  if (--countdown)
-    return;
-  if (meddling == FREE_NODE)
-    network_remove(at->site);
-  else if (meddling == NEW_ENTITIES)
-    set_entities(at->name, "");
-  for (uint64_t id = 1; meddling == END_CALL && id <= 2; id++)
-    (void)ng112_pemea_end_call(at->role, id);
+static void end_the_call(void) {
+  (void)ng112_pemea_end_call(actor->role, 1);
 }
 
-static void on_event(member *at, const ng112_pemea_event *event) {
-  meddle(at);
-  ck_assert(!event->call || event->call->eds->caller_id_count == 1);
-  ck_assert(!event->peer || strstr(event->peer, ".example"));
+static void empty_the_list(void) {
+  set_entities(actor->name, "");
 }
 
-static void on_callback(site *host, const char *callback) {
-  (void)callback;
-  meddle(member_at(format("%.*s", (int)strcspn(host->name, "."), host->name)));
+static void free_the_node(void) {
+  network_remove(actor->site);
 }
 
-NETWORK_TEST_EACH(any_callback_may_end_the_call_change_the_list_or_free_the_node, meddlings) {
-  meddling = meddlings[_i];
-  bool located;
-  int at = 0;
-  do {
-    assert_ok(add_nodes(context));
-    for (size_t i = 0; i < COUNT(names); i++) {
-      member_at(names[i])->on_event = on_event;
-      member_at(names[i])->site->on_callback = on_callback;
+NETWORK_TEST(any_callback_may_end_the_call_change_the_list_or_free_the_node) {
+  static void (*const actions[])(void) = {end_the_call, empty_the_list, free_the_node};
+  record_a_call();
+  for (scene = scenes; scene < scenes + COUNT(scenes); scene++) {
+    for (size_t i = 0; i < COUNT(actions); i++) {
+      ck_assert_int_gt(act_in_each_callback(play_the_scene, actions[i]), 2);
+      ck_assert_msg(has_ended_well, "scene %td", scene - scenes);
     }
-    countdown = ++at;
-    located = live_a_call();
-  } while (countdown <= 0);
-  ck_assert(located && at > 50);
+  }
+  ng112_boundaries_free(recorded.areas);
 }
