@@ -23,6 +23,7 @@ enum { MAX_FILES = 3 };
 typedef struct said {
   ng112_shape shape;
   ng112_location location; /* its size is 0 until one is given */
+  ng112_time time;         /* of that, or 0 */
   const ng112_data_block *subscriber;
   const ng112_pemea *user_info;
   ng112_message *files[MAX_FILES];
@@ -70,7 +71,10 @@ static const char *take_position(said *all, const char *text) {
 }
 
 static const char *take_message(said *all, const ng112_message *message) {
-  const ng112_location *chosen = ng112_pidf_choose(message->pidf, NULL);
+  const ng112_component *holder;
+  const ng112_location *chosen = ng112_pidf_choose(message->pidf, &holder);
+  if (chosen && !all->location.size)
+    all->time = holder->timestamp;
   if (chosen)
     return take_location(all, *chosen);
   if (message->shape || message->civic)
@@ -131,6 +135,36 @@ static const char *refusal(const commander *self, int error) {
                                     : outcome(self, error);
 }
 
+static ng112_location bare(const ng112_location *location) {
+  return (ng112_location){.size = sizeof *location,
+                          .shape = location->shape,
+                          .civic = location->shape ? NULL : location->civic};
+}
+
+/* A file may be fit to read and not to send, and that must not cost the call either. */
+static int place(const commander *self, ng112_pemea_emergency emergency, uint64_t *id) {
+  int error = ng112_pemea_place_call(self->pemea, &emergency, id);
+  ng112_location plain;
+  if (error == NG112_ERR_INVALID && emergency.location) {
+    log_line("call: a part is not fit to send; trying with only the place's shape or address");
+    plain = bare(emergency.location);
+    emergency.location = &plain;
+    error = ng112_pemea_place_call(self->pemea, &emergency, id);
+  }
+  if (error == NG112_ERR_INVALID && (emergency.subscriber || emergency.user_info)) {
+    log_line("call: a part is not fit to send; trying without SubscriberInfo and UserInfo");
+    emergency.subscriber = NULL;
+    emergency.user_info = NULL;
+    error = ng112_pemea_place_call(self->pemea, &emergency, id);
+  }
+  if (error == NG112_ERR_INVALID && emergency.location) {
+    log_line("call: a part is not fit to send; trying without the place");
+    emergency.location = NULL;
+    error = ng112_pemea_place_call(self->pemea, &emergency, id);
+  }
+  return error;
+}
+
 static const char *call(commander *self, uint64_t id, char *words) {
   tel_uri room;
   const char *number = identity_of(cut_word(&words), &room).value;
@@ -144,11 +178,12 @@ static const char *call(commander *self, uint64_t id, char *words) {
                                      .caller_ids = (const ng112_pemea_caller_id *const[]){&caller},
                                      .caller_id_count = 1,
                                      .location = all.location.size ? &all.location : NULL,
+                                     .location_time = all.time,
                                      .capabilities = self->capabilities,
                                      .capability_count = self->capability_count,
                                      .subscriber = all.subscriber,
                                      .user_info = all.user_info};
-  int error = ng112_pemea_place_call(self->pemea, &emergency, &id);
+  int error = place(self, emergency, &id);
   forget(&all);
   return error ? refusal(self, error) : tell(self, "placed", id);
 }
@@ -157,7 +192,12 @@ static const char *move(commander *self, uint64_t id, char *words) {
   said all = {0};
   bool is_place = take_words(self, "move", &all, words) && all.location.size && !all.subscriber &&
                   !all.user_info;
-  int error = is_place ? ng112_pemea_set_location(self->pemea, id, &all.location, 0) : 0;
+  int error = is_place ? ng112_pemea_set_location(self->pemea, id, &all.location, all.time) : 0;
+  if (error == NG112_ERR_INVALID) {
+    log_line("move: a part is not fit to send; trying with only the place's shape or address");
+    all.location = bare(&all.location);
+    error = ng112_pemea_set_location(self->pemea, id, &all.location, all.time);
+  }
   forget(&all);
   if (!is_place)
     return "expected one place; the call keeps its old one";

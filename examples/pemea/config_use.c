@@ -62,6 +62,16 @@ static bool warn_of_route(const config *self, const ng112_pemea_entity *own, siz
   return fault;
 }
 
+/* A server shows the certificate of the URL's host. */
+static void warn_of_other_host(const config *self, const listed_entity *listed) {
+  const ng112_pemea_entity *entity = &listed->entity;
+  struct endpoint at;
+  if (entity->url && parse_url(entity->url, &at) && at.secure &&
+      strcasecmp(at.host, entity->name) != 0)
+    log_line("%s: line %zu: warning: what is meant for %s goes to %s", self->path, listed->line,
+             entity->name, at.host);
+}
+
 /* These are no errors, or an entity could not be struck off in a hurry. */
 static void warn_of_dead_ends(const config *self, const ng112_pemea_entity *own) {
   warn_of_route(self, own, self->default_route_line, self->default_route);
@@ -75,6 +85,7 @@ static void warn_of_dead_ends(const config *self, const ng112_pemea_entity *own)
     const ng112_pemea_entity *each = &self->entities[i].entity;
     has_psp |= each->role == NG112_PEMEA_PSP && each->is_neighbour;
     has_ap |= each->role == NG112_PEMEA_AP;
+    warn_of_other_host(self, &self->entities[i]);
   }
   if (!has_psp && (self->role == NG112_PEMEA_AP || self->role == NG112_PEMEA_PSAP))
     log_line("%s: warning: no PSP is a neighbour", self->path);

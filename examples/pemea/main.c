@@ -24,6 +24,7 @@ static const char node_help[] =
     "  --ttl HOPS                  of an AP's calls; default 10\n"
     "  --next-hop SIP-URI          with --sip: a BCF for the apps' calls; repeatable\n"
     "  --response-timeout MS       for each request that it makes; default 3000\n"
+    "  --retry SECONDS             how long it repeats a failed request to the AP; default 30\n"
     "  --call-timeout SECONDS      a call with no activity is then forgotten; default 7200\n"
     "  --max-calls COUNT           at once; default 100000\n";
 
@@ -44,6 +45,7 @@ enum {
   OPTION_TTL,
   OPTION_NEXT_HOP,
   OPTION_RESPONSE_TIMEOUT,
+  OPTION_RETRY,
   OPTION_CALL_TIMEOUT,
   OPTION_MAX_CALLS
 };
@@ -58,6 +60,7 @@ static const struct option table[] = {VALUE_OPTION("config", OPTION_CONFIG),
                                       VALUE_OPTION("ttl", OPTION_TTL),
                                       VALUE_OPTION("next-hop", OPTION_NEXT_HOP),
                                       VALUE_OPTION("response-timeout", OPTION_RESPONSE_TIMEOUT),
+                                      VALUE_OPTION("retry", OPTION_RETRY),
                                       VALUE_OPTION("call-timeout", OPTION_CALL_TIMEOUT),
                                       VALUE_OPTION("max-calls", OPTION_MAX_CALLS),
                                       HOST_SERVER_LONG_OPTIONS,
@@ -68,7 +71,7 @@ typedef struct program {
   ng112_pemea_settings settings;
   const char *config_path, *provider_path;
   option_list next_hops;
-  long ttl, max_calls;
+  long ttl, max_calls, retry_s; /* the last is -1 unless it is given */
   bool only_checks, reads_commands;
   ng112_pemea_capability capabilities[MAX_CAPABILITIES];
   char url[MAX_ORIGIN_SIZE + 1];
@@ -121,6 +124,8 @@ static option_result take_option(void *user, int code, const char *value) {
     return option_list_add(&self->next_hops, "next-hop", value);
   case OPTION_RESPONSE_TIMEOUT:
     return option_set_uint32(&self->settings.timeout_ms, "response-timeout", value, 1, 600000);
+  case OPTION_RETRY:
+    return option_set_number(&self->retry_s, "retry", value, 0, 86400);
   case OPTION_CALL_TIMEOUT:
     return option_set_uint32(&self->settings.call_timeout_s, "call-timeout", value, 1, 7 * 86400L);
   case OPTION_MAX_CALLS:
@@ -203,6 +208,8 @@ static bool attach(program *self, ng112_pemea_role role) {
   settings->sip_next_hops = self->next_hops.values;
   settings->sip_next_hop_count = self->next_hops.count;
   settings->max_calls = (size_t)self->max_calls;
+  if (self->retry_s >= 0)
+    settings->retry_s = self->retry_s ? (int32_t)self->retry_s : -1;
   if (!settings->url)
     settings->url = default_url(self, host);
   at->is_ap = role == NG112_PEMEA_AP;
@@ -279,6 +286,7 @@ int main(int argc, char **argv) {
   static const char *const logged_paths[] = {"/", "/r", NULL};
   program self = {
       .options = {.role = "pemea", .logged_paths = logged_paths, .hears_strangers = true},
+      .retry_s = -1,
       .failure = EXIT_FAILURE};
   const char *const help[] = {usage, node_help, config_help, commands_help, NULL};
   host_command_line command_line = {"ng112-pemea", help, table, take_option, check_options, &self};

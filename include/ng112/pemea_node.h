@@ -147,7 +147,7 @@ NG112_API int ng112_pemea_set_entities(ng112_pemea_node *pemea,
  *
  * An EDS goes to the URI of its location's area or, if there is none or that fails, to
  * `default_route`. An http or https URI stands for the entity with that URL, else with its scheme,
- * host and port, else with its host as name. At a PSP, its own URL or a URI of another scheme
+ * host and port, else with its host as name. At a PSP, its own URL or a sip, sips, tel or urn URI
  * stands for a PSAP that is no PEMEA node: the PSP terminates the EDS. */
 NG112_API int ng112_pemea_set_routes(ng112_pemea_node *pemea, const ng112_boundaries *boundaries,
                                      const char *default_route);

@@ -92,6 +92,7 @@ check_equal "both ends agree on the capabilities" '["psap.example",["Audio_Video
 
 last psap arrived .message >eds.json
 subscriber=$(jq -r '.. | objects | select(.purpose == "EmergencyCallData.SubscriberInfo").ref' eds.json)
+user=$(jq -r '.. | objects | select(.purpose == "EmergencyCallData.UserInfo").ref' eds.json)
 location=$(jq -r '.pemea.capabilities[] | select(.name == "Location_Update").uri' eds.json)
 there=$(last psap arrived .call) here=$(last ap placed .call)
 
@@ -110,6 +111,7 @@ is_refused "TD_DRE_4: no certificate does not" ap - "$subscriber"
 is_refused "TD_DRE_4: nor an unlisted one" ap desk "$subscriber"
 is_refused "TD_DRE_4: nor an ASP's" ap asp "$subscriber"
 is_refused "TD_DRE_7: nor that of a listed PSP which did not post" ap visited-psp "$subscriber"
+is_refused "TD_DRE_7: which gets no UserInfo either" ap visited-psp "$user"
 is_refused "nor a name that starts with the PSAP's" ap longer "$subscriber"
 is_refused "nor a wildcard" ap wildcard "$subscriber"
 check_equal "another authority's certificate ends the handshake" 000 \
@@ -123,7 +125,7 @@ check_equal "each faulty command is logged, and moves nobody" '8 1' \
 is_refused "TD_LOC_4: an ASP gets no location" ap asp "$location"
 check_contains "but the PSAP gets the new one" '47.394 0.685' "$(as psap fetch "$location")"
 check_equal "the AP tells whom it has refused" \
-  '403 desk.example 403 asp.example 403 visited-psp.example 403 psap.example.example 403 *.example 403 asp.example 403' \
+  '403 desk.example 403 asp.example 403 visited-psp.example 403 visited-psp.example 403 psap.example.example 403 *.example 403 asp.example 403' \
   "$(events ap refused '.peer // empty, .status' | paste -sd ' ')"
 check_equal "/health needs a certificate too" '403 200' \
   "$(status_of "${url[ap]}/health") $(as desk status_of "${url[ap]}/health")"
@@ -147,8 +149,20 @@ await_event ap failed
 check_equal "a call with a faulty place goes out without, and finds no route" 'noRoute' \
   "$(last ap failed .token)"
 
-echo 'call +33639980003 48.2,16.37,15 subscriber.xml' >&"$app"
+cat >place.xml <<END
+<presence xmlns="urn:ietf:params:xml:ns:pidf" entity="pres:a@ap.example"><tuple id="a"><status>
+<geopriv xmlns="urn:ietf:params:xml:ns:pidf:geopriv10"><location-info>
+<Point xmlns="http://www.opengis.net/gml" srsName="urn:ogc:def:crs:EPSG::4326"><pos>48.2 16.37</pos></Point>
+</location-info><usage-rules><external-ruleset>%%</external-ruleset></usage-rules></geopriv>
+</status><timestamp>2020-01-02T03:04:05Z</timestamp></tuple></presence>
+END
+echo 'call +33639980003 place.xml subscriber.xml' >&"$app"
 await_event ap invoked 2
+echo "move $(last ap placed .call) place.xml" >&"$app"
+await_event ap moved 2
+check_equal "a place keeps its time, and loses only what is not fit to send" \
+  '[48.2,"2020-01-02T03:04:05Z"] [48.2,"2020-01-02T03:04:05Z"]' \
+  "$(last home-psp arrived '.location | [.lat, .time]') $(last ap moved '.location | [.lat, .time]')"
 check_equal "a call at home ends at the PSP" sip:desk@home-psp.example "$(last home-psp arrived .psap)"
 start_process phone "$handset" --sip 127.0.0.1:0 --cert ap.pem --key ap.key --ca ca.pem \
   --connect-timeout 30000 "${no_look_ups[@]}" --proxy "$(last ap invoked .invocation.uri)" --duration 0

@@ -13,6 +13,7 @@ refuses 2 '--config is missing' "${plain[@]}"
 refuses 2 '--http is missing' --plain --config a
 refuses 2 'or --plain' --config a --http 127.0.0.1:0
 refuses 2 '--name is missing' --config a --http 127.0.0.1:0 --cert a --key a --ca a
+refuses 2 'from 0 to 86400' --config a "${plain[@]}" --retry -1
 refuses 2 'go together' --config a "${plain[@]}" --next-hop sip:127.0.0.1
 refuses 2 'an AP needs --provider' --config "$samples/ap.conf" "${plain[@]}"
 refuses 2 'are for an AP' --config "$samples/asp.conf" "${plain[@]}" --ttl 3
@@ -68,6 +69,8 @@ done <<END
 1|area-uri and area-civic need boundaries|role ASP\n$ap\n$route\narea-civic A3 {nom}
 0|line 3: warning: the route https://b.example/ leads to no listed entity|role ASP\n$ap\n$route
 0|line 3: warning: the route https://b.example/ leads to a PSAP that is no|role PSP\nentity PSAP b.example https://b.example/\n$route
+1|line 3: the route "htps://b.example/" is not a sound http|role PSP\n$ap\ndefault-route htps://b.example/
+0|line 2: warning: what is meant for a.example goes to b.example|role PSAP\n$ap https://b.example/
 0|warning: no PSP is a neighbour|role PSAP\n$ap
 END
 finish

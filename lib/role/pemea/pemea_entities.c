@@ -119,13 +119,22 @@ int ng112_pemea_set_entities(ng112_pemea_node *pemea, const ng112_pemea_entity *
   return error;
 }
 
+/* A mistyped URL is a URI too, and would keep here all calls that it was meant to pass on. */
+static bool is_desk(const char *uri) {
+  static const char *const schemes[] = {"sip:", "sips:", "tel:", "urn:"};
+  for (size_t i = 0; i < NGI_COUNT(schemes); i++)
+    if (ngi_starts_nocase(ngi_slice_of(uri), schemes[i]))
+      return ngi_absolute_uri_syntax.is_valid(uri);
+  return false;
+}
+
 static int check_route(const ng112_pemea_node *pemea, const char *uri) {
   bool may_end_here = pemea->settings.role == NG112_PEMEA_PSP;
-  if (ngi_pemea_is_http(uri) ? is_sound(uri)
-                             : may_end_here && ngi_absolute_uri_syntax.is_valid(uri))
+  if (ngi_pemea_is_http(uri) ? is_sound(uri) : may_end_here && is_desk(uri))
     return 0;
   return ngi_fail(pemea->node->context, NG112_ERR_INVALID, "the route \"%.80s\" is not %s", uri,
-                  may_end_here ? "a sound URI" : "an http or https URL, as an ASP's must be");
+                  may_end_here ? "a sound http, https, sip, sips, tel or urn URI"
+                               : "an http or https URL, as an ASP's must be");
 }
 
 int ng112_pemea_set_routes(ng112_pemea_node *pemea, const ng112_boundaries *boundaries,

@@ -52,6 +52,10 @@ NETWORK_TEST(a_bad_list_or_route_leaves_the_old_one) {
                "*.example");
   assert_fails(ng112_pemea_set_routes(member_at("asp-1")->role, NULL, bcf), NG112_ERR_INVALID,
                "as an ASP's must be");
+  static const char *const mistyped[] = {"htps://asp-1.example/", "asp-1.example:8443"};
+  for (size_t i = 0; i < COUNT(mistyped); i++)
+    assert_fails(ng112_pemea_set_routes(member_at("psp-1")->role, NULL, mistyped[i]),
+                 NG112_ERR_INVALID, mistyped[i]);
   assert_fails(try_set_routes("psap-1", NULL, NULL, "psp-1"), NG112_ERR_ARGUMENT, "only a PSP");
   call_from("ap-1", AREA_2);
   ck_assert_int_eq(call_at("psap-2")->state, NG112_PEMEA_CALL_BOUND);
