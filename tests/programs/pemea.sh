@@ -165,10 +165,13 @@ check_equal "a place keeps its time, and loses only what is not fit to send" \
   "$(last home-psp arrived '.location | [.lat, .time]') $(last ap moved '.location | [.lat, .time]')"
 check_equal "a call at home ends at the PSP" sip:desk@home-psp.example "$(last home-psp arrived .psap)"
 start_process phone "$handset" --sip 127.0.0.1:0 --cert ap.pem --key ap.key --ca ca.pem \
-  --connect-timeout 30000 "${no_look_ups[@]}" --proxy "$(last ap invoked .invocation.uri)" --duration 0
-await_exit phone
+  --connect-timeout 30000 "${no_look_ups[@]}" --proxy "$(last ap invoked .invocation.uri)" \
+  --duration 600000
+await_event desk established
 await_event desk location
 await_log desk 'Example Subscriber'
+kill "${pid[phone]}"
+await_exit phone
 check_equal "the app's SIP call reaches a PSAP, which fetches its location and data" \
   '200 ["reference",48.2,16.37]' \
   "$(last home-psp sipAnswered .status) $(last desk location '.location | [.origin, .lat, .lon]')"
