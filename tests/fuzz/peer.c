@@ -11,8 +11,8 @@ static const ng112_flow flows[COUNT(host.reconnections)] = {
     {.transport = NG112_TRANSPORT_UDP, 5062, "203.0.113.9"}, /* from here on, with no rights */
     {.transport = NG112_TRANSPORT_TCP, 40004, "203.0.113.9"},
     {.transport = NG112_TRANSPORT_TLS, 40005, "2001:db8::5"},
-    {.transport = NG112_TRANSPORT_UDP, 6200, "192.0.2.7", .local_port = 5100}, /* protected */
-    {.transport = NG112_TRANSPORT_UDP, 6200, "192.0.2.7", .local_port = 5101}};
+    {.transport = NG112_TRANSPORT_UDP, 6200, "192.0.2.7", .local_port = 5105}, /* protected */
+    {.transport = NG112_TRANSPORT_UDP, 6200, "192.0.2.7", .local_port = 5104}};
 
 static text out; /* the latest SIP message, and its flow */
 static ng112_flow out_flow;
