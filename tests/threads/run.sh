@@ -11,7 +11,8 @@ for file in "$@" tests/threads/nodes.c; do
   [[ $file != *.c ]] || sources+=("$NG112_SRCDIR/$file")
 done
 printf '%s\0' "${sources[@]}" | xargs -0 -n 32 -P "$(getconf _NPROCESSORS_ONLN)" "${cc[@]}" -c \
-  -I"$NG112_SRCDIR/include" -I"$NG112_SRCDIR/lib" "${includes[@]}" -D_XOPEN_SOURCE=700 ||
+  -I"$NG112_SRCDIR/include" -I"$NG112_SRCDIR/lib" "${includes[@]}" -D_XOPEN_SOURCE=700 \
+  -DPACKAGE_VERSION='"0"' ||
   abort 'the library does not compile with ThreadSanitizer'
 "${cc[@]}" ./*.o -o nodes "${libraries[@]}" || abort 'the program does not link'
 
