@@ -43,8 +43,8 @@ typedef struct worker {
   uint64_t id;
   char body[16384]; /* on its way to the ECRF, or back */
   size_t body_len;
-  enum { NOTHING, REQUEST, RESPONSE } holds;
   const char *expected;
+  enum { NOTHING, REQUEST, RESPONSE } holds;
   int right;
 } worker;
 
