@@ -23,8 +23,8 @@ coverage:
 		echo 'This build has no --coverage. Run ./bootstrap coverage.' >&2; exit 1 ;; esac
 	@find . -name '*.gcda' -delete
 	@$(MKDIR_P) coverage
-	@$(MAKE) $(AM_MAKEFLAGS) check; status=$$?; \
-	gcovr --root '$(abs_top_srcdir)' --filter '$(abs_top_srcdir)/lib/' --object-directory . \
-		--gcov-ignore-parse-errors --print-summary --output coverage/lines.txt \
-		--html-details coverage/index.html '$(abs_top_builddir)/lib' && \
+	@$(MAKE) $(AM_MAKEFLAGS) check; status=$$?; root=`cd $(top_srcdir) && pwd -P`; \
+	gcovr --root "$$root" --filter "$$root/lib/" --object-directory . --gcov-ignore-parse-errors \
+		--fail-under-line 1 --print-summary --txt coverage/lines.txt \
+		--html-details coverage/index.html lib && \
 	echo 'For each file: $(abs_top_builddir)/coverage/index.html' && exit $$status
