@@ -48,9 +48,23 @@ samples() {
 }
 
 # The targets count the library's own blocks. What its dependencies leak is reported at the end.
-options=(-max_total_time="$seconds" -timeout=25 -max_len=8192 -detect_leaks=0 -print_final_stats=1
+options=(-timeout=25 -max_len=8192 -detect_leaks=0 -print_final_stats=1
   -purge_allocator_interval=-1 -entropic=0) # the entropic schedule takes two thirds of the time
 export ASAN_OPTIONS=quarantine_size_mb=16:malloc_context_size=6:${ASAN_OPTIONS-}
+
+# libFuzzer's own limit is on the wall clock, so a busy machine would shorten the run.
+fuzz() {
+  local pid used
+  rm -f "$1.stop"
+  NG112_FUZZ_TARGET=$1 ./fuzzer "${options[@]}" -dict="$1.dict" -artifact_prefix="findings/$1/" \
+    -stop_file="$1.stop" "${inputs[@]}" >"$1.log" 2>&1 &
+  pid=$!
+  while used=$(ps -o cputimes= -p "$pid"); do
+    [ "$used" -lt "$seconds" ] || echo stop >"$1.stop"
+    sleep 2
+  done
+  wait "$pid"
+}
 
 status=0
 printf '%-12s %10s %7s %7s  %s\n' target executions edges corpus result
@@ -64,8 +78,7 @@ for target; do
   inputs=("corpus/$target" "$source/tests/fuzz/seeds/$target")
   [ ! -d "$source/tests/fuzz/findings/$target" ] || inputs+=("$source/tests/fuzz/findings/$target")
   samples "$target"
-  if NG112_FUZZ_TARGET=$target ./fuzzer "${options[@]}" -dict="$target.dict" \
-    -artifact_prefix="findings/$target/" "${inputs[@]}" >"$target.log" 2>&1; then
+  if fuzz "$target"; then
     result=clean
   else
     result="FAILED: see $PWD/$target.log"
