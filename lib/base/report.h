@@ -12,6 +12,7 @@ typedef struct ngi_report {
   size_t diagnostic_count;
   int error; /* its message is the context's */
   uint32_t error_line;
+  size_t xml_len;       /* of the documents parsed */
   size_t unknown_bytes; /* kept so far of elements and attributes that no codec knows */
 } ngi_report;
 

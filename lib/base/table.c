@@ -17,7 +17,10 @@ static ngi_entry **bucket_of(ngi_table *table, uint64_t key) {
 
 static void link_entry(ngi_table *table, ngi_entry *entry) {
   ngi_entry **bucket = bucket_of(table, entry->key);
+  entry->before_in_bucket = NULL;
   entry->same_bucket = *bucket;
+  if (*bucket)
+    (*bucket)->before_in_bucket = entry;
   *bucket = entry;
 }
 
@@ -45,10 +48,10 @@ void ngi_table_add(ngi_table *table, ngi_entry *entry, uint64_t key) {
 }
 
 void ngi_table_remove(ngi_table *table, ngi_entry *entry) {
-  ngi_entry **link = bucket_of(table, entry->key);
-  while (*link != entry)
-    link = &(*link)->same_bucket;
-  *link = entry->same_bucket;
+  ngi_entry *before = entry->before_in_bucket;
+  *(before ? &before->same_bucket : bucket_of(table, entry->key)) = entry->same_bucket;
+  if (entry->same_bucket)
+    entry->same_bucket->before_in_bucket = before;
   *(entry->older ? &entry->older->newer : &table->oldest) = entry->newer;
   *(entry->newer ? &entry->newer->older : &table->newest) = entry->older;
   table->count--;

@@ -9,7 +9,9 @@
 
 typedef struct ngi_entry {
   uint64_t key; /* an id, or a hash that peers cannot steer */
-  struct ngi_entry *same_bucket, *older, *newer;
+  /* Both ways, since any number of entries may share a key. */
+  struct ngi_entry *same_bucket, *before_in_bucket;
+  struct ngi_entry *older, *newer;
 } ngi_entry;
 
 typedef struct ngi_table {

@@ -1,6 +1,8 @@
 /* The one user of libxml2. Its SAX2 events on a reused parser cost a third of its DOM. */
 #include "base/xml.h"
 
+#include <limits.h>
+
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 
@@ -9,8 +11,10 @@
 
 enum {
   CHUNK = 16384,
-  /* libxml2 compares all attributes of a tag with each other before we can count them. */
-  LONGEST_TAG = 65536,
+  LONGEST_TAG = 65536, /* libxml2 searches an unfinished one again for each chunk */
+  MOST_NAMES = 10000,  /* libxml2's table of names stops growing, and then its chains do */
+  OWN_NAMES = 3,       /* that it enters by itself */
+  SMALL_DOCUMENT = 4096,
   MAX_DICTIONARY_NAMES = 1000,
   MAX_DICTIONARY_BYTES = 65536,
   MAX_KEPT_TEXT = 65536,
@@ -46,6 +50,9 @@ typedef struct ngi_xml_parser {
 void ngi_xml_init(void) {
   xmlInitParser();
 }
+
+static const char too_many_attributes[] =
+    "more attributes or namespaces than the limit (max_attributes)";
 
 static uint32_t current_line(const parser *p) {
   return (uint32_t)xmlSAX2GetLineNumber(p->libxml);
@@ -148,7 +155,7 @@ static void on_start(void *user, const xmlChar *local, const xmlChar *prefix, co
   }
   if ((size_t)attribute_count > limits->max_attributes ||
       p->bindings_in_scope + (size_t)binding_count > limits->max_attributes) {
-    stop(p, NG112_ERR_LIMIT, "more attributes or namespaces than the limit (max_attributes)");
+    stop(p, NG112_ERR_LIMIT, too_many_attributes);
     return;
   }
   ngi_xml *element = ngi_arena_alloc(p->scratch, sizeof *element);
@@ -307,10 +314,60 @@ static bool holds_a_long_tag(const parser *p) {
          p->libxml->input->end - p->libxml->input->cur > LONGEST_TAG;
 }
 
+/* Just after the first `mark`, or `end`. */
+static const char *past(const char *at, const char *end, const char *mark) {
+  size_t len = strlen(mark);
+  for (; (at = memchr(at, mark[0], (size_t)(end - at))) && (size_t)(end - at) >= len; at++)
+    if (memcmp(at, mark, len) == 0)
+      return at + len;
+  return end;
+}
+
+/* libxml2 compares all attributes of a tag with each other before on_start() can count them. This
+ * gives the start of a tag that has more than `most` quoted values, or NULL. */
+static const char *find_crowded_tag(ngi_slice text, size_t most) {
+  for (const char *at = text.data, *end = at + text.len; (at = past(at, end, "<")) < end;) {
+    const char *tag = at;
+    if (*at == '!' || *at == '?') {
+      at = past(at, end, *at == '?' ? "?>" : at + 1 < end && at[1] == '-' ? "-->" : "]]>");
+      continue;
+    }
+    for (size_t values = 0; at < end && *at != '>';) {
+      char c = *at++;
+      if (c != '"' && c != '\'')
+        continue;
+      if (++values > most)
+        return tag;
+      at = past(at, end, c == '"' ? "\"" : "'");
+    }
+  }
+  return NULL;
+}
+
+static bool check_tags(ngi_report *report, ngi_slice text, uint32_t line) {
+  size_t limit = report->context->limits.max_attributes; /* and as many namespaces */
+  const char *tag =
+      text.len > SMALL_DOCUMENT && limit < text.len ? find_crowded_tag(text, 2 * limit) : NULL;
+  for (const char *at = text.data; tag && at < tag; at++)
+    line += *at == '\n';
+  return !tag || ngi_reject(report, NG112_ERR_LIMIT, line, "%s", too_many_attributes);
+}
+
+/* CDATA goes in whole, as libxml2 would search all of it again for each chunk. Two bytes of its end
+ * mark may have gone in already. */
+static size_t next_chunk_len(const parser *p, ngi_slice text) {
+  if (p->libxml->instate == XML_PARSER_CDATA_SECTION) {
+    size_t len = (size_t)(past(text.data - 2, text.data + text.len, "]]>") - text.data);
+    return len < INT_MAX ? len : INT_MAX;
+  }
+  return text.len < CHUNK ? text.len : CHUNK;
+}
+
 static void feed(parser *p, ngi_slice text) {
   size_t stalled = 0;
+  int earlier_names = xmlDictSize(p->libxml->dict);
   do {
-    size_t len = text.len < CHUNK ? text.len : CHUNK;
+    size_t len = next_chunk_len(p, text);
     p->progressed = false;
     int failed = xmlParseChunk(p->libxml, text.data, (int)len, len == text.len);
     text = ngi_slice_from(text, len);
@@ -321,6 +378,8 @@ static void feed(parser *p, ngi_slice text) {
       stop(p, NG112_ERR_SYNTAX, "the XML is not well-formed");
     else if (stalled > LONGEST_TAG && holds_a_long_tag(p))
       stop(p, NG112_ERR_LIMIT, "a tag or comment is longer than 64 KiB");
+    else if (xmlDictSize(p->libxml->dict) - earlier_names > MOST_NAMES + OWN_NAMES)
+      stop(p, NG112_ERR_LIMIT, "the XML has more than 10,000 different names");
   } while (text.len && !p->report->error);
 }
 
@@ -338,6 +397,9 @@ const ngi_xml *ngi_xml_parse(ngi_report *report, ngi_arena *scratch, ngi_slice b
                                                                : "it does not start with a tag");
     return NULL;
   }
+  if (!check_tags(report, bytes, lines_taken + 1))
+    return NULL;
+  report->xml_len += bytes.len;
   parser *p = prepare(report, scratch);
   if (!p) {
     (void)ngi_reject_nomem(report);

@@ -12,7 +12,7 @@
 enum {
   STEPS_IN_A_TURN = 128, /* a chord then strays 0.03 % of the radius from its arc */
   MAX_STEPS_IN_A_LINE = 64,
-  MAX_CROSSINGS = 1000 /* repair takes time for each, and one request can hold two million */
+  MAX_STEPS_IN_A_POLYGON = 250000 /* or a vertex of 4 bytes could cost 64 edges */
 };
 
 /* A line this long strays under 10 cm from the straight one in degrees, at 50 degrees north. */
@@ -28,6 +28,7 @@ typedef struct pen {
   ngi_figure *figure;
   ngi_origin origin;
   ngi_buffer points;
+  size_t polygon_steps;
 } pen;
 
 static void add(pen *p, ng112_position position) {
@@ -92,6 +93,8 @@ static void draw_ring(pen *p, const ng112_position *vertices, size_t count, bool
   for (size_t i = 1; i < count; i++) {
     ngi_vector to = ngi_vector_of(vertices[i]), d = {to.x - from.x, to.y - from.y, to.z - from.z};
     int steps = steps_in(sqrt(d.x * d.x + d.y * d.y + d.z * d.z));
+    if ((p->polygon_steps += (size_t)steps) > MAX_STEPS_IN_A_POLYGON)
+      return;
     add(p, vertices[i - 1]);
     for (int step = 1; step < steps; step++) {
       double part = (double)step / steps;
@@ -108,13 +111,16 @@ bool ngi_figure_draw(ngi_report *report, const ng112_shape *shape, ngi_figure *f
   if (reach > LARGEST_METRES)
     return ngi_reject(report, NG112_ERR_LIMIT, 0, "the shape reaches further than 9,000 km");
   pen p = {report->arena, figure, ngi_origin_at((ng112_position){shape->lat, shape->lon}),
-           ngi_buffer_empty(&report->context->allocator)};
+           ngi_buffer_empty(&report->context->allocator), 0};
   if (ngi_shape_has_ring(shape)) {
     draw_ring(&p, shape->vertices, shape->vertex_count, false);
     for (size_t i = 0; i < shape->hole_count; i++)
       draw_ring(&p, shape->holes[i]->vertices, shape->holes[i]->vertex_count, true);
-    if (ngi_figure_is_tangled(report->arena, figure, MAX_CROSSINGS))
-      ngi_report_failure(report, NG112_ERR_LIMIT, 0, "the polygon crosses itself over 1,000 times");
+    if (p.polygon_steps > MAX_STEPS_IN_A_POLYGON)
+      ngi_report_failure(report, NG112_ERR_LIMIT, 0,
+                         "the polygon's outline has over 250,000 steps");
+    else
+      (void)ngi_figure_check_edges(report, figure);
   } else if (reach < THINNEST_METRES) {
     return true;
   } else if (shape->type == NG112_SHAPE_ARC_BAND) {

@@ -71,8 +71,8 @@ bool ngi_ring_goes_round(const ngi_ring *ring, ngi_point point);
 bool ngi_figure_to_shapes(ngi_arena *arena, const ngi_figure *figure, double longest_edge,
                           const ng112_shape *const **shapes, size_t *count);
 
-/* crossings.c: whether more pairs of edges than that cross or touch, neighbours apart */
-bool ngi_figure_is_tangled(ngi_arena *arena, const ngi_figure *figure, size_t most_crossings);
+/* crossings.c: fails for a figure whose check or repair would take too long */
+bool ngi_figure_check_edges(ngi_report *report, const ngi_figure *figure);
 
 /* draw.c */
 

@@ -200,18 +200,22 @@ static GEOSGeometry *make_strays(session *s, GEOSGeometry *const *parts, size_t 
   const GEOSPreparedGeometry *shell = GEOSPrepare_r(s->geos, parts[0]);
   if (!shell)
     return NULL;
-  GEOSGeometry *strays = GEOSGeom_createEmptyPolygon_r(s->geos);
+  GEOSGeometry **strays = ngi_arena_array(s->report->arena, count, sizeof *strays);
+  unsigned found = 0;
   for (size_t i = 1; strays && i < count; i++) {
     char is_hole = GEOSPreparedCovers_r(s->geos, shell, parts[i]);
     if (!is_hole)
       is_hole = GEOSPreparedOverlaps_r(s->geos, shell, parts[i]);
     /* Anything but 0 and 1 is a failure. */
     if (is_hole != 1)
-      strays = apply(s, GEOSUnion_r, strays,
-                     is_hole ? NULL : GEOSDifference_r(s->geos, parts[i], parts[0]));
+      strays[found++] = is_hole ? NULL : GEOSDifference_r(s->geos, parts[i], parts[0]);
   }
   GEOSPreparedGeom_destroy_r(s->geos, shell);
-  return strays;
+  if (!strays || !all_made(s, strays, found))
+    return NULL;
+  return found ? merge(s,
+                       GEOSGeom_createCollection_r(s->geos, GEOS_GEOMETRYCOLLECTION, strays, found))
+               : GEOSGeom_createEmptyPolygon_r(s->geos);
 }
 
 static GEOSGeometry *make_sound_polygon(session *s, const ngi_ring *const *rings, size_t count) {

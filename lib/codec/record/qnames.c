@@ -35,9 +35,11 @@ void ngi_read_qnames(ngi_report *report, const ngi_vocabulary *vocabulary, const
     }
     const char *colon = memchr(word.data, ':', word.len);
     ngi_slice prefix = {word.data, colon ? (size_t)(colon - word.data) : 0};
-    ngi_field_add(report, field, object,
-                  usual_name(report, vocabulary, ngi_xml_resolve(element, prefix),
-                             ngi_slice_from(word, colon ? prefix.len + 1 : 0)));
+    const char *name = usual_name(report, vocabulary, ngi_xml_resolve(element, prefix),
+                                  ngi_slice_from(word, colon ? prefix.len + 1 : 0));
+    if (name && name[0] == '{' && !ngi_has_room_for_unknown(report, element, strlen(name)))
+      return;
+    ngi_field_add(report, field, object, name);
   }
 }
 

@@ -2,10 +2,12 @@
 #include "codec/record/record.h"
 
 /* Each repeats the URI of its namespace, so a small message could otherwise fill the memory. */
-enum { KEPT_PER_MESSAGE_BYTE = 4 };
+enum { KEPT_ALWAYS = 16384, KEPT_PER_BYTE = 16, KEPT_PER_BYTE_OF_LIMIT = 4 };
 
 bool ngi_has_room_for_unknown(ngi_report *report, const ngi_xml *element, size_t len) {
-  if (report->unknown_bytes / KEPT_PER_MESSAGE_BYTE > report->context->limits.max_message_size) {
+  size_t kept = report->unknown_bytes;
+  if (kept / KEPT_PER_BYTE_OF_LIMIT > report->context->limits.max_message_size ||
+      (kept > KEPT_ALWAYS && kept / KEPT_PER_BYTE > report->xml_len)) {
     ngi_warn(report, element->line, "there are too many extensions; one at <%.60s> is left out",
              element->name.local);
     return false;
