@@ -10,6 +10,7 @@ include tests/support/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/conformance/Makefile.inc
 include tests/programs/Makefile.inc
+include tests/limits/Makefile.inc
 include tests/tool/Makefile.inc
 include tests/interop/Makefile.inc
 include tests/project/Makefile.inc

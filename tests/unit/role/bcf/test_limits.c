@@ -149,6 +149,13 @@ NETWORK_TEST(a_bad_report_blocks_nobody) {
   ck_assert_uint_eq(border_stats().blocked, 0);
 }
 
+NETWORK_TEST(a_report_may_have_4_kib) {
+  start_border((ng112_bcf_settings){0});
+  const char *id = source_id_of(border.phone, NULL);
+  ck_assert_int_eq(report(format("%4097s", id)), 454);
+  ck_assert_int_eq(report(format("%4096s", id)), 201);
+}
+
 NETWORK_TEST(new_sources_push_out_neither_blocks_nor_ids) {
   start_border((ng112_bcf_settings){.max_sources = 2});
   const char *first = source_id_of(border.phone, NULL);
