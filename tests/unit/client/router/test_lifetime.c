@@ -25,6 +25,15 @@ NETWORK_TEST_EACH(bad_settings_are_refused, bad_settings) {
   ck_assert_ptr_null(router);
 }
 
+NETWORK_TEST(sixteen_servers_of_each_kind_are_taken) {
+  const char *urls[16];
+  for (size_t i = 0; i < COUNT(urls); i++)
+    urls[i] = format("https://s%zu.example/", i);
+  assert_ok(try_start(context,
+                      (ng112_router_settings){
+                          .ecrf_urls = urls, .ecrf_count = 16, .lis_urls = urls, .lis_count = 16}));
+}
+
 NETWORK_TEST(mistakes_in_a_call_are_errors) {
   start(0);
   uint64_t id = 1;

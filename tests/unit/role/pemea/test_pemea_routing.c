@@ -322,3 +322,24 @@ NETWORK_TEST(a_call_with_no_location_follows_the_defaults) {
   assert_xpath(ask_as("psap-1", uri_for("Location_Update"), NULL)->answer, "/held:error/@code",
                "locationUnknown");
 }
+
+NETWORK_TEST(an_eds_may_be_as_large_as_the_limit) {
+  start_psp((ng112_pemea_settings){0}, "asp-1", NULL);
+  int room = 262144 - (int)strlen(literal_eds("", ""));
+  ck_assert_str_eq(answer_to(send_eds(literal_eds("", format("%*s", room + 1, "")))), "413");
+  ck_assert_str_eq(answer_to(send_eds(literal_eds("", format("%*s", room, "")))), "EDR ASP asp-1");
+}
+
+NETWORK_TEST(an_app_may_offer_sixteen_capabilities) {
+  start_members(AT_PSAP);
+  load_configuration("BLS_1A");
+  ng112_pemea_emergency emergency = emergency_in(AREA_1);
+  const ng112_pemea_capability *offered[17];
+  for (size_t i = 0; i < COUNT(offered); i++)
+    offered[i] = emergency.capabilities[2];
+  emergency.capabilities = offered;
+  emergency.capability_count = 17;
+  assert_fails(try_call("ap-1", emergency), NG112_ERR_LIMIT, "16 capabilities");
+  emergency.capability_count = 16;
+  assert_ok(try_call("ap-1", emergency));
+}
