@@ -2,7 +2,7 @@
 EXTRA_PROGRAMS += tests/bench/bench
 CLEANFILES += tests/bench/bench$(EXEEXT)
 tests_bench_bench_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/tests -D_XOPEN_SOURCE=700 $(DEPS_CFLAGS)
-tests_bench_bench_LDADD = lib/libng112.la $(DEPS_LIBS) -lz
+tests_bench_bench_LDADD = lib/libng112.la $(DEPS_LIBS) -lz $(LIBM)
 tests_bench_bench_SOURCES = \
 	tests/bench/aml.c \
 	tests/bench/bench.c tests/bench/bench.h \
