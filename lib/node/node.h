@@ -38,8 +38,8 @@ struct ng112_node {
   uint64_t latest_exchange;
 
   struct ngi_grant *grants;
-  struct ngi_sip_stack *sip;               /* NULL until ngi_sip_require() */
-  struct ngi_publisher *publisher;         /* NULL until ngi_offer_state() */
+  struct ngi_sip_stack *sip;       /* NULL until ngi_sip_require() */
+  struct ngi_publisher *publisher; /* NULL until ngi_offer_state() */
   bool is_draining;
   size_t dialog_count, subscription_count; /* their owners keep these, for ng112_node_get_stats() */
 };

@@ -4,7 +4,8 @@ PROJECT_TESTS = \
 	tests/project/imports.sh \
 	tests/project/install.sh \
 	tests/project/layers.sh \
-	tests/project/manual.sh
+	tests/project/manual.sh \
+	tests/project/tarball.sh
 TESTS += $(PROJECT_TESTS)
 EXTRA_DIST += $(PROJECT_TESTS) tests/project/lint.sh .clang-format .clang-tidy .ci/run \
 	.ci/quick-libtool

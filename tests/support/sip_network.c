@@ -41,6 +41,7 @@ sip_peer *sip_peer_at(const char *host) {
     if (same_name(peer->name, host) || same_name(peer->address, host) ||
         same_name(peer->alias, host))
       return peer;
+  at_end_of_test(network_clear);
   sip_peer *peer = keep(malloc(sizeof *peer));
   const char *name = format("%s", host);
   unsigned n = ++world.peer_count;

@@ -15,6 +15,8 @@ typedef struct kept {
 
 ng112_context *context;
 static kept *all_kept;
+static void (*resets[8])(void);
+static size_t reset_count;
 static test_entry *first_entry, **end_of_entries = &first_entry;
 
 void test_register(test_entry *entry) {
@@ -30,7 +32,18 @@ static void set_up(void) {
   ck_assert_int_eq(ng112_context_new(NULL, &context), 0);
 }
 
+void at_end_of_test(void (*reset)(void)) {
+  for (size_t i = 0; i < reset_count; i++)
+    if (resets[i] == reset)
+      return;
+  if (reset_count == sizeof resets / sizeof *resets)
+    abort();
+  resets[reset_count++] = reset;
+}
+
 static void tear_down(void) {
+  while (reset_count)
+    resets[--reset_count]();
   ng112_context_free(context);
   context = NULL;
   for (kept *next; all_kept; all_kept = next) {

@@ -46,6 +46,8 @@ void test_add_fixture(TCase *test_case);
 
 /* Frees `memory` with free() when the test ends, and returns it. */
 void *keep(void *memory);
+/* Calls `reset` once when the test ends, so that tests can share a process (CK_FORK=no). */
+void at_end_of_test(void (*reset)(void));
 /* As strtod(). Here and in format(), the decimal sign is a point in any locale. */
 double read_number(const char *text, char **end);
 /* Kept text. */

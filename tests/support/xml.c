@@ -1,6 +1,7 @@
 #include "support/xml.h"
 
 #include <fcntl.h>
+#include <spawn.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -48,13 +49,17 @@ bool is_valid(const char *xml, bool strict) {
   ck_assert_int_ge(file, 0);
   ck_assert_int_eq(write(file, xml, strlen(xml)), strlen(xml));
   close(file);
-  pid_t child = fork();
-  if (!child) {
-    dup2(STDOUT_FILENO, STDERR_FILENO);
-    dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-    execlp("sh", "sh", script, strict ? "--strict" : path, strict ? path : NULL, (char *)NULL);
-    _exit(2);
-  }
+  /* fork() is slow under ASan. */
+  extern char **environ;
+  const char *arguments[] = {"sh", script, strict ? "--strict" : path, strict ? path : NULL, NULL};
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+  pid_t child;
+  ck_assert_int_eq(posix_spawnp(&child, "sh", &actions, NULL, (char *const *)arguments, environ),
+                   0);
+  posix_spawn_file_actions_destroy(&actions);
   waitpid(child, &status, 0);
   unlink(path);
   ck_assert_msg(WIFEXITED(status) && WEXITSTATUS(status) < 2, "cannot run %s", script);

@@ -36,7 +36,7 @@ typedef struct ngi_septets {
 
 uint8_t ngi_septet_at(const ngi_septets *septets, size_t index);
 /* As UTF-8 in `out`, which needs two bytes for each septet. */
-ngi_slice ngi_septets_to_text(const ngi_septets *septets, char *out);
+ngi_slice ngi_septets_to_text(const ngi_septets *given, char *out);
 /* Appends a byte for each septet. False at a character that the alphabet lacks. */
 bool ngi_septets_from_text(ngi_slice text, ngi_buffer *septets, uint32_t *lacking);
 /* Seven spare bits at the end are a carriage return, since they would read as a character. */

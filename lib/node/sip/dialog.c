@@ -106,7 +106,7 @@ static void add_route_set(ngi_buffer *out, const ngi_sip *message) {
     ngi_buffer_add_text(out, len ? ", " : "");
     ngi_buffer_add(out, value.data, value.len);
   }
-  if (!message->view.status || out->failed)
+  if (!message->view.status || out->failed || !out->data)
     return;
   /* A client has them in reverse. */
   for (values = (ngi_sip_values){.sip = message, .name = NGI_H_RECORD_ROUTE};

@@ -36,7 +36,7 @@ static uint32_t seconds_in(ngi_slice text, uint32_t otherwise) {
 static bool read_q(ngi_slice text, int32_t *q) {
   *q = text.data ? 0 : BEST_Q;
   int32_t weight = BEST_Q;
-  for (size_t i = 0; i < text.len; i++) {
+  for (size_t i = 0; text.data && i < text.len; i++) {
     if (i == 1 ? text.data[i] != '.' : !ngi_is_digit(text.data[i]))
       return false;
     if (i != 1) {

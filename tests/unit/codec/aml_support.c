@@ -9,7 +9,7 @@ static ng112_aml *held_amls[MOST_HELD];
 static ng112_message *held_messages[MOST_HELD];
 static size_t aml_count, message_count;
 
-__attribute__((destructor)) static void free_held(void) {
+static void free_held(void) {
   while (aml_count)
     ng112_aml_free(held_amls[--aml_count]);
   while (message_count)
@@ -55,6 +55,7 @@ const char *packed(const char *text, bool top_bit_first, size_t fill_bits, char 
 int try_read(const void *bytes, size_t len) {
   /* A copy of the exact size, so that a sanitizer sees any reading past its end. */
   void *copy = memcpy(keep(malloc(len ? len : 1)), bytes, len);
+  at_end_of_test(free_held);
   ck_assert_uint_lt(aml_count, MOST_HELD);
   int error = ng112_aml_decode(context, copy, len, &held_amls[aml_count++]);
   memset(copy, '#', len);
@@ -106,6 +107,7 @@ const char *view(const ng112_aml *aml) {
 
 int try_from_view(const char *members) {
   const char *json = swapped(format("{'aml':{%s}}", members), '\'', '"');
+  at_end_of_test(free_held);
   ck_assert_uint_lt(message_count, MOST_HELD);
   return ng112_message_from_json(context, json, strlen(json), &held_messages[message_count++]);
 }

@@ -61,8 +61,8 @@ static const char *const unknown_identifiers[] = {
     "A\"ML=1;lt=1;lg=2;si=;ei=;mcc=;mnc=;ml=40",
     "A\"ML=1;lt=1;lg=2;ml=22",
     "A\"ML=2;lo=1.0,2.0,0.0;ei=000000000000000;nc=00000;hc=",
-    "location_latitude=1&location_longitude=2&device_number=0000&device_imsi=0&device_imei=00"
-    "&device_iccid=0&cell_network_mcc=000&cell_network_mnc=00&cell_home_mcc=&cell_home_mnc=000",
+    ("location_latitude=1&location_longitude=2&device_number=0000&device_imsi=0&device_imei=00"
+     "&device_iccid=0&cell_network_mcc=000&cell_network_mnc=00&cell_home_mcc=&cell_home_mnc=000"),
 };
 
 TEST_EACH(unknown_identifiers_are_absent, unknown_identifiers) {

@@ -91,18 +91,12 @@ static const char *many_locations(void) {
       "geolocation: <cid:absent@x>, <cid:bad@x>, nonsense, CID:one@x, <cid:two@x>\r\n"
       "P-Asserted-Identity: <tel:+431234>\r\n"
       "Content-Type: multipart/mixed; x=\"boundary=no\"; Boundary=\"a;b c\"\r\n",
-      "preamble\r\n" PIDF_PART(
-          "a;b c", "one@x",
-          "41 16") "--a;b c \t\r\nContent-Type: multipart/related;\r\n boundary=\"a;b "
-                   "cd\"\r\n\r\n" PIDF_PART("a;b cd", "two@x",
-                                            "42 16") "--a;b cd\r\nContent-ID: note@x\r\nX: "
-                                                     "\xE9\r\n\r\nnote\r\n\r\n"
-                                                     "--a;b cd--\r\n"
-                                                     "--a;b c\r\n" PIDF_TYPE
-                                                     "Content-ID: "
-                                                     "<bad@x>\r\n\r\n<presence\r\n" PIDF_PART(
-                                                         "a;b c", "three@x",
-                                                         "43 16") "--a;b c--\r\nepilogue");
+      format("preamble\r\n%s"
+             "--a;b c \t\r\nContent-Type: multipart/related;\r\n boundary=\"a;b cd\"\r\n\r\n%s"
+             "--a;b cd\r\nContent-ID: note@x\r\nX: \xE9\r\n\r\nnote\r\n\r\n--a;b cd--\r\n"
+             "--a;b c\r\n%sContent-ID: <bad@x>\r\n\r\n<presence\r\n%s--a;b c--\r\nepilogue",
+             PIDF_PART("a;b c", "one@x", "41 16"), PIDF_PART("a;b cd", "two@x", "42 16"), PIDF_TYPE,
+             PIDF_PART("a;b c", "three@x", "43 16")));
 }
 
 TEST(locations_keep_their_order_and_a_bad_one_spoils_no_other) {

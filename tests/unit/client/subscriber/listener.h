@@ -8,7 +8,7 @@
 #define QUEUE_EVENT "emergency-QueueState"
 #define QUEUE_IS(state) \
   "{\"queueUri\":\"" QUEUE_URI "\",\"queueLength\":2,\"queueMaxLength\":9,\"state\":\"" state "\"" \
-                                                                                              "}"
+  "}"
 
 extern struct listener {
   site *site;
