@@ -148,6 +148,7 @@ dist_man_MANS += \
 	man/ng112_node_http_response.3 \
 	man/ng112_node_sip_closed.3 \
 	man/ng112_node_sip_failure.3 \
+	man/ng112_node_sip_sent.3 \
 	man/ng112_node_sms_sent.3 \
 	man/ng112_node_tick.3 \
 	man/ng112_node_timeout.3 \

@@ -101,9 +101,13 @@ static void report_end(struct stream *stream) {
   struct sip_streams *all = stream->all;
   ng112_node *node = all->sip->host->node;
   bool has_failed = !stream->is_open && stream->is_outgoing;
-  ng112_node_sip_closed(node, stream->id);
+  /* The node tries a lost connection once more, but not one that could not be opened. */
+  if (stream->is_open)
+    ng112_node_sip_closed(node, stream->id);
   for (uint64_t id; evbuffer_remove(stream->requests, &id, sizeof id) == sizeof id;)
     has_failed |= ng112_node_sip_failure(node, id, stream->failure) == 0;
+  if (!stream->is_open)
+    ng112_node_sip_closed(node, stream->id);
   if (has_failed)
     sip_note_failure(all->sip, stream->is_outgoing ? stream->peer.host : stream->address.ip,
                      stream->peer.port, stream->failure);
@@ -330,6 +334,7 @@ bool sip_streams_send(struct sip_streams *all, const ng112_packet *packet) {
   if (evbuffer_get_length(output_of(stream)) + evbuffer_get_length(stream->requests) > MAX_OUTPUT)
     return stream->is_open && end(stream, "size", "the peer does not keep up");
   touch(stream, stream->group);
+  ng112_node_sip_sent(all->sip->host->node, packet->id, stream->id);
   return (!packet->id || !evbuffer_add(stream->requests, &packet->id, sizeof packet->id)) &&
          !evbuffer_add(output_of(stream), packet->bytes, packet->len);
 }

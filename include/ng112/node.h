@@ -143,7 +143,10 @@ NG112_API int ng112_node_sms_sent(ng112_node *node, uint64_t id, const char *fai
  * harms nothing else. */
 NG112_API int ng112_node_sip_receive(ng112_node *node, const ng112_flow *flow, const void *bytes,
                                      size_t len);
-/* The connection has ended, for whatever reason. */
+/* The packet `id` goes on the connection `flow`. Call it from sip_send, or once that is chosen. */
+NG112_API int ng112_node_sip_sent(ng112_node *node, uint64_t id, uint64_t flow);
+/* The connection has ended, for whatever reason. A request that went on it and has had no response
+ * is sent once more. */
 NG112_API int ng112_node_sip_closed(ng112_node *node, uint64_t flow);
 /* The packet `id` did not get out: no such name, no connection, an ICMP error. NG112_ERR_NOT_FOUND,
  * which is harmless, if the node no longer cares. */

@@ -186,6 +186,7 @@ static uint64_t connect_to(site *from, site *to, ng112_transport transport) {
 static void write_stream(uint64_t id, const ng112_packet *packet) {
   site *from = end_of(id)->at;
   end *reader = end_of(id ^ 1);
+  (void)ng112_node_sip_sent(from->node, packet->id, FIRST_CONNECTION + id);
   if (connections[id / 2]->is_cut) {
     trouble_way(from, reader->at, 0);
     fail_later(from, packet);

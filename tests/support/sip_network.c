@@ -203,17 +203,19 @@ void sip_network_send(site *from, const ng112_packet *given) {
     ck_abort_msg("%s sent a packet with no host or no bytes", from->name);
   sip_network.sent++;
   record(given);
-  launch((packet){.from = sip_peer_at(from->name),
-                  .to = sip_peer_at(given->host),
-                  .text = given->bytes,
-                  .len = given->len,
-                  .transport = given->transport,
-                  .host = format("%s", given->host),
-                  .port = given->port,
-                  .local_port = given->local_port,
-                  .connection = given->flow,
-                  .id = given->id,
-                  .sender = from});
+  const packet *sent = launch((packet){.from = sip_peer_at(from->name),
+                                       .to = sip_peer_at(given->host),
+                                       .text = given->bytes,
+                                       .len = given->len,
+                                       .transport = given->transport,
+                                       .host = format("%s", given->host),
+                                       .port = given->port,
+                                       .local_port = given->local_port,
+                                       .connection = given->flow,
+                                       .id = given->id,
+                                       .sender = from});
+  if (from->node)
+    ck_assert_int_eq(ng112_node_sip_sent(from->node, given->id, sent->connection), 0);
 }
 
 void sip_network_close(site *from, uint64_t flow, const char *reason) {

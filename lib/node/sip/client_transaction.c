@@ -12,10 +12,11 @@ typedef enum state { CALLING, PROCEEDING, ACCEPTED, COMPLETED } state;
 typedef struct ngi_client_transaction {
   ngi_entry entry;
   ngi_entry unanswered; /* in its table while `to.id` is set */
+  ngi_entry carried;    /* in its table while its key is set */
   ng112_node *node;
   ngi_outgoing *owner;
   state state;
-  bool is_invite, is_cancelled, is_open;
+  bool is_invite, is_cancelled, is_open, has_lost_a_flow;
   bool may_fall_back; /* it goes by TCP only for its size */
   uint64_t udp_flow;
   ng112_packet to;
@@ -47,7 +48,18 @@ static void release(transaction *t) {
   ngi_release(&t->node->context->allocator, t);
 }
 
+/* Notes the connection whose end would lose the request, or 0 for none. */
+static void set_carrier(transaction *t, uint64_t flow) {
+  ngi_table *carried = &t->node->sip->carried;
+  if (t->carried.key)
+    ngi_table_remove(carried, &t->carried);
+  t->carried.key = 0;
+  if (flow && is_reliable(t) && t->state == CALLING && t->request->method != NGI_ACK)
+    ngi_table_add(carried, &t->carried, flow);
+}
+
 static void stop_sending(transaction *t) {
+  set_carrier(t, 0);
   if (t->to.id)
     ngi_table_remove(&t->node->sip->unanswered, &t->unanswered);
   t->to.id = 0;
@@ -113,6 +125,7 @@ static bool send_request(transaction *t) {
     return false;
   t->to.id = view.id;
   ngi_table_add(&node->sip->unanswered, &t->unanswered, view.id);
+  set_carrier(t, view.flow);
   ngi_packet_send(node, t->packet);
   if (is_reliable(t) || t->request->method == NGI_ACK) {
     ngi_packet_drop(node, &t->packet);
@@ -266,6 +279,50 @@ static void on_no_memory(ngi_timer *timer) {
   fail(NGI_CONTAINER(timer, transaction, end), NG112_ERR_NOMEM, "out of memory");
 }
 
+static void on_flow_lost(ngi_timer *timer) {
+  fail(NGI_CONTAINER(timer, transaction, end), NG112_ERR_TRANSPORT,
+       "the connection closed before any response, twice");
+}
+
+static void send_anew(transaction *t, bool falls_back) {
+  stop_sending(t);
+  if ((falls_back && !change_transport(t, NG112_TRANSPORT_UDP, t->udp_flow)) || !send_request(t))
+    ngi_sip_after(t->node, &t->end, 0, on_no_memory);
+}
+
+void ngi_client_note_flow(ng112_node *node, uint64_t packet, uint64_t flow) {
+  ngi_entry *entry = ngi_table_find(&node->sip->unanswered, packet);
+  if (entry)
+    set_carrier(NGI_CONTAINER(entry, transaction, unanswered), flow);
+}
+
+/* The branch stays, so a server that did get the request takes this for a retransmission. */
+static void lose_flow(transaction *t) {
+  set_carrier(t, 0);
+  /* Nobody wants it to ring. If it has arrived, a response may still come on a new connection. */
+  if (t->is_invite && (t->is_cancelled || !t->owner))
+    return;
+  t->to.flow = 0;
+  if (!t->has_lost_a_flow || t->may_fall_back)
+    send_anew(t, t->has_lost_a_flow);
+  else /* Until then, the host can report the failure with a better reason. */
+    ngi_sip_after(t->node, &t->end, 0, on_flow_lost);
+  t->has_lost_a_flow = true;
+}
+
+void ngi_clients_lose_flow(ng112_node *node, uint64_t flow) {
+  /* From the bucket's end, where the oldest is, so that a dialog's CSeqs stay in order. */
+  ngi_entry *oldest = NULL;
+  for (ngi_entry *entry = ngi_table_find(&node->sip->carried, flow); entry;
+       entry = ngi_table_find_next(entry))
+    oldest = entry;
+  for (ngi_entry *entry = oldest, *next; entry; entry = next) {
+    next = entry->before_in_bucket;
+    if (entry->key == flow)
+      lose_flow(NGI_CONTAINER(entry, transaction, carried));
+  }
+}
+
 bool ngi_client_fail(ng112_node *node, uint64_t packet, const char *reason, bool defers) {
   ngi_entry *entry = ngi_table_find(&node->sip->unanswered, packet);
   if (!entry)
@@ -273,8 +330,7 @@ bool ngi_client_fail(ng112_node *node, uint64_t packet, const char *reason, bool
   transaction *t = NGI_CONTAINER(entry, transaction, unanswered);
   stop_sending(t);
   if (t->may_fall_back) {
-    if (!change_transport(t, NG112_TRANSPORT_UDP, t->udp_flow) || !send_request(t))
-      ngi_sip_after(node, &t->end, 0, on_no_memory);
+    send_anew(t, true);
   } else if (defers) {
     ngi_sip_after(node, &t->end, 0, on_refused);
   } else {
@@ -381,6 +437,7 @@ int ngi_client_receive(const ngi_input *input, ngi_sip *response) {
   int status = response->view.status;
   if (t->state == CALLING) {
     t->may_fall_back = false;
+    set_carrier(t, 0);
     /* CANCEL and ACK must reach the same server, where a name has several. */
     if (is_reliable(t) && input->source.transport == t->to.transport)
       t->to.flow = input->source.flow;
@@ -408,4 +465,5 @@ void ngi_clients_free(ng112_node *node) {
   }
   ngi_table_release(&node->sip->clients);
   ngi_table_release(&node->sip->unanswered);
+  ngi_table_release(&node->sip->carried);
 }

@@ -71,13 +71,22 @@ int ng112_node_sip_receive(ng112_node *node, const ng112_flow *flow, const void 
   return ngi_node_leave(node, input.error);
 }
 
-/* Transactions go on: their responses can take a new connection. */
+int ng112_node_sip_sent(ng112_node *node, uint64_t id, uint64_t flow) {
+  if (!node)
+    return ngi_fail_argument(NULL);
+  if (node->sip)
+    ngi_client_note_flow(node, id, flow);
+  return 0;
+}
+
 int ng112_node_sip_closed(ng112_node *node, uint64_t flow) {
   int error = ngi_node_enter_input(node);
   if (error)
     return error;
-  if (node->sip)
+  if (node->sip) {
     ngi_stream_forget(node, flow);
+    ngi_clients_lose_flow(node, flow);
+  }
   return ngi_node_leave(node, 0);
 }
 

@@ -82,6 +82,7 @@ int ngi_sip_require(ng112_node *node, const char *role) {
   ngi_table_init(&stack->servers, allocator);
   ngi_table_init(&stack->clients, allocator);
   ngi_table_init(&stack->unanswered, allocator);
+  ngi_table_init(&stack->carried, allocator);
   ngi_table_init(&stack->dialogs, allocator);
   ngi_table_init(&stack->shares, allocator);
   node->sip = stack;

@@ -31,6 +31,7 @@ typedef struct ngi_sip_stack {
 
   ngi_table servers, clients;              /* transactions, by what matches them */
   ngi_table unanswered;                    /* clients, by the id of their packet */
+  ngi_table carried;                       /* those with no response at all, by their connection */
   struct ngi_server_transaction *answered; /* since the queue was last emptied */
   size_t open_count;                       /* transactions with no final response yet */
   uint64_t latest_packet;
@@ -146,6 +147,8 @@ void ngi_servers_free(ng112_node *node);
 int ngi_client_receive(const ngi_input *input, ngi_sip *response);
 /* False if none waits for that packet. With `defers`, its owner hears of it from a timer. */
 bool ngi_client_fail(ng112_node *node, uint64_t packet, const char *reason, bool defers);
+void ngi_client_note_flow(ng112_node *node, uint64_t packet, uint64_t flow);
+void ngi_clients_lose_flow(ng112_node *node, uint64_t flow);
 void ngi_clients_free(ng112_node *node);
 
 /* own_request.c */

@@ -115,7 +115,9 @@ NETWORK_TEST(a_callers_latest_connection_is_used) {
   bench.caller->transport = NG112_TRANSPORT_TLS;
   call made = set_up_call(NULL);
   sip_ask_in_dialog(made.at_callee, "INFO", NULL, NULL);
-  ck_assert_uint_eq(sip_expect(bench.caller, "INFO ")->connection, made.at_caller->connection);
+  const packet *info = sip_expect(bench.caller, "INFO ");
+  ck_assert_uint_eq(info->connection, made.at_caller->connection);
+  sip_answer(info, 200, NULL, NULL);
   sip_disconnect(bench.caller);
   packet *anew = ask_as_caller(made, "INFO " A, "");
   sip_ask_in_dialog(made.at_callee, "INFO", NULL, NULL);

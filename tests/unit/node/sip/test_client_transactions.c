@@ -268,3 +268,73 @@ NETWORK_TEST(a_response_may_come_on_a_new_connection) {
   ck_assert_int_ne(sip_answer(sent, 200, NULL, NULL)->connection, sent->connection);
   assert_log("200");
 }
+
+static const char *const methods[] = {"INVITE", "MESSAGE"};
+
+NETWORK_TEST_EACH(a_request_whose_connection_closes_is_sent_once_more, methods) {
+  START_USER(0);
+  request(methods[_i], TCP_URI, 10);
+  const packet *first = sip_take(user.peer);
+  sip_disconnect(user.peer);
+  const packet *second = sip_take(user.peer);
+  ck_assert_str_eq(second->text, first->text);
+  ck_assert_int_ne(second->connection, first->connection);
+  assert_log("");
+  sip_disconnect(user.peer);
+  assert_log("transport");
+  assert_contains(user.reason, "closed before any response");
+  assert_nothing_sent(user.peer);
+  ck_assert_int_eq(open_transactions(), 0);
+}
+
+NETWORK_TEST_EACH(a_request_with_a_response_is_not_sent_again, methods) {
+  START_USER(0);
+  request(methods[_i], TCP_URI, 0);
+  const packet *sent = sip_take(user.peer);
+  sip_answer(sent, 100, NULL, NULL);
+  sip_disconnect(user.peer);
+  assert_nothing_sent(user.peer);
+  sip_answer(sent, 404, NULL, NULL);
+  assert_log("100 404");
+}
+
+NETWORK_TEST(the_end_of_another_connection_sends_nothing_again) {
+  START_USER(0);
+  request("INVITE", TCP_URI, 0);
+  assert_ok(ng112_node_sip_closed(user.node, sip_take(user.peer)->connection + 1));
+  assert_nothing_sent(user.peer);
+}
+
+static void (*const givings_up[])(void) = {cancel_request, forget_request};
+
+NETWORK_TEST_EACH(an_invite_that_was_given_up_is_not_sent_again, givings_up) {
+  START_USER(0);
+  request("INVITE", TCP_URI, 0);
+  sip_take(user.peer);
+  givings_up[_i]();
+  sip_disconnect(user.peer);
+  assert_nothing_sent(user.peer);
+}
+
+NETWORK_TEST(requests_are_sent_again_in_their_order) {
+  const packet *sent[20];
+  START_USER(0);
+  for (size_t i = 0; i < COUNT(sent); i++) {
+    request("MESSAGE", TCP_URI, i);
+    sent[i] = sip_take(user.peer);
+  }
+  sip_disconnect(user.peer);
+  for (size_t i = 0; i < COUNT(sent); i++)
+    ck_assert_str_eq(sip_take(user.peer)->text, sent[i]->text);
+}
+
+NETWORK_TEST(a_large_request_that_loses_two_connections_goes_by_udp) {
+  START_USER(0);
+  request("INVITE", PEER_URI, 2000);
+  for (int i = 0; i < 2; i++) {
+    ck_assert_int_eq(sip_take(user.peer)->transport, NG112_TRANSPORT_TCP);
+    sip_disconnect(user.peer);
+  }
+  ck_assert_int_eq(sip_take(user.peer)->transport, NG112_TRANSPORT_UDP);
+  assert_log("");
+}

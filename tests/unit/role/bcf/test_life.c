@@ -49,6 +49,19 @@ NETWORK_TEST(the_next_hops_are_tried_in_order_and_keep_the_dialled_number) {
   ck_assert_uint_eq(border_stats().calls, 1);
 }
 
+NETWORK_TEST(a_call_whose_connection_closes_takes_a_new_one_and_then_the_next_hop_at_once) {
+  assert_ok(try_border(context, (ng112_node_settings){.sip_transport = NG112_TRANSPORT_TCP},
+                       (ng112_bcf_settings){0}));
+  sip_ask(border.phone, border.site, "INVITE " SOS, NULL, NULL);
+  for (int i = 0; i < 2; i++) {
+    sip_expect(border.esrp, "INVITE " SOS);
+    assert_nothing_sent(border.spare);
+    sip_disconnect(border.esrp);
+  }
+  sip_answer(sip_expect(border.spare, "INVITE " SOS), 200, NULL, NULL);
+  sip_expect_status(border.phone, 200);
+}
+
 /* Plays whatever comes to a next hop or the caller, so that it can go wrong at any point. */
 static bool react(sip_peer *peer) {
   packet *got = sip_poll(peer);
