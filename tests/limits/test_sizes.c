@@ -87,6 +87,37 @@ CAPPED_TEST(a_crowded_tag_is_refused_with_its_line) {
       NG112_ERR_LIMIT, "line 4: more attributes");
 }
 
+/* A quote grows to six bytes, and <a xmlns="urn:x" b=""/> has 23 more. */
+CAPPED_TEST(an_extension_is_kept_only_if_it_can_be_read_again) {
+  for (size_t quotes = 10918; quotes <= 10919; quotes++) {
+    const char *xml = expanded(IN_PAU("<a xmlns='urn:x' b='" MANY("\"") "'/>"), quotes);
+    ng112_message *message;
+    ng112_bytes *written, *view;
+    assert_ok(ng112_message_decode(context, xml, strlen(xml), &message));
+    assert_ok(ng112_message_encode(context, message, &written));
+    assert_ok(ng112_message_to_json(context, message, NG112_JSON_COMPACT, &view));
+    assert_ok(try_decode(written->data));
+    ck_assert_uint_eq(message->diagnostic_count, quotes - 10918);
+    if (message->diagnostic_count)
+      assert_contains(message->diagnostics[0]->message, "a tag over 64 KiB; left out");
+    else
+      assert_contains(written->data, expanded(MANY("&quot;"), quotes));
+    ng112_message_free(message);
+    assert_ok(ng112_message_from_json(context, view->data, view->len, &message));
+    ng112_message_free(message);
+    ng112_bytes_free(view);
+    ng112_bytes_free(written);
+  }
+}
+
+CAPPED_TEST(a_host_cannot_write_an_extension_that_could_not_be_read) {
+  const char *extension = expanded("<a xmlns='urn:x' b='" MANY("\"") "'/>", 10919);
+  ng112_civic civic = {sizeof civic, .extensions = &extension, .extension_count = 1};
+  ng112_message message = {sizeof message, .civic = &civic};
+  ng112_bytes *written;
+  assert_fails(ng112_message_encode(context, &message, &written), NG112_ERR_LIMIT, "over 64 KiB");
+}
+
 /* The parser takes 16 KiB at a time, and the end mark falls at each place round such a cut. */
 CAPPED_TEST(the_limits_hold_again_after_cdata) {
   const char *start = "<a><![CDATA[", *comment = format("<!--%*s-->", 100000, "");

@@ -3,6 +3,7 @@
 
 /* Each repeats the URI of its namespace, so a small message could otherwise fill the memory. */
 enum { KEPT_ALWAYS = 16384, KEPT_PER_BYTE = 16, KEPT_PER_BYTE_OF_LIMIT = 4 };
+enum { LONGEST_TAG = 65536 };
 
 bool ngi_has_room_for_unknown(ngi_report *report, const ngi_xml *element, size_t len) {
   size_t kept = report->unknown_bytes;
@@ -16,6 +17,15 @@ bool ngi_has_room_for_unknown(ngi_report *report, const ngi_xml *element, size_t
   return true;
 }
 
+/* Escapes and inherited namespaces can make a tag longer than the parser takes. In a fragment, each
+ * < and > belongs to a tag. */
+static bool has_long_tag(const char *fragment) {
+  for (const char *at = fragment; at && (at = strchr(at, '<')); at++)
+    if (strcspn(at, ">") >= LONGEST_TAG)
+      return true;
+  return false;
+}
+
 void ngi_keep_unknown(ngi_report *report, const ngi_field *field, ngi_ns parent_ns,
                       const ngi_xml *child, void *object) {
   /* The schemas take extensions from other namespaces only. */
@@ -25,7 +35,11 @@ void ngi_keep_unknown(ngi_report *report, const ngi_field *field, ngi_ns parent_
   } else if (ngi_has_room_for_unknown(report, child, 0)) {
     const char *fragment = ngi_xml_fragment(report->arena, child);
     report->unknown_bytes += ngi_slice_of(fragment).len;
-    ngi_field_add(report, field, object, fragment);
+    if (has_long_tag(fragment))
+      ngi_warn(report, child->line, "<%.60s> would be written with a tag over 64 KiB; left out",
+               child->name.local);
+    else
+      ngi_field_add(report, field, object, fragment);
   }
 }
 
@@ -53,14 +67,18 @@ const char *ngi_extension_from(ngi_report *report, const ngi_field *field, const
   ngi_report trial =
       ngi_report_start(report->context, ngi_scratch_init(&scratch, &report->context->allocator));
   const ngi_xml *element = ngi_xml_parse(&trial, trial.arena, text);
-  const char *fragment = NULL;
+  const char *fragment = element ? ngi_xml_fragment(report->arena, element) : NULL;
+  bool is_good = false;
   if (!element) {
     char why[NGI_MESSAGE_SIZE];
     memcpy(why, report->context->error, sizeof why);
     ngi_report_failure(report, trial.error, line, "an item of \"%s\" is not one XML element (%s)",
                        field->json, why);
+  } else if (has_long_tag(fragment)) {
+    ngi_report_failure(report, NG112_ERR_LIMIT, line,
+                       "an item of \"%s\" would be written with a tag over 64 KiB", field->json);
   } else if (!place || reads_as_extension(&trial, field, place, element)) {
-    fragment = ngi_xml_fragment(report->arena, element);
+    is_good = true;
   } else if (ngi_report_status(&trial) == NG112_ERR_NOMEM) {
     (void)ngi_reject_nomem(report);
   } else {
@@ -70,7 +88,7 @@ const char *ngi_extension_from(ngi_report *report, const ngi_field *field, const
                        element->name.local, field->json);
   }
   ngi_arena_clear(trial.arena);
-  return fragment;
+  return is_good ? fragment : NULL;
 }
 
 bool ngi_is_foreign_namespace(const char *uri) {
