@@ -100,5 +100,28 @@ curl_options=("${curl_as_client[@]}")
 check_equal "others are served throughout" '200 200' \
   "$(status_of "${url[secure]}/health") $(ping TLS | over_tls secure "${as_client[@]}")"
 
-stop_servers secure plain router
+# Each answer repeats the From. The system's buffers take some MiB before ours starts to fill.
+from=sip:$(printf %0100000d 0)@example.org ping TCP >request
+sip_connect router tcp
+copies=()
+for _ in {1..160}; do copies+=(request); done
+cat "${copies[@]}" 2>/dev/null 1>&"$socket"
+check "a peer that does not read its answers is cut off" \
+  eventually metric_is router 'ng112_sip_connections_dropped_total{reason="size"}' 1
+
+# A stopped server never ends the handshake, so all waits in the BCF. With their headers, eight of
+# these messages are under 2 MiB and nine are over it.
+start_bcf border --plain --cert client.pem --key client.key --ca ca.pem --request-timeout 60 \
+  --next-hop "sips:${sip_address[router]}"
+kill -STOP "${pid[router]}"
+sip_connect border tcp
+for i in {1..10}; do
+  from=sip:number$i@example.org body=$(printf %0258000d 0) \
+    sip_request TCP MESSAGE urn:service:sos 'Content-Type: text/plain'
+done >&"$socket"
+read_message "$socket" '^SIP/2.0 [2-6]'
+check_contains "a connection takes SIP until it holds 2 MiB" sip:number10@ "$message"
+kill -CONT "${pid[router]}"
+
+stop_servers secure plain router border
 finish

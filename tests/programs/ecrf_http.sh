@@ -64,7 +64,9 @@ padded() {
 }
 check_equal "a body of 200 kB" $west "$(padded 200000 | post server | gist)"
 check_contains "a body over the ECRF's limit" 'the limit is 262144' "$(padded 300000 | post server)"
-check_equal "a body over the server's limit" 413 "$(padded 1100000 |
+check_contains "a body of 1 MiB reaches the ECRF" 'the limit is 262144' \
+  "$(printf %1048576s '' | post server)"
+check_equal "a byte more is over the server's limit" 413 "$(printf %1048577s '' |
   post server --header 'Expect: 100-continue' --output /dev/null --write-out '%{http_code}')"
 check_contains "it is refused before it is sent" ' 413 ' \
   "$(printf 'POST /service HTTP/1.1\r\nContent-Length: 1048577\r\n\r\n' | exchange server)"

@@ -84,11 +84,12 @@ start_canned() {
   start_server canned "$canned" canned.http
 }
 post parent <request.xml >good.xml
-printf '%4200000s' '' | cat good.xml - >huge.xml
+printf '%*s' $((4 * 1024 * 1024 - $(wc -c <good.xml))) '' | cat good.xml - >largest.xml
+echo | cat largest.xml - >huge.xml
 
-start_canned '200 OK' 'A: b' good.xml
+start_canned '200 OK' 'A: b' largest.xml
 start_child "${url[canned]}" --plain
-check_equal "the canned answer is a good one" $from_parent "$(route child 2.5)"
+check_equal "a canned answer of 4 MiB is a good one" $from_parent "$(route child 2.5)"
 stop_servers child
 http_proxy=${url[canned]} ALL_PROXY=${url[canned]} no_proxy='' NO_PROXY='' \
   start_child "${url[parent]}" --plain
@@ -101,7 +102,7 @@ check_failure "an HTTP redirect"
 stop_servers canned
 start_canned '200 OK' 'A: b' huge.xml
 start_child "${url[canned]}" --plain
-check_failure "a huge answer" 'larger than 4 MiB'
+check_failure "a byte more" 'larger than 4 MiB'
 stop_servers canned
 start_canned '200 OK' "A: $(printf '%033000d' 0)" good.xml
 start_child "${url[canned]}" --plain

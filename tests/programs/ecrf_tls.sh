@@ -72,6 +72,10 @@ refuses() {
 }
 run_openssl pkey -in server.key -aes256 -passout pass:secret -out locked.key
 { cat ca.pem && head -n 3 foreign.pem; } >cut.pem
+printf '%*s' $((1024 * 1024 - $(wc -c <server.pem))) '' | cat server.pem - >largest.pem
+refuses 'rsa.key: not the key of the certificate in --cert' largest.pem rsa.key ca.pem
+echo >>largest.pem
+refuses 'largest.pem: larger than 1 MiB' largest.pem rsa.key ca.pem
 refuses 'absent.pem: No such file or directory' absent.pem server.key ca.pem
 refuses 'server.key: no PEM certificate in it' server.key server.key ca.pem
 refuses 'expired.pem: the certificate has expired' expired.pem expired.key ca.pem

@@ -78,6 +78,12 @@ run decode .
 check_refusal 'a folder' 1 'Is a directory'
 run decode </dev/null
 check_refusal 'no input' 1 'empty'
+printf '%*s' $((4 * 1024 * 1024 - $(wc -c <good.xml))) '' | cat good.xml - >largest.xml
+run check largest.xml
+check_contains 'a file of 4 MiB is read' 'largest.xml: PIDF-LO' "$out"
+echo >>largest.xml
+run check largest.xml
+check_refusal 'a byte more' 1 'the limit for a message, 4 MiB'
 run decode </dev/zero
 check_refusal 'endless input' 1 'larger than the limit'
 run decode <<<'<html><body/></html>'

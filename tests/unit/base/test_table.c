@@ -44,6 +44,22 @@ TEST_EACH(all_entries_of_a_key_are_found_and_no_other, may_grow) {
   ngi_table_release(&table);
 }
 
+/* A search for its place would make the removal of many equal keys take a square of the time. */
+TEST(an_entry_is_removed_with_no_look_at_any_but_its_neighbours) {
+  ngi_allocator allocator = ngi_default_allocator();
+  ngi_entry entries[ENTRY_COUNT], hidden[ENTRY_COUNT - 3];
+  ngi_table table;
+  ngi_table_init(&table, &allocator);
+  for (size_t i = 0; i < ENTRY_COUNT; i++)
+    ngi_table_add(&table, &entries[i], 1);
+  memcpy(hidden, &entries[3], sizeof hidden);
+  memset(&entries[3], 0xff, sizeof hidden);
+  ngi_table_remove(&table, &entries[1]);
+  memcpy(&entries[3], hidden, sizeof hidden);
+  ck_assert_uint_eq(count_with_key(&table, 1), ENTRY_COUNT - 1);
+  ngi_table_release(&table);
+}
+
 /* Key and input are the bytes 0, 1, 2 and so on. From `openssl mac -macopt size:8 SIPHASH`, read as
  * little-endian. */
 static const struct {

@@ -145,6 +145,34 @@ static int refresh(void) {
   return ng112_pemea_refresh_location(member_at("psap-1")->role, member_at("psap-1")->call);
 }
 
+NETWORK_TEST(only_the_first_16_capabilities_of_an_eds_are_used) {
+  const char *unknown = "";
+  for (int i = 0; i < 15; i++)
+    unknown = format("%s" OFFER("Novel%d", "n"), unknown, i);
+  const transfer *post =
+      start_psap((ng112_pemea_settings){0},
+                 format("%s" OFFER("Audio_Video", "v") OFFER("Location_Update", "l"), unknown));
+  assert_pemea(post->body, "concat(count(/*/*), /*/*/@typeOfInfo)", "1Audio_Video");
+}
+
+NETWORK_TEST(only_the_first_16_data_references_of_an_eds_are_fetched) {
+  const char *eds = literal_eds("ttl='1' onCapSupportPost='https://ap-1.example/cap'", "");
+  const char *end = strstr(eds, "</geopriv>"), *references = "";
+  for (int i = 1; i <= 17; i++)
+    references = format("%s<EmergencyCallDataReference purpose='EmergencyCallData.Novel'"
+                        " xmlns='urn:ietf:params:xml:ns:EmergencyCallData'"
+                        " ref='https://ap-1.example/d%02d'/>",
+                        references, i);
+  start_members(AT_PSAP);
+  assert_ok(try_add_member(context, "psap-1", (ng112_pemea_settings){0}));
+  set_entities("psap-1", "ap-1 psp-1+");
+  ask_as("psp-1", url_at("psap-1"),
+         format("%.*s<provided-by>%s</provided-by>%s", (int)(end - eds), eds, references, end));
+  network_answer(network_take("https://ap-1.example/cap"), 200, NULL);
+  for (int i = 1; i <= 17; i++)
+    ck_assert_int_eq(requested("psap-1", format("https://ap-1.example/d%02d", i)) != NULL, i <= 16);
+}
+
 NETWORK_TEST(other_capabilities_are_matched_by_name_and_protocol) {
   ng112_pemea_capability text = {sizeof text, .name = "RTT", .protocol = "PEMEA"};
   transfer *post = start_psap(
