@@ -78,6 +78,7 @@ check_example() {
   pass "$page: the example compiles"
   output=$(./example 2>&1)
   check_equal "$page: the example exits 0" 0 $?
+  rm -f ./*.gcda # of a build for coverage; the next example has the same name
   check_same "$page: the example prints what the page says" "$(example_block "$page" 2)" "$output"
 }
 
