@@ -245,7 +245,9 @@ static bool play(int (*scene)(void), int nth, const char *breakout, bool is_at_e
     assert_one_line(ng112_context_error(context));
   assert_network_is_clean();
   network_clear();
-  return !spoiling.countdown;
+  bool has_spoilt = !spoiling.countdown;
+  spoiling = (struct spoiling){0};
+  return has_spoilt;
 }
 
 TEST_EACH(no_text_of_a_host_breaks_out, scenes) {
