@@ -13,7 +13,9 @@ check_equal "a handset needs no certificate" 200 \
   "$(aml_form 2.5 device_number=%2B33639980001 | post_aml secure)"
 check_equal "on the peers' listener a gateway does" 000 \
   "$(aml_sms 9.5 | deliver_sms secure +33639980001)"
-check_equal "a body past the limit" 413 "$(printf %65537s '' | post_aml secure)"
+# The server closes at once, so a client that is still sending may miss the answer.
+check_equal "a body past the limit" 413 \
+  "$(printf %65537s '' | post_aml secure -H 'Expect: 100-continue' --expect100-timeout 60)"
 curl_options=("${curl_as_client[@]}")
 uri=$(location_uri secure tel:+33639980001)
 check_equal "a peer gets the fix" '48.5 2.5' "$(fetch "$uri" | held_gist)"
