@@ -45,7 +45,7 @@ CAPPED_TEST(the_memory_of_a_node_grows_in_step_with_its_state) {
  * count what they are given. */
 static size_t work;
 
-#define REAL(function) (__extension__(__typeof__(&function)) dlsym(RTLD_NEXT, #function))
+#define REAL(function) (__extension__(__typeof__(&(function))) dlsym(RTLD_NEXT, #function))
 
 /* It searches all that it has not yet consumed. */
 int xmlParseChunk(xmlParserCtxtPtr ctxt, const char *chunk, int size, int terminate) {
