@@ -13,11 +13,13 @@ make_expired_certificate expired ca
 # shellcheck disable=SC2034
 curl_options=("${curl_as_client[@]}")
 
-# is_refused ALERT [OPTION OF openssl s_client...]: the server ends the connection that carries
-# request.sip with that alert, and sends no byte of SIP.
+# is_refused ALERT [OPTION OF openssl s_client...]: the server sends no byte of SIP on a connection
+# that carries request.sip, and ends a silent one with that alert. Under TLS 1.3 a client that writes
+# may be reset before it reads the alert.
 is_refused() {
-  timeout 60 openssl s_client -quiet -CAfile ca.pem -connect "${sip_address[iut]}" "${@:2}" \
-    <request.sip >answer.sip 2>errors.txt
+  local client=(timeout 60 openssl s_client -quiet -CAfile ca.pem -connect "${sip_address[iut]}" "${@:2}")
+  "${client[@]}" <request.sip >answer.sip 2>/dev/null
+  "${client[@]}" </dev/null >>answer.sip 2>errors.txt
   [ ! -s answer.sip ] && [[ $(<errors.txt) =~ alert\ ($1) ]]
 }
 
@@ -35,7 +37,7 @@ check_sip_certificate_is_demanded() {
       is_refused 'certificate expired' "$version" -cert expired.pem -key expired.key
   done
   check "the server counts them" \
-    eventually metric_is iut 'ng112_sip_connections_dropped_total{reason="tls"}' 6
+    eventually metric_is iut 'ng112_sip_connections_dropped_total{reason="tls"}' 12
   check_equal "no transaction began" 0 "$(metric iut ng112_sip_transactions)"
   for version in -tls1_2 -tls1_3; do
     check_equal "$version: with a certificate the request is answered" "$1" \
