@@ -68,3 +68,9 @@ bool ngi_copy_sized(void *to, size_t size, const void *from) {
   *(size_t *)to = size;
   return true;
 }
+
+void ngi_fill_sized(void *to, const void *from, size_t size) {
+  size_t given = *(size_t *)to;
+  memcpy(to, from, given < size ? given : size);
+  *(size_t *)to = given;
+}

@@ -29,5 +29,7 @@ bool ngi_reserve(const ngi_allocator *allocator, void *array, size_t *capacity, 
 /* Copies a host's struct that starts with its size, zeroing what an older one lacks. False if the
  * size is not set. A NULL `from` gives all defaults. */
 bool ngi_copy_sized(void *to, size_t size, const void *from);
+/* The other way: fills as much of a host's struct as its size says, and leaves that size. */
+void ngi_fill_sized(void *to, const void *from, size_t size);
 
 #endif

@@ -6,6 +6,9 @@
 #include "base/text.h"
 #include "base/xml_ns.h"
 
+/* libxml2 searches an unfinished tag again for each chunk. */
+enum { NGI_XML_LONGEST_TAG = 65536 };
+
 typedef struct ngi_xml_name {
   const char *local;
   const char *prefix; /* NULL: none */

@@ -11,9 +11,8 @@
 
 enum {
   CHUNK = 16384,
-  LONGEST_TAG = 65536, /* libxml2 searches an unfinished one again for each chunk */
-  MOST_NAMES = 10000,  /* libxml2's table of names stops growing, and then its chains do */
-  OWN_NAMES = 3,       /* that it enters by itself */
+  MOST_NAMES = 10000, /* libxml2's table of names stops growing, and then its chains do */
+  OWN_NAMES = 3,      /* that it enters by itself */
   SMALL_DOCUMENT = 4096,
   MAX_DICTIONARY_NAMES = 1000,
   MAX_DICTIONARY_BYTES = 65536,
@@ -311,7 +310,7 @@ static ngi_slice take_declaration(ngi_slice *text, uint32_t *lines_taken) {
  * the root with no event of ours, and may hold CDATA back until its end. */
 static bool holds_a_long_tag(const parser *p) {
   return p->libxml->instate != XML_PARSER_CDATA_SECTION &&
-         p->libxml->input->end - p->libxml->input->cur > LONGEST_TAG;
+         p->libxml->input->end - p->libxml->input->cur > NGI_XML_LONGEST_TAG;
 }
 
 /* Just after the first `mark`, or `end`. */
@@ -376,7 +375,7 @@ static void feed(parser *p, ngi_slice text) {
       stop(p, NG112_ERR_NOMEM, "out of memory");
     else if (failed && failed != XML_WAR_NS_URI && !p->libxml->wellFormed)
       stop(p, NG112_ERR_SYNTAX, "the XML is not well-formed");
-    else if (stalled > LONGEST_TAG && holds_a_long_tag(p))
+    else if (stalled > NGI_XML_LONGEST_TAG && holds_a_long_tag(p))
       stop(p, NG112_ERR_LIMIT, "a tag or comment is longer than 64 KiB");
     else if (xmlDictSize(p->libxml->dict) - earlier_names > MOST_NAMES + OWN_NAMES)
       stop(p, NG112_ERR_LIMIT, "the XML has more than 10,000 different names");

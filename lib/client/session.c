@@ -76,11 +76,6 @@ void ngi_session_leave(ngi_session *s) {
   free_if_done(s);
 }
 
-void ngi_session_after(ngi_session *s, ngi_timer *timer, ng112_ticks delay,
-                       void (*fire)(ngi_timer *timer)) {
-  ngi_timer_start(&s->node->timers, timer, ngi_node_now(s->node) + delay, fire);
-}
-
 void ngi_session_tell(ngi_session *s, ngi_session_event event) {
   void *owner = s->owner;
   if (event.type == NGI_SESSION_ENDED)
@@ -115,7 +110,7 @@ static void send_bye(ngi_timer *timer) {
   ngi_session *s = NGI_CONTAINER(timer, ngi_session, retry);
   ngi_sip_content content = {.headers = s->headers};
   if (!ngi_dialog_send(&s->dialog, &s->bye, "BYE", &content, on_bye_event))
-    ngi_session_after(s, timer, ngi_sip_t1(s->node), send_bye);
+    ngi_sip_after(s->node, timer, ngi_sip_t1(s->node), send_bye);
 }
 
 void ngi_session_close(ngi_session *s) {

@@ -79,8 +79,6 @@ void ngi_session_free(ngi_session *session);
 /* Input and timers stand between these two. After the second the session may be gone. */
 ngi_session *ngi_session_enter(ngi_session *session);
 void ngi_session_leave(ngi_session *session);
-void ngi_session_after(ngi_session *session, ngi_timer *timer, ng112_ticks delay,
-                       void (*fire)(ngi_timer *timer));
 void ngi_session_tell(ngi_session *session, ngi_session_event event);
 /* If there is news of them. */
 void ngi_session_tell_media(ngi_session *session);

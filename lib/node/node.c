@@ -154,14 +154,13 @@ int ng112_node_drain(ng112_node *node) {
 int ng112_node_get_stats(const ng112_node *node, ng112_node_stats *stats) {
   if (!node || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(node ? node->context : NULL);
-  ng112_node_stats all = {.size = stats->size,
-                          .http_pending = node->exchanges.count,
+  ng112_node_stats all = {.http_pending = node->exchanges.count,
                           .transactions =
                               node->sip ? node->sip->servers.count + node->sip->clients.count : 0,
                           .dialogs = node->dialog_count,
                           .subscriptions = node->subscription_count,
                           .open_transactions = node->sip ? node->sip->open_count : 0};
-  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }
 

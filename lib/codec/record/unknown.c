@@ -3,7 +3,6 @@
 
 /* Each repeats the URI of its namespace, so a small message could otherwise fill the memory. */
 enum { KEPT_ALWAYS = 16384, KEPT_PER_BYTE = 16, KEPT_PER_BYTE_OF_LIMIT = 4 };
-enum { LONGEST_TAG = 65536 };
 
 bool ngi_has_room_for_unknown(ngi_report *report, const ngi_xml *element, size_t len) {
   size_t kept = report->unknown_bytes;
@@ -21,7 +20,7 @@ bool ngi_has_room_for_unknown(ngi_report *report, const ngi_xml *element, size_t
  * < and > belongs to a tag. */
 static bool has_long_tag(const char *fragment) {
   for (const char *at = fragment; at && (at = strchr(at, '<')); at++)
-    if (strcspn(at, ">") >= LONGEST_TAG)
+    if (strcspn(at, ">") >= NGI_XML_LONGEST_TAG)
       return true;
   return false;
 }

@@ -238,11 +238,10 @@ int ng112_bcf_attach(ng112_node *node, const ng112_bcf_settings *settings, ng112
 int ng112_bcf_get_stats(const ng112_bcf *bcf, ng112_bcf_stats *stats) {
   if (!bcf || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(bcf ? bcf->node->context : NULL);
-  ng112_bcf_stats all = {.size = stats->size,
-                         .pending = ngi_proxy_pending_count(bcf->proxy),
+  ng112_bcf_stats all = {.pending = ngi_proxy_pending_count(bcf->proxy),
                          .calls = ngi_proxy_call_count(bcf->proxy),
                          .sources = bcf->sources.recent.table.count,
                          .blocked = bcf->blocks.table.count};
-  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }

@@ -296,9 +296,8 @@ int ng112_chat_get_stats(const ng112_chat *chat, ng112_chat_stats *stats) {
   if (!chat || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(chat ? chat->node->context : NULL);
   ng112_chat_stats all = chat->stats;
-  all.size = stats->size;
   all.chats = chat->open.count;
-  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }
 

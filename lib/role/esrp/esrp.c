@@ -122,12 +122,11 @@ int ng112_esrp_attach(ng112_node *node, const ng112_esrp_settings *settings, ng1
 int ng112_esrp_get_stats(const ng112_esrp *esrp, ng112_esrp_stats *stats) {
   if (!esrp || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(esrp ? esrp->node->context : NULL);
-  ng112_esrp_stats all = {.size = stats->size,
-                          .pending = ngi_proxy_pending_count(esrp->proxy),
+  ng112_esrp_stats all = {.pending = ngi_proxy_pending_count(esrp->proxy),
                           .calls = ngi_proxy_call_count(esrp->proxy),
                           .queues = esrp->queues.count,
                           .registrations = esrp->registrations,
                           .chats = esrp->chats.table.count};
-  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }

@@ -154,12 +154,12 @@ int ng112_lis_get_stats(const ng112_lis *lis, ng112_lis_stats *stats) {
   ng112_lis_stats all;
   if (!lis || !stats || !ngi_copy_sized(&all, sizeof all, stats))
     return ngi_fail_argument(lis ? lis->node->context : NULL);
-  all = (ng112_lis_stats){stats->size,
+  all = (ng112_lis_stats){sizeof all,
                           lis->waiting,
                           lis->pools[NG112_STORE_STANDING].table.count,
                           lis->pools[NG112_STORE_FIXES].table.count,
                           lis->pools[NG112_STORE_AML].table.count,
                           lis->pools[NG112_STORE_URIS].table.count};
-  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }

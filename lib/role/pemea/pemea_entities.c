@@ -3,11 +3,6 @@
 
 #include "geo/set.h"
 
-bool ngi_pemea_is_http(const char *uri) {
-  return ngi_starts_nocase(ngi_slice_of(uri), "http:") ||
-         ngi_starts_nocase(ngi_slice_of(uri), "https:");
-}
-
 /* Clients disagree on where the host is in a URL with a user part, and ngi_url_is_at() fails it. */
 static bool is_sound(const char *url) {
   return url && !ngi_check_url(NULL, url) && ngi_url_is_at(url, url);
@@ -130,7 +125,7 @@ static bool is_desk(const char *uri) {
 
 static int check_route(const ng112_pemea_node *pemea, const char *uri) {
   bool may_end_here = pemea->settings.role == NG112_PEMEA_PSP;
-  if (ngi_pemea_is_http(uri) ? is_sound(uri) : may_end_here && is_desk(uri))
+  if (ngi_is_http_uri(uri) ? is_sound(uri) : may_end_here && is_desk(uri))
     return 0;
   return ngi_fail(pemea->node->context, NG112_ERR_INVALID, "the route \"%.80s\" is not %s", uri,
                   may_end_here ? "a sound http, https, sip, sips, tel or urn URI"

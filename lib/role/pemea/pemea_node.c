@@ -197,11 +197,10 @@ int ng112_pemea_attach(ng112_node *node, const ng112_pemea_settings *settings,
 int ng112_pemea_get_stats(const ng112_pemea_node *pemea, ng112_pemea_stats *stats) {
   if (!pemea || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
-  ng112_pemea_stats all = {.size = stats->size,
-                           .entities = pemea->entities ? pemea->entities->count : 0,
+  ng112_pemea_stats all = {.entities = pemea->entities ? pemea->entities->count : 0,
                            .calls = pemea->call_count,
                            .forwarding = pemea->cases.count - pemea->call_count};
-  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }
 

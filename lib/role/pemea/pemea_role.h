@@ -9,6 +9,7 @@
 #include <ng112/pemea_node.h>
 
 #include "base/datetime.h"
+#include "client/locating.h"
 #include "codec/pemea/pemea.h"
 #include "node/http.h"
 
@@ -137,7 +138,6 @@ const ng112_pemea_entity *ngi_pemea_entity_at(const ng112_pemea_node *pemea, con
 /* How well a route or a hop names it; 0: not at all. */
 int ngi_pemea_fit(const char *uri, const ng112_pemea_entity *entity);
 bool ngi_pemea_may_send_to(const ng112_pemea_node *pemea, const ng112_pemea_entity *next);
-bool ngi_pemea_is_http(const char *uri);
 
 /* pemea_case.c */
 

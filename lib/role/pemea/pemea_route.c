@@ -36,8 +36,8 @@ static bool ends_here(const ng112_pemea_node *pemea, const char *uri,
                       const ng112_pemea_entity *next) {
   ng112_pemea_entity self = {.name = pemea->node->settings.name, .url = pemea->settings.url};
   int fit = ngi_pemea_fit(uri, &self);
-  if (!ngi_pemea_is_http(uri) || !next)
-    return fit || !ngi_pemea_is_http(uri);
+  if (!ngi_is_http_uri(uri) || !next)
+    return fit || !ngi_is_http_uri(uri);
   return fit >= ngi_pemea_fit(uri, next) || ngi_equal_nocase(next->name, self.name);
 }
 

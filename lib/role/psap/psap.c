@@ -193,9 +193,8 @@ int ng112_psap_get_stats(const ng112_psap *psap, ng112_psap_stats *stats) {
   if (!psap || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(psap ? psap->node->context : NULL);
   ng112_psap_stats all = psap->stats;
-  all.size = stats->size;
   all.fetches = psap->fetches.count;
-  memcpy(stats, &all, all.size < sizeof all ? all.size : sizeof all);
+  ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }
 

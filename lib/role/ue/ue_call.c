@@ -1,5 +1,6 @@
 /* The emergency call: within an emergency registration if one can be had, and otherwise without. */
 #include "codec/pidf/pidf.h"
+#include "codec/service.h"
 #include "role/ue/ue.h"
 
 static void free_call(ngi_ue_call *call) {
@@ -224,7 +225,7 @@ void ngi_ue_free_calls(ng112_ue *ue) {
 static int keep_wish(ngi_ue_call *call, const ng112_ue_call *wish) {
   ng112_context *context = call->ue->node->context;
   ngi_arena *arena = ngi_owner_arena(call);
-  const char *service = wish->service ? wish->service : "urn:service:sos";
+  const char *service = wish->service ? wish->service : NGI_SERVICE_SOS;
   if (!ngi_sip_is_uri(ngi_slice_of(service)))
     return ngi_fail(context, NG112_ERR_INVALID, "the call's service is not a URI");
   int error = ngi_own_media_read(context, wish->media, &call->media);
