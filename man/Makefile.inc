@@ -26,7 +26,6 @@ dist_man_MANS += \
 	man/ng112_chat_send.3 \
 	man/ng112_chat_start.3 \
 	man/ng112_civic_get.3 \
-	man/ng112_codec_name.3 \
 	man/ng112_context_new.3 \
 	man/ng112_data_block_decode.3 \
 	man/ng112_dequeue_decode.3 \
@@ -42,6 +41,7 @@ dist_man_MANS += \
 	man/ng112_lis_store_done.3 \
 	man/ng112_lost_client_attach.3 \
 	man/ng112_lost_decode.3 \
+	man/ng112_media_codec_name.3 \
 	man/ng112_message_decode.3 \
 	man/ng112_node_grant.3 \
 	man/ng112_node_http_request.3 \
@@ -49,10 +49,10 @@ dist_man_MANS += \
 	man/ng112_node_publish.3 \
 	man/ng112_node_sip_receive.3 \
 	man/ng112_node_sms_receive.3 \
-	man/ng112_pemea_attach.3 \
 	man/ng112_pemea_decode.3 \
-	man/ng112_pemea_invoke.3 \
-	man/ng112_pemea_place_call.3 \
+	man/ng112_pemea_node_attach.3 \
+	man/ng112_pemea_node_invoke.3 \
+	man/ng112_pemea_node_place_call.3 \
 	man/ng112_pidf_decode.3 \
 	man/ng112_pidf_encode.3 \
 	man/ng112_psap_accept.3 \
@@ -107,13 +107,12 @@ dist_man_MANS += \
 	man/ng112_data_block_free.3 \
 	man/ng112_dequeue_encode.3 \
 	man/ng112_dequeue_free.3 \
-	man/ng112_direction_name.3 \
 	man/ng112_ecrf_set_boundaries.3 \
 	man/ng112_esrp_get_stats.3 \
 	man/ng112_esrp_remove_account.3 \
 	man/ng112_esrp_remove_queue.3 \
-	man/ng112_handset_emergency.3 \
-	man/ng112_handset_fix.3 \
+	man/ng112_handset_add_fix.3 \
+	man/ng112_handset_start_emergency.3 \
 	man/ng112_held_client_cancel.3 \
 	man/ng112_held_client_dereference.3 \
 	man/ng112_held_client_locate.3 \
@@ -135,6 +134,7 @@ dist_man_MANS += \
 	man/ng112_lost_problem_name.3 \
 	man/ng112_lost_type_name.3 \
 	man/ng112_match_free.3 \
+	man/ng112_media_direction_name.3 \
 	man/ng112_message_encode.3 \
 	man/ng112_message_free.3 \
 	man/ng112_message_from_json.3 \
@@ -155,19 +155,19 @@ dist_man_MANS += \
 	man/ng112_outline_free.3 \
 	man/ng112_pemea_call_state_name.3 \
 	man/ng112_pemea_encode.3 \
-	man/ng112_pemea_end_call.3 \
 	man/ng112_pemea_event_name.3 \
 	man/ng112_pemea_free.3 \
-	man/ng112_pemea_get_call.3 \
-	man/ng112_pemea_get_stats.3 \
 	man/ng112_pemea_invocation_decode.3 \
 	man/ng112_pemea_invocation_encode.3 \
 	man/ng112_pemea_invocation_free.3 \
-	man/ng112_pemea_refresh_location.3 \
+	man/ng112_pemea_node_end_call.3 \
+	man/ng112_pemea_node_get_call.3 \
+	man/ng112_pemea_node_get_stats.3 \
+	man/ng112_pemea_node_refresh_location.3 \
+	man/ng112_pemea_node_set_entities.3 \
+	man/ng112_pemea_node_set_location.3 \
+	man/ng112_pemea_node_set_routes.3 \
 	man/ng112_pemea_role_name.3 \
-	man/ng112_pemea_set_entities.3 \
-	man/ng112_pemea_set_location.3 \
-	man/ng112_pemea_set_routes.3 \
 	man/ng112_pemea_type_name.3 \
 	man/ng112_pidf_choose.3 \
 	man/ng112_pidf_free.3 \

@@ -111,7 +111,7 @@ static void count_answer(void *user, const ng112_ecrf_event *event) {
 static bool attach(program *self) {
   ng112_ecrf_settings settings = self->settings;
   settings.size = sizeof settings;
-  settings.on_answer = count_answer;
+  settings.on_event = count_answer;
   settings.user = self->host;
   settings.parent_timeout_ms = (uint32_t)self->parent_timeout_ms;
   settings.mapping_lifetime_s = self->mapping_lifetime_s ? (int32_t)self->mapping_lifetime_s : -1;

@@ -99,7 +99,7 @@ typedef struct program {
   struct provision *provision;
 } program;
 
-static option_result set_digest(ng112_digest *digest, const char *value) {
+static option_result set_digest(ng112_digest_offer *digest, const char *value) {
   bool is_md5 = strcasecmp(value, "md5") == 0;
   if (!is_md5 && strcasecmp(value, "sha-256") != 0) {
     log_line("--digest %s: expected sha-256 or md5", value);

@@ -13,7 +13,7 @@ typedef struct entry {
   struct entry *next;
   const char *path; /* NULL for an option */
   size_t line;
-  ng112_queue queue;
+  ng112_esrp_queue queue;
   const char *targets[MAX_TARGETS];
   ng112_esrp_account account;
   char words[];
@@ -39,7 +39,7 @@ static const char *value_of(const char *word, const char *name) {
 }
 
 static bool take_word(entry *made, const char *word) {
-  ng112_queue *queue = &made->queue;
+  ng112_esrp_queue *queue = &made->queue;
   const char *target = value_of(word, "target="), *diversion = value_of(word, "diversion=");
   if (target && queue->target_count == MAX_TARGETS)
     return refuse(made, "a queue takes 16 targets; one too many is ", target);
@@ -63,7 +63,8 @@ static const char *next_word(char *text, char **rest) {
 }
 
 static bool read_queue(entry *made, const char *uri, char *rest) {
-  made->queue = (ng112_queue){.size = sizeof made->queue, .uri = uri, .targets = made->targets};
+  made->queue =
+      (ng112_esrp_queue){.size = sizeof made->queue, .uri = uri, .targets = made->targets};
   for (const char *word; (word = next_word(NULL, &rest));)
     if (!take_word(made, word))
       return false;
@@ -168,7 +169,7 @@ void provision_log(const struct provision *provision) {
 static bool try_queues(ng112_context *context, ng112_esrp *trial, const list *queues) {
   size_t count = 0;
   for (const entry *each = queues->first; each; each = each->next) {
-    ng112_queue unwatched = each->queue;
+    ng112_esrp_queue unwatched = each->queue;
     unwatched.watch_targets = false;
     ng112_esrp_stats stats = {.size = sizeof stats};
     if (ng112_esrp_set_queue(trial, &unwatched) || ng112_esrp_get_stats(trial, &stats))

@@ -157,7 +157,7 @@ int aml_sender_attach(aml_sender *self, struct host *host) {
 
 bool aml_sender_start(aml_sender *self, const ng112_aml *details) {
   self->modem.number = details->number;
-  self->is_busy = ng112_handset_emergency(self->handset, details) == 0;
+  self->is_busy = ng112_handset_start_emergency(self->handset, details) == 0;
   return self->is_busy || log_failure("%s", ng112_context_error(host_context(self->host)));
 }
 

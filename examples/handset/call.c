@@ -45,10 +45,10 @@ static void log_trouble(const char *what, const ng112_ue_event *event) {
     log_line("%s: %s", what, reason);
 }
 
-static void log_stream(const char *kind, const ng112_stream *stream) {
+static void log_stream(const char *kind, const ng112_media_stream *stream) {
   if (stream)
-    log_line("%s is agreed: %s, %s", kind, ng112_codec_name(stream->codec),
-             ng112_direction_name(stream->direction));
+    log_line("%s is agreed: %s, %s", kind, ng112_media_codec_name(stream->codec),
+             ng112_media_direction_name(stream->direction));
 }
 
 static void on_event(void *user, const ng112_ue_event *event) {

@@ -92,7 +92,7 @@ static void give_up_to(void *user, uint64_t last) {
   while (all->is_locating && all->given <= last) {
     const ng112_aml_fix *fix = &all->list[all->given++].fix;
     log_line("fix %zu: %s, radius %g m", all->given, methods[fix->method], fix->radius);
-    if (ng112_handset_fix(all->handset, fix, 0))
+    if (ng112_handset_add_fix(all->handset, fix, 0))
       log_line("fix %zu is refused: %s", all->given, ng112_context_error(host_context(all->host)));
   }
 }

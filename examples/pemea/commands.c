@@ -124,7 +124,7 @@ static void forget(said *all) {
 
 static const char *tell(const commander *self, const char *event, uint64_t id) {
   const ng112_pemea_call *call;
-  int error = ng112_pemea_get_call(self->pemea, id, &call);
+  int error = ng112_pemea_node_get_call(self->pemea, id, &call);
   if (!error)
     report_own(&self->out, event, call);
   return outcome(self, error);
@@ -143,24 +143,24 @@ static ng112_location bare(const ng112_location *location) {
 
 /* A file may be fit to read and not to send, and that must not cost the call either. */
 static int place(const commander *self, ng112_pemea_emergency emergency, uint64_t *id) {
-  int error = ng112_pemea_place_call(self->pemea, &emergency, id);
+  int error = ng112_pemea_node_place_call(self->pemea, &emergency, id);
   ng112_location plain;
   if (error == NG112_ERR_INVALID && emergency.location) {
     log_line("call: a part is not fit to send; trying with only the place's shape or address");
     plain = bare(emergency.location);
     emergency.location = &plain;
-    error = ng112_pemea_place_call(self->pemea, &emergency, id);
+    error = ng112_pemea_node_place_call(self->pemea, &emergency, id);
   }
   if (error == NG112_ERR_INVALID && (emergency.subscriber || emergency.user_info)) {
     log_line("call: a part is not fit to send; trying without SubscriberInfo and UserInfo");
     emergency.subscriber = NULL;
     emergency.user_info = NULL;
-    error = ng112_pemea_place_call(self->pemea, &emergency, id);
+    error = ng112_pemea_node_place_call(self->pemea, &emergency, id);
   }
   if (error == NG112_ERR_INVALID && emergency.location) {
     log_line("call: a part is not fit to send; trying without the place");
     emergency.location = NULL;
-    error = ng112_pemea_place_call(self->pemea, &emergency, id);
+    error = ng112_pemea_node_place_call(self->pemea, &emergency, id);
   }
   return error;
 }
@@ -192,11 +192,12 @@ static const char *move(commander *self, uint64_t id, char *words) {
   said all = {0};
   bool is_place = take_words(self, "move", &all, words) && all.location.size && !all.subscriber &&
                   !all.user_info;
-  int error = is_place ? ng112_pemea_set_location(self->pemea, id, &all.location, all.time) : 0;
+  int error =
+      is_place ? ng112_pemea_node_set_location(self->pemea, id, &all.location, all.time) : 0;
   if (error == NG112_ERR_INVALID) {
     log_line("move: a part is not fit to send; trying with only the place's shape or address");
     all.location = bare(&all.location);
-    error = ng112_pemea_set_location(self->pemea, id, &all.location, all.time);
+    error = ng112_pemea_node_set_location(self->pemea, id, &all.location, all.time);
   }
   forget(&all);
   if (!is_place)
@@ -206,12 +207,12 @@ static const char *move(commander *self, uint64_t id, char *words) {
 
 static const char *end(commander *self, uint64_t id, char *words) {
   const char *problem = *words ? "it takes only the number of a call" : tell(self, "ended", id);
-  return problem ? problem : outcome(self, ng112_pemea_end_call(self->pemea, id));
+  return problem ? problem : outcome(self, ng112_pemea_node_end_call(self->pemea, id));
 }
 
 static const char *locate(commander *self, uint64_t id, char *words) {
   return *words ? "it takes only the number of a call"
-                : outcome(self, ng112_pemea_refresh_location(self->pemea, id));
+                : outcome(self, ng112_pemea_node_refresh_location(self->pemea, id));
 }
 
 static const char *invoke(commander *self, uint64_t id, char *words) {
@@ -220,7 +221,7 @@ static const char *invoke(commander *self, uint64_t id, char *words) {
   invocation.token = *words ? cut_word(&words) : NULL;
   if (!*invocation.uri || *words)
     return "expected a capability, a URI and any token";
-  int error = ng112_pemea_invoke(self->pemea, id, &capability, &invocation);
+  int error = ng112_pemea_node_invoke(self->pemea, id, &capability, &invocation);
   return error == NG112_ERR_INVALID ? "the URI or token is not fit to send" : outcome(self, error);
 }
 

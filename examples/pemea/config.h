@@ -34,7 +34,7 @@ void config_free(config *self);
 bool config_refuse(const config *self, size_t line, const char *cause, const char *word);
 
 /* Gives the node the entities and routes: both, or neither. `settings` are the node's. */
-bool config_use(const config *self, struct host *host, const ng112_pemea_settings *settings,
+bool config_use(const config *self, struct host *host, const ng112_pemea_node_settings *settings,
                 ng112_pemea_node *pemea);
 
 /* What was understood, on standard output. */

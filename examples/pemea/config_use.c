@@ -15,15 +15,15 @@ static bool try_lines(const config *self, ng112_context *context, ng112_pemea_no
                       bool has_tls) {
   for (size_t i = 0; i < self->entity_count; i++) {
     const ng112_pemea_entity *entity = &self->entities[i].entity;
-    if (ng112_pemea_set_entities(trial, &entity, 1))
+    if (ng112_pemea_node_set_entities(trial, &entity, 1))
       return config_refuse(self, self->entities[i].line, ng112_context_error(context), "");
     if (has_tls && entity->url && !is_https(entity->url))
       return config_refuse(self, self->entities[i].line, "expected an https URL, not ",
                            entity->url);
   }
-  if (self->default_route && ng112_pemea_set_routes(trial, NULL, self->default_route))
+  if (self->default_route && ng112_pemea_node_set_routes(trial, NULL, self->default_route))
     return config_refuse(self, self->default_route_line, ng112_context_error(context), "");
-  return !self->boundaries || ng112_pemea_set_routes(trial, self->boundaries, NULL) == 0 ||
+  return !self->boundaries || ng112_pemea_node_set_routes(trial, self->boundaries, NULL) == 0 ||
          config_refuse(self, self->boundaries_line, "in an area, ", ng112_context_error(context));
 }
 
@@ -100,14 +100,14 @@ static bool set_all(const config *self, ng112_context *context, ng112_pemea_node
     return log_failure("out of memory");
   for (size_t i = 0; i < self->entity_count; i++)
     list[i] = &self->entities[i].entity;
-  int error = ng112_pemea_set_entities(pemea, list, self->entity_count);
+  int error = ng112_pemea_node_set_entities(pemea, list, self->entity_count);
   free(list);
   if (!error && self->first_routing_line)
-    error = ng112_pemea_set_routes(pemea, self->boundaries, self->default_route);
+    error = ng112_pemea_node_set_routes(pemea, self->boundaries, self->default_route);
   return !error || log_failure("%s", ng112_context_error(context));
 }
 
-bool config_use(const config *self, struct host *host, const ng112_pemea_settings *settings,
+bool config_use(const config *self, struct host *host, const ng112_pemea_node_settings *settings,
                 ng112_pemea_node *pemea) {
   if (self->role != settings->role)
     return config_refuse(self, self->role_line, "only a restart changes the role from ",
@@ -115,7 +115,7 @@ bool config_use(const config *self, struct host *host, const ng112_pemea_setting
   ng112_context *context = host_context(host);
   ng112_node *node = host_trial_node(host);
   ng112_pemea_node *trial = NULL;
-  bool fits = node && ng112_pemea_attach(node, settings, &trial) == 0
+  bool fits = node && ng112_pemea_node_attach(node, settings, &trial) == 0
                   ? try_lines(self, context, trial, is_https(settings->url))
                   : log_failure("%s", ng112_context_error(context));
   ng112_node_free(node);

@@ -68,7 +68,7 @@ static const struct option table[] = {VALUE_OPTION("config", OPTION_CONFIG),
 
 typedef struct program {
   host_options options;
-  ng112_pemea_settings settings;
+  ng112_pemea_node_settings settings;
   const char *config_path, *provider_path;
   option_list next_hops;
   long ttl, max_calls, retry_s; /* the last is -1 unless it is given */
@@ -199,7 +199,7 @@ static const ng112_data_block provider_for_checking = {.size = sizeof(ng112_data
 static bool attach(program *self, ng112_pemea_role role) {
   commander *at = &self->commander;
   struct host *host = at->out.host;
-  ng112_pemea_settings *settings = &self->settings;
+  ng112_pemea_node_settings *settings = &self->settings;
   settings->size = sizeof *settings;
   settings->role = role;
   settings->ttl = (int32_t)self->ttl;
@@ -221,7 +221,7 @@ static bool attach(program *self, ng112_pemea_role role) {
     settings->capabilities = at->capabilities;
     settings->capability_count = at->capability_count;
   }
-  return ng112_pemea_attach(host_node(host), settings, &at->pemea) == 0 ||
+  return ng112_pemea_node_attach(host_node(host), settings, &at->pemea) == 0 ||
          log_failure("%s", ng112_context_error(host_context(host)));
 }
 
@@ -251,8 +251,8 @@ static void set_gauges(void *user) {
       {"ng112_pemea_calls", "Calls that began or ended here, and are not yet forgotten.", NULL},
       {"ng112_pemea_forwarding", "Emergency data on its way to the next node.", NULL}};
   const commander *at = user;
-  ng112_pemea_stats stats = {.size = sizeof stats};
-  ng112_pemea_get_stats(at->pemea, &stats);
+  ng112_pemea_node_stats stats = {.size = sizeof stats};
+  ng112_pemea_node_get_stats(at->pemea, &stats);
   const size_t values[] = {stats.entities, stats.calls, stats.forwarding};
   for (size_t i = 0; i < sizeof values / sizeof *values; i++)
     metrics_set(host_metrics(at->out.host), &gauges[i], NULL, (int64_t)values[i]);

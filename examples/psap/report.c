@@ -65,21 +65,21 @@ static void put_locations(struct host *host, yajl_gen json, const ng112_psap_cal
   yajl_gen_array_close(json);
 }
 
-static void put_stream(yajl_gen json, const char *name, const ng112_stream *stream) {
+static void put_stream(yajl_gen json, const char *name, const ng112_media_stream *stream) {
   if (!stream)
     return;
   open_member(json, name);
-  put_text_member(json, "codec", ng112_codec_name(stream->codec));
+  put_text_member(json, "codec", ng112_media_codec_name(stream->codec));
   put_text_member(json, "address", stream->address);
   put_number_member(json, "port", stream->port);
-  put_text_member(json, "direction", ng112_direction_name(stream->direction));
+  put_text_member(json, "direction", ng112_media_direction_name(stream->direction));
   yajl_gen_map_close(json);
 }
 
 static void put_call(struct host *host, yajl_gen json, const ng112_psap_event *event) {
   const ng112_psap_call *call = event->call;
   bool is_new = event->type == NG112_PSAP_OFFERED ||
-                (event->type == NG112_PSAP_MESSAGE && call->state == NG112_CALL_MESSAGE);
+                (event->type == NG112_PSAP_MESSAGE && call->state == NG112_PSAP_CALL_MESSAGE);
   put_number_member(json, "call", (double)call->id);
   if (is_new) {
     put_caller(json, call->call);

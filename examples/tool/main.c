@@ -123,7 +123,7 @@ static const char *kind_of(const ng112_message *message) {
   if (message->pemea)
     return message->pemea->type == NG112_PEMEA_ERROR ? "PEMEA error"
                                                      : ng112_pemea_type_name(message->pemea->type);
-  if (message->invocation)
+  if (message->pemea_invocation)
     return "PEMEA invocation";
   if (message->lost)
     return ng112_lost_type_name(message->lost->type);

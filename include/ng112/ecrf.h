@@ -35,7 +35,7 @@ typedef struct ng112_ecrf_settings {
   /* For urn:service:sos and its sub-services: given with defaultMappingReturned where neither this
    * server nor its parent has a mapping. */
   const char *default_uri;
-  void (*on_answer)(void *user, const ng112_ecrf_event *event); /* optional */
+  void (*on_event)(void *user, const ng112_ecrf_event *event); /* optional */
   void *user;
   uint32_t parent_timeout_ms; /* default 2,000 */
   int32_t mapping_lifetime_s; /* until `expires`; default 3,600; negative: NO-CACHE */

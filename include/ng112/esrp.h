@@ -39,11 +39,11 @@ typedef struct ng112_esrp_event {
 } ng112_esrp_event;
 
 /* What a challenge offers. */
-typedef enum ng112_digest {
+typedef enum ng112_digest_offer {
   NG112_DIGEST_ANY = 0, /* SHA-256, then MD5 */
   NG112_DIGEST_SHA_256 = 1,
   NG112_DIGEST_MD5 = 2 /* for phones that read only the first offer */
-} ng112_digest;
+} ng112_digest_offer;
 
 typedef struct ng112_esrp_settings {
   size_t size;
@@ -60,7 +60,7 @@ typedef struct ng112_esrp_settings {
   size_t max_chats;               /* remembered; the one silent for longest goes; default 100,000 */
   uint32_t chat_timeout_s;        /* a chat that is silent for this long is forgotten; 1,800 */
   uint32_t min_registration_s;    /* a REGISTER that asks for less gets 423; default: any will do */
-  ng112_digest digest;
+  ng112_digest_offer digest;
   uint32_t nonce_s;          /* how long a challenge can be answered; default 300 */
   uint32_t queue_timeout_ms; /* a target that has queued a call (182) keeps it so long; no limit */
   uint32_t max_guesses; /* wrong passwords of one sender for one user, before a pause; default 5 */
@@ -72,7 +72,7 @@ NG112_API int ng112_esrp_attach(ng112_node *node, const ng112_esrp_settings *set
                                 ng112_esrp **esrp);
 
 /* A URI that mappings lead to, and that PSAPs can register for. */
-typedef struct ng112_queue {
+typedef struct ng112_esrp_queue {
   size_t size;
   const char *uri;
   const char *const *targets; /* fixed ones, tried in order after those that registered */
@@ -80,10 +80,10 @@ typedef struct ng112_queue {
   const char *diversion;      /* tried next, before the default route */
   int32_t watch_targets;      /* subscribes to the fixed targets' QueueState too */
   int32_t reserved;
-} ng112_queue;
+} ng112_esrp_queue;
 
 /* Adds the queue, or replaces its settings and keeps its registrations. */
-NG112_API int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_queue *queue);
+NG112_API int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_esrp_queue *queue);
 /* Its registrations end too. */
 NG112_API int ng112_esrp_remove_queue(ng112_esrp *esrp, const char *uri);
 

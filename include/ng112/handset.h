@@ -63,10 +63,11 @@ NG112_API int ng112_handset_attach(ng112_node *node, const ng112_handset_setting
  * type, fix and times, and masks what an SMS must not carry. If an earlier emergency still waits
  * for its fix, one report serves both, by the earlier deadline. Details that cannot be sent are
  * refused, and nothing changes. */
-NG112_API int ng112_handset_emergency(ng112_handset *handset, const ng112_aml *details);
+NG112_API int ng112_handset_start_emergency(ng112_handset *handset, const ng112_aml *details);
 
 /* A fix found at `time`, by the clock of get_utc (0: now). Outside an emergency it is ignored. */
-NG112_API int ng112_handset_fix(ng112_handset *handset, const ng112_aml_fix *fix, ng112_time time);
+NG112_API int ng112_handset_add_fix(ng112_handset *handset, const ng112_aml_fix *fix,
+                                    ng112_time time);
 
 #ifdef __cplusplus
 }

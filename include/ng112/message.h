@@ -34,7 +34,7 @@ typedef struct ng112_message {
   const ng112_state *state;
   const ng112_dequeue *dequeue;
   const ng112_pemea *pemea;
-  const ng112_pemea_invocation *invocation;
+  const ng112_pemea_invocation *pemea_invocation;
 } ng112_message;
 
 /* Finds out the format from the bytes. */

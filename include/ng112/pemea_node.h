@@ -88,7 +88,7 @@ typedef struct ng112_pemea_event {
   size_t body_len;
 } ng112_pemea_event;
 
-typedef struct ng112_pemea_settings {
+typedef struct ng112_pemea_node_settings {
   size_t size;
   ng112_pemea_role role; /* required */
   int32_t ttl;           /* AP: of each EDS; default 10 */
@@ -120,12 +120,12 @@ typedef struct ng112_pemea_settings {
    * 30; negative: never. */
   int32_t retry_s;
   int32_t reserved;
-} ng112_pemea_settings;
+} ng112_pemea_node_settings;
 
 /* The role lives as long as the node, which needs http_respond, http_send and get_random. Until it
  * has entities it refuses everybody. */
-NG112_API int ng112_pemea_attach(ng112_node *node, const ng112_pemea_settings *settings,
-                                 ng112_pemea_node **pemea);
+NG112_API int ng112_pemea_node_attach(ng112_node *node, const ng112_pemea_node_settings *settings,
+                                      ng112_pemea_node **pemea);
 
 typedef struct ng112_pemea_entity {
   size_t size;
@@ -140,8 +140,9 @@ typedef struct ng112_pemea_entity {
 } ng112_pemea_entity;
 
 /* Replaces the whole list, also for calls in progress. After a failure the old one stays. */
-NG112_API int ng112_pemea_set_entities(ng112_pemea_node *pemea,
-                                       const ng112_pemea_entity *const *entities, size_t count);
+NG112_API int ng112_pemea_node_set_entities(ng112_pemea_node *pemea,
+                                            const ng112_pemea_entity *const *entities,
+                                            size_t count);
 
 /* For a PSP or ASP; replaces both, and either may be NULL. It takes its own hold on the set.
  *
@@ -149,8 +150,9 @@ NG112_API int ng112_pemea_set_entities(ng112_pemea_node *pemea,
  * `default_route`. An http or https URI stands for the entity with that URL, else with its scheme,
  * host and port, else with its host as name. At a PSP, its own URL or a sip, sips, tel or urn URI
  * stands for a PSAP that is no PEMEA node: the PSP terminates the EDS. */
-NG112_API int ng112_pemea_set_routes(ng112_pemea_node *pemea, const ng112_boundaries *boundaries,
-                                     const char *default_route);
+NG112_API int ng112_pemea_node_set_routes(ng112_pemea_node *pemea,
+                                          const ng112_boundaries *boundaries,
+                                          const char *default_route);
 
 /* At an AP */
 
@@ -171,40 +173,41 @@ typedef struct ng112_pemea_emergency {
 } ng112_pemea_emergency;
 
 /* Sends the EDS. NG112_ERR_NOT_FOUND if no neighbour PSP is listed. `id` may be NULL. */
-NG112_API int ng112_pemea_place_call(ng112_pemea_node *pemea,
-                                     const ng112_pemea_emergency *emergency, uint64_t *id);
+NG112_API int ng112_pemea_node_place_call(ng112_pemea_node *pemea,
+                                          const ng112_pemea_emergency *emergency, uint64_t *id);
 /* What location updates give from now on. `time` 0: now. */
-NG112_API int ng112_pemea_set_location(ng112_pemea_node *pemea, uint64_t id,
-                                       const ng112_location *location, ng112_time time);
+NG112_API int ng112_pemea_node_set_location(ng112_pemea_node *pemea, uint64_t id,
+                                            const ng112_location *location, ng112_time time);
 
 /* At a terminating node. It fetches SubscriberInfo and UserInfo by itself. These two may be called
  * as soon as the call has arrived, and then wait until it is bound. They fail with
  * NG112_ERR_UNSUPPORTED unless both ends have the capability. */
 
 /* Asks the AP. NG112_PEMEA_LOCATION or NG112_PEMEA_ENDED follows. */
-NG112_API int ng112_pemea_refresh_location(ng112_pemea_node *pemea, uint64_t id);
+NG112_API int ng112_pemea_node_refresh_location(ng112_pemea_node *pemea, uint64_t id);
 /* `capability` needs only its kind or name. NG112_PEMEA_INVOKED follows. */
-NG112_API int ng112_pemea_invoke(ng112_pemea_node *pemea, uint64_t id,
-                                 const ng112_pemea_capability *capability,
-                                 const ng112_pemea_invocation *invocation);
+NG112_API int ng112_pemea_node_invoke(ng112_pemea_node *pemea, uint64_t id,
+                                      const ng112_pemea_capability *capability,
+                                      const ng112_pemea_invocation *invocation);
 
 /* At either */
 
 /* Forgets the call: its URIs give 404, and no further event comes for it. */
-NG112_API int ng112_pemea_end_call(ng112_pemea_node *pemea, uint64_t id);
+NG112_API int ng112_pemea_node_end_call(ng112_pemea_node *pemea, uint64_t id);
 /* Borrowed until the next call to the node or the role. */
-NG112_API int ng112_pemea_get_call(ng112_pemea_node *pemea, uint64_t id,
-                                   const ng112_pemea_call **call);
+NG112_API int ng112_pemea_node_get_call(ng112_pemea_node *pemea, uint64_t id,
+                                        const ng112_pemea_call **call);
 
-typedef struct ng112_pemea_stats {
+typedef struct ng112_pemea_node_stats {
   size_t size;
   size_t entities;
   size_t calls;      /* placed or terminated here, and not yet forgotten */
   size_t forwarding; /* with the next node's answer, or the post of an error, still open */
-} ng112_pemea_stats;
+} ng112_pemea_node_stats;
 
 /* Fills as much of `stats` as its size says. */
-NG112_API int ng112_pemea_get_stats(const ng112_pemea_node *pemea, ng112_pemea_stats *stats);
+NG112_API int ng112_pemea_node_get_stats(const ng112_pemea_node *pemea,
+                                         ng112_pemea_node_stats *stats);
 
 /* A fixed word, such as "arrived" or "bound"; NULL for an unknown value. */
 NG112_API const char *ng112_pemea_event_name(ng112_pemea_event_type type);

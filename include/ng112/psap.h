@@ -34,12 +34,13 @@ typedef struct ng112_psap_location {
 } ng112_psap_location;
 
 typedef enum ng112_psap_call_state {
-  NG112_CALL_RINGING = 1,
-  NG112_CALL_QUEUED = 2,
-  NG112_CALL_ACCEPTED = 3, /* the caller has yet to confirm it */
-  NG112_CALL_ESTABLISHED = 4,
-  NG112_CALL_ENDED = 5,
-  NG112_CALL_MESSAGE = 6 /* no call but a MESSAGE, whose record lasts while it has fetches open */
+  NG112_PSAP_CALL_RINGING = 1,
+  NG112_PSAP_CALL_QUEUED = 2,
+  NG112_PSAP_CALL_ACCEPTED = 3, /* the caller has yet to confirm it */
+  NG112_PSAP_CALL_ESTABLISHED = 4,
+  NG112_PSAP_CALL_ENDED = 5,
+  NG112_PSAP_CALL_MESSAGE =
+      6 /* no call but a MESSAGE, whose record lasts while it has fetches open */
 } ng112_psap_call_state;
 
 /* All that is known about a call so far. */
@@ -147,14 +148,14 @@ NG112_API int ng112_psap_find_service(ng112_psap *psap, uint64_t id, const char 
 
 /* The queue */
 
-typedef enum ng112_queue_mode {
-  NG112_QUEUE_ACTIVE = 0,
-  NG112_QUEUE_STANDBY = 1,  /* active while it has a call */
-  NG112_QUEUE_INACTIVE = 2, /* these two refuse new calls */
-  NG112_QUEUE_DISABLED = 3
-} ng112_queue_mode;
+typedef enum ng112_psap_mode {
+  NG112_PSAP_MODE_ACTIVE = 0,
+  NG112_PSAP_MODE_STANDBY = 1,  /* active while it has a call */
+  NG112_PSAP_MODE_INACTIVE = 2, /* these two refuse new calls */
+  NG112_PSAP_MODE_DISABLED = 3
+} ng112_psap_mode;
 
-NG112_API int ng112_psap_set_mode(ng112_psap *psap, ng112_queue_mode mode);
+NG112_API int ng112_psap_set_mode(ng112_psap *psap, ng112_psap_mode mode);
 
 /* Registrations are renewed, and tried again after a failure, until the host ends them. */
 

@@ -45,16 +45,16 @@ typedef struct ng112_ue_event {
 } ng112_ue_event;
 
 /* One direction between two ports: ESP in transport mode, for both UDP and TCP. */
-typedef struct ng112_association {
+typedef struct ng112_ue_association {
   size_t size;
   uint32_t spi;
   int32_t is_inbound;
   int32_t local_port;
   int32_t peer_port;
-} ng112_association;
+} ng112_ue_association;
 
 /* A set of IPsec security associations with the proxy (3GPP TS 33.203). */
-typedef struct ng112_security {
+typedef struct ng112_ue_security {
   size_t size;
   uint64_t id;
   const char *peer;       /* the host of the proxy's URI */
@@ -64,15 +64,15 @@ typedef struct ng112_security {
   size_t integrity_key_len;
   const uint8_t *encryption_key;
   size_t encryption_key_len; /* 0 with "null" */
-  const ng112_association *const *associations;
+  const ng112_ue_association *const *associations;
   size_t association_count; /* 4 */
-} ng112_security;
+} ng112_ue_security;
 
 /* The parameter of the Contact URI that marks an emergency registration. */
 typedef enum ng112_sos_marker {
-  NG112_SOS = 0,          /* ;sos */
-  NG112_SOS_REG_TYPE = 1, /* ;reg-type=sos */
-  NG112_SOS_REQ_TYPE = 2  /* ;req-type=sos */
+  NG112_SOS_MARKER_PLAIN = 0,    /* ;sos */
+  NG112_SOS_MARKER_REG_TYPE = 1, /* ;reg-type=sos */
+  NG112_SOS_MARKER_REQ_TYPE = 2  /* ;req-type=sos */
 } ng112_sos_marker;
 
 typedef struct ng112_ue_settings {
@@ -99,7 +99,7 @@ typedef struct ng112_ue_settings {
   /* All three or none; with none there is no security agreement. The UE uses the 8 ports from
    * `protected_port` on. Installing a set includes listening at its local ports; nonzero: that
    * failed. `security` is borrowed. Freeing the node removes no set. */
-  int (*install_security)(void *user, const ng112_security *security);
+  int (*install_security)(void *user, const ng112_ue_security *security);
   void (*remove_security)(void *user, uint64_t id);
   int32_t protected_port;
   int32_t no_encryption; /* offers integrity alone */

@@ -20,7 +20,7 @@ int ngi_own_media_read(ng112_context *context, const ng112_local_media *given, n
       : !is_port(media.audio_port) || !is_port(media.text_port) ? "ports must be 0 to 65535"
       : !media.audio_port && !media.text_port                   ? "ports are both 0"
       : (unsigned)media.audio_codec > NG112_CODEC_PCMA          ? "audio_codec is not PCMU or PCMA"
-      : !ng112_direction_name(media.direction)                  ? "direction is unknown"
+      : !ng112_media_direction_name(media.direction)            ? "direction is unknown"
                                                                 : NULL;
   if (fault)
     return ngi_fail(context, NG112_ERR_INVALID, "the media's %s", fault);

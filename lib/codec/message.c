@@ -30,7 +30,7 @@ static const ngi_field formats[] = {
     FORMAT("state", state, ngi_state_record),
     FORMAT("dequeue", dequeue, ngi_dequeue_record),
     FORMAT("pemea", pemea, ngi_pemea_record),
-    FORMAT("invocation", invocation, ngi_pemea_invocation_record),
+    FORMAT("pemeaInvocation", pemea_invocation, ngi_pemea_invocation_record),
 };
 
 /* NULL unless there is exactly one. */
@@ -131,7 +131,7 @@ static int decode_json(ng112_context *context, ngi_slice bytes, ng112_message **
   if (!made)
     return ngi_fail_nomem(context);
   ngi_report report = ngi_report_start(context, ngi_owner_arena(made));
-  if (!ngi_pemea_take_invocation(&report, bytes, &made->invocation))
+  if (!ngi_pemea_take_invocation(&report, bytes, &made->pemea_invocation))
     ngi_state_or_dequeue_read(&report, bytes, &made->state, &made->dequeue);
   return ngi_document_finish(&report, &message_record, made, message);
 }
@@ -160,8 +160,8 @@ int ng112_message_encode(ng112_context *context, const ng112_message *message,
     return ng112_state_encode(context, whole.state, bytes);
   if (whole.dequeue)
     return ng112_dequeue_encode(context, whole.dequeue, bytes);
-  if (whole.invocation)
-    return ng112_pemea_invocation_encode(context, whole.invocation, bytes);
+  if (whole.pemea_invocation)
+    return ng112_pemea_invocation_encode(context, whole.pemea_invocation, bytes);
   if (whole.sip)
     return ng112_sip_encode(context, whole.sip, bytes);
   return ngi_document_encode(context, format->record,

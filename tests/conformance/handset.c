@@ -17,7 +17,7 @@ static phone *initiate(ng112_handset_settings config, ng112_aml_trigger trigger)
   phone *iut = add_phone(config);
   network_wait(1000);
   ck_assert_uint_eq(network.sms_count + network.requests, 0);
-  assert_ok(ng112_handset_emergency(iut->handset, details_of(trigger)));
+  assert_ok(ng112_handset_start_emergency(iut->handset, details_of(trigger)));
   return iut;
 }
 
@@ -26,7 +26,8 @@ static void initiate_and_locate(ng112_handset_settings config, ng112_aml_trigger
                                 double radius) {
   phone *iut = initiate(config, trigger);
   network_wait(3000);
-  assert_ok(ng112_handset_fix(iut->handset, fix_at(PX_LATITUDE, radius), network.utc - 1000000));
+  assert_ok(
+      ng112_handset_add_fix(iut->handset, fix_at(PX_LATITUDE, radius), network.utc - 1000000));
 }
 
 static const ng112_sms *aml_sms(void) {

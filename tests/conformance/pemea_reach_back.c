@@ -58,7 +58,7 @@ static void assert_not_used_elsewhere(int area, const char *name,
   assert_pemea(post->body, "count(/p:apMoreInformation/*)", "0");
   network_answer(post, 200, NULL);
   ck_assert_int_eq(kind == NG112_PEMEA_LOCATION_UPDATE
-                       ? ng112_pemea_refresh_location(member_at(at)->role, member_at(at)->call)
+                       ? ng112_pemea_node_refresh_location(member_at(at)->role, member_at(at)->call)
                        : try_invoke(at, kind),
                    NG112_ERR_UNSUPPORTED);
   network_run();
@@ -155,7 +155,7 @@ DESCRIPTION(TD_DRE_8, "BLS_1A") {
 
 static const transfer *update_location(void) {
   const member *at = member_at(terminator(AREA_1));
-  assert_ok(ng112_pemea_refresh_location(at->role, at->call));
+  assert_ok(ng112_pemea_node_refresh_location(at->role, at->call));
   return requested(at->name, uri_for("Location_Update"));
 }
 
@@ -207,7 +207,7 @@ DESCRIPTION(TD_LOC_6, "BLS_1A") {
   call_from("ap-1", AREA_1);
   move_app("ap-1", 48.6, 16.4);
   assert_status(update_location(), 200);
-  assert_ok(ng112_pemea_end_call(member_at("ap-1")->role, member_at("ap-1")->call));
+  assert_ok(ng112_pemea_node_end_call(member_at("ap-1")->role, member_at("ap-1")->call));
   events_at(terminator(AREA_1));
   assert_status(update_location(), 404);
   ck_assert_str_eq(events_at(terminator(AREA_1)), "ended 404\n");
@@ -300,7 +300,7 @@ DESCRIPTION(TD_SIP_1, "SIP_1") {
 
   sip_expect_status(sip_peer_at(CALLER), 180);
   packet *ok = answer_call(invite);
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_ESTABLISHED);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_ESTABLISHED);
   assert_psap_sees_a_move();
   sip_ask_in_dialog(ok, "BYE", NULL, NULL);
   sip_expect_status(sip_peer_at(CALLER), 200);

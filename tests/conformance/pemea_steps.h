@@ -46,8 +46,9 @@
     const ng112_pemea_call *call_ = call_at(terminator(area)); \
     ck_assert(call_ && call_->location && call_->state == NG112_PEMEA_CALL_UNBOUND); \
     ck_assert(!call_->capability_count && call_->block_count == 1 && !call_->user_info); \
-    ck_assert_int_eq(ng112_pemea_refresh_location(member_at(terminator(area))->role, call_->id), \
-                     NG112_ERR_UNSUPPORTED); \
+    ck_assert_int_eq( \
+        ng112_pemea_node_refresh_location(member_at(terminator(area))->role, call_->id), \
+        NG112_ERR_UNSUPPORTED); \
   } while (0)
 
 #endif

@@ -113,11 +113,11 @@ PURPOSE(TP_PSAP_SIP_ACK_BV_01) {
   packet *ok = sip_expect_status(invite->from, 200);
   network_wait(500);
   ck_assert_str_eq(sip_take(invite->from)->text, ok->text);
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_ACCEPTED);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_ACCEPTED);
   sip_ack(invite, ok);
   network_wait(40000);
   assert_nothing_sent(invite->from);
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_ESTABLISHED);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_ESTABLISHED);
 }
 
 PURPOSE(TP_PSAP_SIP_BYE_BV_01) {

@@ -18,7 +18,7 @@ static ims_binding normal, emergency;
 
 static void switch_on(void) {
   ng112_ue_settings settings = ims_settings();
-  settings.sos_marker = NG112_SOS_REQ_TYPE;
+  settings.sos_marker = NG112_SOS_MARKER_REQ_TYPE;
   ims_start(settings);
   normal = (ims_binding){"", .associated = "<sip:alice2@ims.example.org>, <" IMS_NUMBER ">"};
   emergency = (ims_binding){.marker = MARKER};

@@ -23,7 +23,7 @@ static void attach_ecrf(void) {
                                   .parent_url = host.setup & 1 ? "https://parent.example/" : NULL,
                                   .parent_name = host.setup & 2 ? "parent.example" : NULL,
                                   .default_uri = host.setup & 4 ? "sip:any@example.org" : NULL,
-                                  .on_answer = on_answer,
+                                  .on_event = on_answer,
                                   .max_query_vertices = 32};
   require(!ng112_ecrf_attach(host.node, &settings, &ecrf));
   if (!(host.setup & 8))
@@ -141,9 +141,9 @@ static void on_esrp_event(void *user, const ng112_esrp_event *event) {
 
 /* @queue TARGET IS-WATCHED DIVERSION */
 static void set_queue(const step *s) {
-  ng112_queue queue = {sizeof queue,       QUEUE,
-                       s->words,           *s->words[0] != '\0',
-                       word_or_null(s, 2), .watch_targets = number(s, 1) != 0};
+  ng112_esrp_queue queue = {sizeof queue,       QUEUE,
+                            s->words,           *s->words[0] != '\0',
+                            word_or_null(s, 2), .watch_targets = number(s, 1) != 0};
   (void)ng112_esrp_set_queue(esrp, &queue);
 }
 

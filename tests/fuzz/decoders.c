@@ -244,7 +244,7 @@ void fuzz_state_pemea(const char *bytes, size_t len) {
   for (int type = NG112_STATE_ELEMENT; type <= NG112_STATE_ABANDONED_CALL; type++)
     check_state((ng112_state_type)type, bytes, len, false);
   CHECK_FORMAT(dequeue, dequeue, bytes, len);
-  CHECK_FORMAT(pemea_invocation, invocation, bytes, len);
+  CHECK_FORMAT(pemea_invocation, pemea_invocation, bytes, len);
   check_any(bytes, len);
 }
 

@@ -10,12 +10,12 @@ static const ng112_local_media *media_of(const step *s, size_t word) {
                               bits & 1 ? 0 : 4000,
                               bits & 2 ? 4002 : 0,
                               bits & 4 ? NG112_CODEC_PCMU : NG112_CODEC_ANY,
-                              .direction = (ng112_direction)(bits >> 3 & 3)};
+                              .direction = (ng112_media_direction)(bits >> 3 & 3)};
   return &media;
 }
 
 static void check_media(const ng112_media *media) {
-  const ng112_stream *streams[] = {media ? media->audio : NULL, media ? media->text : NULL};
+  const ng112_media_stream *streams[] = {media ? media->audio : NULL, media ? media->text : NULL};
   for (size_t i = 0; i < COUNT(streams); i++) {
     if (!streams[i])
       continue;
@@ -85,7 +85,7 @@ static void find_service(const step *s) {
 }
 
 static void set_mode(const step *s) {
-  (void)ng112_psap_set_mode(psap, (ng112_queue_mode)(number(s, 0) % 4));
+  (void)ng112_psap_set_mode(psap, (ng112_psap_mode)(number(s, 0) % 4));
 }
 
 /* @register ON */
@@ -249,7 +249,7 @@ static void ask_sim(void *user, uint64_t id, const ng112_sim_challenge *challeng
   on_role_event("SIM", NULL);
 }
 
-static int install_security(void *user, const ng112_security *security) {
+static int install_security(void *user, const ng112_ue_security *security) {
   (void)user;
   require(security->association_count == 4);
   for (size_t i = 0; i < 4; i++)
@@ -353,14 +353,14 @@ static void on_handset_event(void *user, const ng112_handset_event *event) {
 static void emergency(const step *s) {
   ng112_aml *aml;
   if (!ng112_aml_decode(fuzz.context, s->text, s->len, &aml))
-    (void)ng112_handset_emergency(handset, aml);
+    (void)ng112_handset_start_emergency(handset, aml);
   ng112_aml_free(aml);
 }
 
 static void fix(const step *s) {
   ng112_aml *aml;
   if (!ng112_aml_decode(fuzz.context, s->text, s->len, &aml) && aml->fix)
-    (void)ng112_handset_fix(handset, aml->fix, aml->time);
+    (void)ng112_handset_add_fix(handset, aml->fix, aml->time);
   ng112_aml_free(aml);
 }
 

@@ -30,13 +30,13 @@ static void set_entities(const step *s) {
       {sizeof all[0], NG112_PEMEA_PSP, 1, "other.example", "https://other.example/"}};
   static const ng112_pemea_entity *const list[] = {all, all + 1, all + 2, all + 3, all + 4};
   size_t count = s ? number(s, 0) % COUNT(list) : 0;
-  (void)ng112_pemea_set_entities(pemea, list, count ? count : COUNT(list));
+  (void)ng112_pemea_node_set_entities(pemea, list, count ? count : COUNT(list));
 }
 
 /* @routes DEFAULT */
 static void set_routes(const step *s) {
-  (void)ng112_pemea_set_routes(pemea, fixed_areas(),
-                               s ? word_or_null(s, 0) : "https://asp.example/");
+  (void)ng112_pemea_node_set_routes(pemea, fixed_areas(),
+                                    s ? word_or_null(s, 0) : "https://asp.example/");
 }
 
 /* @place NO-POSTS CALLER */
@@ -56,26 +56,26 @@ static void place(const step *s) {
                                      .no_error_post = (number(s, 0) & 1) != 0,
                                      .no_capabilities_post = (number(s, 0) & 2) != 0};
   uint64_t id;
-  if (!ng112_pemea_place_call(pemea, &emergency, &id))
+  if (!ng112_pemea_node_place_call(pemea, &emergency, &id))
     note_id(id);
 }
 
 static void move(const step *s) {
-  (void)ng112_pemea_set_location(pemea, noted_id(s, 0), &fixed_location, 0);
+  (void)ng112_pemea_node_set_location(pemea, noted_id(s, 0), &fixed_location, 0);
 }
 
 static void refresh(const step *s) {
-  (void)ng112_pemea_refresh_location(pemea, noted_id(s, 0));
+  (void)ng112_pemea_node_refresh_location(pemea, noted_id(s, 0));
 }
 
 /* @invoke CALL URI TOKEN */
 static void invoke(const step *s) {
   ng112_pemea_invocation invocation = {sizeof invocation, s->words[1], .token = word_or_null(s, 2)};
-  (void)ng112_pemea_invoke(pemea, noted_id(s, 0), &video, &invocation);
+  (void)ng112_pemea_node_invoke(pemea, noted_id(s, 0), &video, &invocation);
 }
 
 static void end(const step *s) {
-  (void)ng112_pemea_end_call(pemea, noted_id(s, 0));
+  (void)ng112_pemea_node_end_call(pemea, noted_id(s, 0));
 }
 
 static void attach(void) {
@@ -83,8 +83,8 @@ static void attach(void) {
   static const ng112_data_block provider = {
       sizeof provider, NG112_DATA_PROVIDER_INFO, .data_provider_string = "Example App Provider",
       .type_of_provider = "Other", .contact_uri = "tel:+15555550100"};
-  ng112_pemea_settings settings = {sizeof settings, (ng112_pemea_role)(1 + (host.setup & 3)),
-                                   .on_event = on_event, .max_calls = 3};
+  ng112_pemea_node_settings settings = {sizeof settings, (ng112_pemea_role)(1 + (host.setup & 3)),
+                                        .on_event = on_event, .max_calls = 3};
   if (settings.role == NG112_PEMEA_AP) {
     settings.provider = &provider;
   } else if (settings.role != NG112_PEMEA_ASP) {
@@ -93,14 +93,14 @@ static void attach(void) {
     settings.sip_next_hops = host.setup & 4 ? hops : NULL;
     settings.sip_next_hop_count = host.setup & 4 ? COUNT(hops) : 0;
   }
-  require(!ng112_pemea_attach(host.node, &settings, &pemea));
+  require(!ng112_pemea_node_attach(host.node, &settings, &pemea));
   set_entities(NULL);
   set_routes(NULL);
 }
 
 static size_t count_kept(void) {
-  ng112_pemea_stats stats = {.size = sizeof stats};
-  require(!ng112_pemea_get_stats(pemea, &stats));
+  ng112_pemea_node_stats stats = {.size = sizeof stats};
+  require(!ng112_pemea_node_get_stats(pemea, &stats));
   return stats.calls + stats.forwarding;
 }
 

@@ -211,7 +211,8 @@ ng112_esrp *bare_esrp(bare_host *host, ng112_esrp_settings settings) {
   settings.size = sizeof settings;
   settings.routing = &routing;
   succeed(ng112_esrp_attach(host->node, &settings, &role));
-  succeed(ng112_esrp_set_queue(role, &(ng112_queue){sizeof(ng112_queue), .uri = NODE_QUEUE}));
+  succeed(
+      ng112_esrp_set_queue(role, &(ng112_esrp_queue){sizeof(ng112_esrp_queue), .uri = NODE_QUEUE}));
   return role;
 }
 

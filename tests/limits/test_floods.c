@@ -157,12 +157,12 @@ CAPPED_TEST(a_queue_may_have_16_targets_and_a_uri_of_512_bytes) {
   const char *targets[17];
   for (size_t i = 0; i < COUNT(targets); i++)
     targets[i] = format("sip:%zu@a.example", i);
-  ng112_queue queue = {sizeof queue, format("sip:%0498d@a.example", 0), targets,
-                       .target_count = 16};
+  ng112_esrp_queue queue = {sizeof queue, format("sip:%0498d@a.example", 0), targets,
+                            .target_count = 16};
   assert_ok(ng112_esrp_set_queue(role, &queue));
   queue.target_count++;
   assert_fails(ng112_esrp_set_queue(role, &queue), NG112_ERR_LIMIT, "16");
-  queue = (ng112_queue){sizeof queue, .uri = format("sip:%0499d@a.example", 0)};
+  queue = (ng112_esrp_queue){sizeof queue, .uri = format("sip:%0499d@a.example", 0)};
   assert_fails(ng112_esrp_set_queue(role, &queue), NG112_ERR_INVALID, "512");
   bare_stop(&host);
 }

@@ -17,11 +17,11 @@ static void act(const site *at, int error) {
 }
 
 static void end_call(const event *due) {
-  act(due->at, ng112_pemea_end_call(due->at->role, due->id));
+  act(due->at, ng112_pemea_node_end_call(due->at->role, due->id));
 }
 
 static void refresh(const event *due) {
-  act(due->at, ng112_pemea_refresh_location(due->at->role, due->id));
+  act(due->at, ng112_pemea_node_refresh_location(due->at->role, due->id));
 }
 
 static void take_arrival(site *at, call *caller, const ng112_pemea_call *arrived) {
@@ -69,8 +69,8 @@ static void set_routes(site *at, char urls[ENTITIES][64]) {
       uris[area] = at->index == ASP ? urls[NORTH_PSP - AP] : queue_uris[area];
   }
   ng112_boundaries *boundaries = draw_areas(at, uris);
-  must(at, ng112_pemea_set_routes(at->role, boundaries,
-                                  at->index == SOUTH_PSP ? urls[ASP - AP] : NULL));
+  must(at, ng112_pemea_node_set_routes(at->role, boundaries,
+                                       at->index == SOUTH_PSP ? urls[ASP - AP] : NULL));
   ng112_boundaries_free(boundaries);
 }
 
@@ -85,13 +85,13 @@ static void attach(site *at) {
   ng112_data_block *provider = NULL;
   if (at->index == AP)
     must(at, ng112_data_block_decode(at->context, provider_xml, strlen(provider_xml), &provider));
-  ng112_pemea_settings settings = {.size = sizeof settings,
-                                   .role = role_of(at->index),
-                                   .on_event = on_event,
-                                   .user = at,
-                                   .provider = provider};
+  ng112_pemea_node_settings settings = {.size = sizeof settings,
+                                        .role = role_of(at->index),
+                                        .on_event = on_event,
+                                        .user = at,
+                                        .provider = provider};
   ng112_pemea_node *pemea;
-  must(at, ng112_pemea_attach(at->node, &settings, &pemea));
+  must(at, ng112_pemea_node_attach(at->node, &settings, &pemea));
   ng112_data_block_free(provider);
   at->role = pemea;
 
@@ -110,7 +110,7 @@ static void attach(site *at) {
                                        .url = urls[i]};
     list[i] = &entities[i];
   }
-  must(at, ng112_pemea_set_entities(pemea, list, ENTITIES));
+  must(at, ng112_pemea_node_set_entities(pemea, list, ENTITIES));
   if (settings.role == NG112_PEMEA_PSP || settings.role == NG112_PEMEA_ASP)
     set_routes(at, urls);
 }
@@ -130,7 +130,7 @@ void place_app_call(call *caller) {
   TRACE(at, "%s calls from area %d at %.5f %.5f", caller->number, caller->area, caller->lat,
         caller->lon);
   int error =
-      at->node ? ng112_pemea_place_call(at->role, &emergency, &end.id) : NG112_ERR_TRANSPORT;
+      at->node ? ng112_pemea_node_place_call(at->role, &emergency, &end.id) : NG112_ERR_TRANSPORT;
   may_fail(at, error);
   caller->has_failed |= error != 0;
   if (!error && at->node && !one_in(4))
@@ -138,8 +138,8 @@ void place_app_call(call *caller) {
 }
 
 static void check_pemea_idle(site *at) {
-  ng112_pemea_stats stats = {.size = sizeof stats};
-  must(at, ng112_pemea_get_stats(at->role, &stats));
+  ng112_pemea_node_stats stats = {.size = sizeof stats};
+  must(at, ng112_pemea_node_get_stats(at->role, &stats));
   check_none_left(at, "calls", stats.calls + stats.forwarding);
 }
 

@@ -76,7 +76,7 @@ static void give_fix(const event *due) {
                        .radius = caller->radius,
                        .confidence = 68,
                        .method = NG112_AML_METHOD_GNSS};
-  may_fail(due->at, ng112_handset_fix(caller->handset, &fix, 0));
+  may_fail(due->at, ng112_handset_add_fix(caller->handset, &fix, 0));
 }
 
 static void on_handset_event(void *user, const ng112_handset_event *news) {
@@ -106,7 +106,7 @@ static void start_aml(site *at, call *caller) {
                        .emergency_number = "112"};
   must(at, ng112_handset_attach(at->node, &settings, &caller->handset));
   caller->is_reporting = true;
-  must(at, ng112_handset_emergency(caller->handset, &details));
+  must(at, ng112_handset_start_emergency(caller->handset, &details));
 }
 
 static void locate_in_network(call *caller) {

@@ -27,7 +27,7 @@ static void answer(const event *due) {
 
 static void hold(const event *due) {
   ng112_local_media media = media_of(due->at);
-  media.direction = NG112_SENDONLY;
+  media.direction = NG112_MEDIA_SENDONLY;
   act(due->at, ng112_psap_change_media(due->at->role, due->id, &media));
 }
 
@@ -116,7 +116,7 @@ void withdraw_psap(site *at) {
 
 static void reopen(const event *due) {
   TRACE(due->at, "opens its queue");
-  may_fail(due->at, ng112_psap_set_mode(due->at->role, NG112_QUEUE_ACTIVE));
+  may_fail(due->at, ng112_psap_set_mode(due->at->role, NG112_PSAP_MODE_ACTIVE));
 }
 
 void close_psap_for_a_while(site *at) {
@@ -126,7 +126,7 @@ void close_psap_for_a_while(site *at) {
   TRACE(at, "closes its queue");
   trouble(at, duration);
   after(duration, (event){.fire = reopen, .at = at});
-  may_fail(at, ng112_psap_set_mode(at->role, NG112_QUEUE_INACTIVE));
+  may_fail(at, ng112_psap_set_mode(at->role, NG112_PSAP_MODE_INACTIVE));
 }
 
 static void check_psap_idle(site *at) {

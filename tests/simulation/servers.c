@@ -51,13 +51,13 @@ static void attach_esrp(site *at) {
   for (int area = 0; area <= AREAS; area++) {
     char target[64];
     snprintf(target, sizeof target, "sip:%s", world.sites[FIRST_PSAP + area].name);
-    ng112_queue queue = {.size = sizeof queue,
-                         .uri = queue_uris[area],
-                         .targets = &(const char *){target},
-                         .target_count = area % 3 == 0,
-                         .diversion =
-                             diversion_of(area) < 0 ? NULL : queue_uris[diversion_of(area)],
-                         .watch_targets = 1};
+    ng112_esrp_queue queue = {.size = sizeof queue,
+                              .uri = queue_uris[area],
+                              .targets = &(const char *){target},
+                              .target_count = area % 3 == 0,
+                              .diversion =
+                                  diversion_of(area) < 0 ? NULL : queue_uris[diversion_of(area)],
+                              .watch_targets = 1};
     must(at, ng112_esrp_set_queue(esrp, &queue));
   }
 }
@@ -112,7 +112,7 @@ static void on_ecrf_answer(void *user, const ng112_ecrf_event *news) {
 
 static void attach_ecrf(site *at) {
   ng112_ecrf_settings settings = {
-      .size = sizeof settings, .on_answer = on_ecrf_answer, .user = at, .mapping_lifetime_s = 120};
+      .size = sizeof settings, .on_event = on_ecrf_answer, .user = at, .mapping_lifetime_s = 120};
   ng112_ecrf *ecrf;
   must(at, ng112_ecrf_attach(at->node, &settings, &ecrf));
   ng112_boundaries *boundaries = draw_areas(at, queue_uris);

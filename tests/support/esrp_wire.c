@@ -61,8 +61,8 @@ void start_esrp_with_servers(void) {
 
 int try_set_queue(const char *uri, const char *targets, const char *diversion, bool is_watched) {
   const char *uris[32];
-  ng112_queue queue = {sizeof queue, uri, uris, .diversion = diversion,
-                       .watch_targets = is_watched};
+  ng112_esrp_queue queue = {sizeof queue, uri, uris, .diversion = diversion,
+                            .watch_targets = is_watched};
   for (const char *name = targets; name && *name; name += strspn(name, " ")) {
     int len = (int)strcspn(name, " ");
     uris[queue.target_count++] = format(DESK("%.*s"), len, name);

@@ -49,11 +49,12 @@ static void note(const char *name) {
 static void on_event(void *user, const ng112_ue_event *event) {
   ck_assert(user == &ims && ims.site->node && (!event->error || event->reason));
   const char *name = ng112_ue_event_name(event->type);
-  const ng112_stream *audio = event->media ? event->media->audio : NULL;
+  const ng112_media_stream *audio = event->media ? event->media->audio : NULL;
   ims.events = format("%s%s%s%s", ims.events, *ims.events ? " " : "", name,
                       event->error ? format(":%d", event->error) : "");
   if (audio)
-    ims.audio = format("%s %d %s", audio->address, audio->port, ng112_codec_name(audio->codec));
+    ims.audio =
+        format("%s %d %s", audio->address, audio->port, ng112_media_codec_name(audio->codec));
   ims.event = *event;
   ims.event.reason = format("%s", event->reason ? event->reason : "");
   ims.event.media = NULL;
@@ -79,11 +80,11 @@ static void ask_sim(void *user, uint64_t id, const ng112_sim_challenge *challeng
   note("ask_sim");
 }
 
-static int install_security(void *user, const ng112_security *s) {
+static int install_security(void *user, const ng112_ue_security *s) {
   ck_assert(user == &ims && ims.site->node && ims.set_count < COUNT(ims.sets));
   const char *lines = "";
   for (size_t i = 0; i < s->association_count; i++) {
-    const ng112_association *a = s->associations[i];
+    const ng112_ue_association *a = s->associations[i];
     lines = format("%s%s %u %d %d\n", lines, a->is_inbound ? "in" : "out", a->spi, a->local_port,
                    a->peer_port);
   }

@@ -61,7 +61,7 @@ static void note_event(void *user, const ng112_pemea_event *event) {
     at->on_event(at, event);
 }
 
-int try_add_member(ng112_context *own, const char *name, ng112_pemea_settings settings) {
+int try_add_member(ng112_context *own, const char *name, ng112_pemea_node_settings settings) {
   static const ng112_pemea_capability video = {sizeof video, .kind = NG112_PEMEA_AUDIO_VIDEO},
                                       text = {sizeof text, .name = "RTT"};
   static const ng112_pemea_capability *const supported[] = {&video, &text};
@@ -87,7 +87,7 @@ int try_add_member(ng112_context *own, const char *name, ng112_pemea_settings se
   }
   ng112_node_settings node = {.size = sizeof node, .name = format("%s.example", name)};
   int error = network_add_with(own, &node, &added->site);
-  return error ? error : ng112_pemea_attach(added->site->node, &settings, &added->role);
+  return error ? error : ng112_pemea_node_attach(added->site->node, &settings, &added->role);
 }
 
 member *member_at(const char *name) {
@@ -114,7 +114,7 @@ int try_set_entities(const char *name, const char *entities) {
     list[count] = &all[count];
     count++;
   }
-  return ng112_pemea_set_entities(member_at(name)->role, list, count);
+  return ng112_pemea_node_set_entities(member_at(name)->role, list, count);
 }
 
 static const char *route_to(const char *name) {
@@ -127,7 +127,7 @@ int try_set_routes(const char *name, const char *area_1, const char *area_2, con
     areas = boundaries_of(
         format("%s%s", area_1 ? format(AREA(SOS, "%s", BOX(48, 16, 49, 17)), route_to(area_1)) : "",
                area_2 ? format(AREA(SOS, "%s", BOX(40, -4, 41, -3)), route_to(area_2)) : ""));
-  int error = ng112_pemea_set_routes(member_at(name)->role, areas, route_to(other));
+  int error = ng112_pemea_node_set_routes(member_at(name)->role, areas, route_to(other));
   ng112_boundaries_free(areas);
   return error;
 }
@@ -251,7 +251,7 @@ static void load(const char *name, bool interworks) {
     if (!found->base)
       assert_ok(try_add_member(
           context, row->node,
-          (ng112_pemea_settings){.sip_next_hops = &bcf, .sip_next_hop_count = has_sip}));
+          (ng112_pemea_node_settings){.sip_next_hops = &bcf, .sip_next_hop_count = has_sip}));
     set_entities(row->node, row->entities);
     if (row->area_1 || row->area_2)
       set_routes(row->node, row->area_1, row->area_2, row->other);
@@ -312,21 +312,22 @@ ng112_pemea_emergency emergency_in(int area) {
 }
 
 int try_call(const char *ap, ng112_pemea_emergency emergency) {
-  int error = ng112_pemea_place_call(member_at(ap)->role, &emergency, &member_at(ap)->call);
+  int error = ng112_pemea_node_place_call(member_at(ap)->role, &emergency, &member_at(ap)->call);
   network_run();
   return error;
 }
 
 void move_app(const char *ap, double lat, double lon) {
   network_wait(1000);
-  assert_ok(
-      ng112_pemea_set_location(member_at(ap)->role, member_at(ap)->call, location_at(lat, lon), 0));
+  assert_ok(ng112_pemea_node_set_location(member_at(ap)->role, member_at(ap)->call,
+                                          location_at(lat, lon), 0));
 }
 
 int try_invoke(const char *name, ng112_pemea_capability_kind kind) {
   ng112_pemea_capability capability = {sizeof capability, .kind = kind};
   ng112_pemea_invocation invocation = {sizeof invocation, .uri = ROOM};
-  return ng112_pemea_invoke(member_at(name)->role, member_at(name)->call, &capability, &invocation);
+  return ng112_pemea_node_invoke(member_at(name)->role, member_at(name)->call, &capability,
+                                 &invocation);
 }
 
 const char *events_at(const char *name) {
@@ -339,13 +340,13 @@ const char *events_at(const char *name) {
 const ng112_pemea_call *call_at(const char *name) {
   const ng112_pemea_call *call;
   network_run();
-  (void)ng112_pemea_get_call(member_at(name)->role, member_at(name)->call, &call);
+  (void)ng112_pemea_node_get_call(member_at(name)->role, member_at(name)->call, &call);
   return call;
 }
 
-ng112_pemea_stats stats_at(const char *name) {
-  ng112_pemea_stats stats = {.size = sizeof stats};
-  assert_ok(ng112_pemea_get_stats(member_at(name)->role, &stats));
+ng112_pemea_node_stats stats_at(const char *name) {
+  ng112_pemea_node_stats stats = {.size = sizeof stats};
+  assert_ok(ng112_pemea_node_get_stats(member_at(name)->role, &stats));
   return stats;
 }
 

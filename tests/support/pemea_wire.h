@@ -38,7 +38,7 @@ typedef enum termination {
 void start_members(termination how);
 /* `settings` needs no size, role, provider or callback. A PSP or PSAP supports Audio_Video and RTT
  * unless it has capabilities. */
-int try_add_member(ng112_context *own, const char *name, ng112_pemea_settings settings);
+int try_add_member(ng112_context *own, const char *name, ng112_pemea_node_settings settings);
 member *member_at(const char *name);
 
 /* Short names with spaces between. After a name, "+" makes it a neighbour, "=asp" gives it another
@@ -66,7 +66,7 @@ int try_invoke(const char *name, ng112_pemea_capability_kind kind);
 const char *events_at(const char *name);
 /* The node's latest call, or NULL if it has none. */
 const ng112_pemea_call *call_at(const char *name);
-ng112_pemea_stats stats_at(const char *name);
+ng112_pemea_node_stats stats_at(const char *name);
 /* "latitude longitude" as the node shows it. */
 const char *position_at(const char *name);
 

@@ -61,11 +61,11 @@ ng112_aml_fix *fix_at(double lat, double radius) {
 }
 
 void dial(phone *p) {
-  assert_ok(ng112_handset_emergency(p->handset, details_of(NG112_AML_TRIGGER_CALL)));
+  assert_ok(ng112_handset_start_emergency(p->handset, details_of(NG112_AML_TRIGGER_CALL)));
   network_run();
 }
 
 void locate(phone *p, double lat, double radius) {
-  assert_ok(ng112_handset_fix(p->handset, fix_at(lat, radius), 0));
+  assert_ok(ng112_handset_add_fix(p->handset, fix_at(lat, radius), 0));
   network_run();
 }

@@ -14,9 +14,9 @@ const char *place_of(const ng112_psap_location *found) {
   return shape ? format("%g %g", shape->lat, shape->lon) : format("%s", found->location->civic->a3);
 }
 
-static const char *stream_gist(const ng112_stream *stream) {
-  return stream ? format("%s %s:%d %s", ng112_codec_name(stream->codec), stream->address,
-                         (int)stream->port, ng112_direction_name(stream->direction))
+static const char *stream_gist(const ng112_media_stream *stream) {
+  return stream ? format("%s %s:%d %s", ng112_media_codec_name(stream->codec), stream->address,
+                         (int)stream->port, ng112_media_direction_name(stream->direction))
                 : "";
 }
 

@@ -46,7 +46,7 @@ eds.xml .pemea | [.ttl, .sequence, .errorUri, .callerIds[].uri, .capabilities[].
 edr.xml .pemea | [.destination, .destinationRole, .hops[].node] == ["https://asp.example/", "ASP", "https://ap.example/"]
 error.xml .pemea | [.token, .text] == ["noRoute", "None"]
 post.xml .pemea.capabilities | map(.protocol) == ["x"]
-invocation.json .invocation == {uri: "https://rooms.example/1", expires: "2030-01-01T00:00:00Z"}
+invocation.json .pemeaInvocation == {uri: "https://rooms.example/1", expires: "2030-01-01T00:00:00Z"}
 END
 check_equal 'an unknown element is written again' Zoë \
   "$(xmllint --xpath "string(/*/*[namespace-uri()='urn:example'])" again-eds.xml)"

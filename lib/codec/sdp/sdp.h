@@ -11,8 +11,8 @@
 
 enum { NGI_MAX_SDP_STREAMS = 32, NGI_SDP_ADDRESS_SIZE = 256, NGI_NO_TYPE = -1 };
 
-/* The two bits of an ng112_direction. */
-enum { NGI_NO_RECEIVING = NG112_SENDONLY, NGI_NO_SENDING = NG112_RECVONLY };
+/* The two bits of an ng112_media_direction. */
+enum { NGI_NO_RECEIVING = NG112_MEDIA_SENDONLY, NGI_NO_SENDING = NG112_MEDIA_RECVONLY };
 
 typedef enum ngi_format {
   NGI_FORMAT_UNKNOWN,
@@ -45,8 +45,8 @@ typedef struct ngi_sdp_stream {
   ngi_stream_kind kind;
   bool is_usable; /* plain RTP to one address, on a port other than 0 */
   uint32_t port, rtcp_port, packet_ms, max_cps;
-  ng112_direction direction;   /* as its writer sees it */
-  int types[NGI_FORMAT_COUNT]; /* the first payload type of each, or NGI_NO_TYPE */
+  ng112_media_direction direction; /* as its writer sees it */
+  int types[NGI_FORMAT_COUNT];     /* the first payload type of each, or NGI_NO_TYPE */
   bool prefers_pcma;
 } ngi_sdp_stream;
 
@@ -73,7 +73,7 @@ void ngi_sdp_add_origin(ngi_buffer *out, uint64_t id, uint64_t version, const ch
 /* Holds all that `view` points to, so it is copied only by ngi_agreement_set(). */
 typedef struct ngi_agreement {
   ng112_media view;
-  ng112_stream streams[NGI_OTHER_STREAM];
+  ng112_media_stream streams[NGI_OTHER_STREAM];
   char addresses[NGI_OTHER_STREAM][NGI_SDP_ADDRESS_SIZE];
 } ngi_agreement;
 
@@ -85,9 +85,9 @@ bool ngi_sdp_agree(const ngi_sdp *own, const ngi_sdp *peer, bool own_is_offer,
 /* True if that is a change. `to` starts zeroed. */
 bool ngi_agreement_set(ngi_agreement *to, const ngi_agreement *from);
 
-static inline ng112_direction ngi_direction_reversed(ng112_direction direction) {
-  return (ng112_direction)((direction & NGI_NO_RECEIVING ? NGI_NO_SENDING : 0) |
-                           (direction & NGI_NO_SENDING ? NGI_NO_RECEIVING : 0));
+static inline ng112_media_direction ngi_direction_reversed(ng112_media_direction direction) {
+  return (ng112_media_direction)((direction & NGI_NO_RECEIVING ? NGI_NO_SENDING : 0) |
+                                 (direction & NGI_NO_SENDING ? NGI_NO_RECEIVING : 0));
 }
 
 #endif

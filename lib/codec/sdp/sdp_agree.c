@@ -26,25 +26,26 @@ static int type_if_shared(const ngi_sdp_stream *stream, const ngi_sdp_stream *ot
   return other->types[format] == NGI_NO_TYPE ? NGI_NO_TYPE : stream->types[format];
 }
 
-static ng112_stream agreed_stream(const ngi_sdp_stream *own, const ngi_sdp_stream *peer,
-                                  ngi_format codec) {
-  return (ng112_stream){.size = sizeof(ng112_stream),
-                        .port = (int32_t)peer->port,
-                        .rtcp_port = (int32_t)peer->rtcp_port,
-                        .codec = (ng112_codec)codec,
-                        .direction = own->direction | ngi_direction_reversed(peer->direction),
-                        .send_type = peer->types[codec],
-                        .receive_type = own->types[codec],
-                        .send_event_type = type_if_shared(peer, own, NGI_FORMAT_EVENT),
-                        .receive_event_type = type_if_shared(own, peer, NGI_FORMAT_EVENT),
-                        .send_red_type = type_if_shared(peer, own, NGI_FORMAT_RED),
-                        .receive_red_type = type_if_shared(own, peer, NGI_FORMAT_RED),
-                        .packet_ms = own->kind == NGI_AUDIO_STREAM ? (int32_t)peer->packet_ms : 0,
-                        .max_cps = (int32_t)peer->max_cps};
+static ng112_media_stream agreed_stream(const ngi_sdp_stream *own, const ngi_sdp_stream *peer,
+                                        ngi_format codec) {
+  return (ng112_media_stream){.size = sizeof(ng112_media_stream),
+                              .port = (int32_t)peer->port,
+                              .rtcp_port = (int32_t)peer->rtcp_port,
+                              .codec = (ng112_media_codec)codec,
+                              .direction = own->direction | ngi_direction_reversed(peer->direction),
+                              .send_type = peer->types[codec],
+                              .receive_type = own->types[codec],
+                              .send_event_type = type_if_shared(peer, own, NGI_FORMAT_EVENT),
+                              .receive_event_type = type_if_shared(own, peer, NGI_FORMAT_EVENT),
+                              .send_red_type = type_if_shared(peer, own, NGI_FORMAT_RED),
+                              .receive_red_type = type_if_shared(own, peer, NGI_FORMAT_RED),
+                              .packet_ms =
+                                  own->kind == NGI_AUDIO_STREAM ? (int32_t)peer->packet_ms : 0,
+                              .max_cps = (int32_t)peer->max_cps};
 }
 
 static void point_inwards(ngi_agreement *agreement) {
-  const ng112_stream **views[] = {&agreement->view.audio, &agreement->view.text};
+  const ng112_media_stream **views[] = {&agreement->view.audio, &agreement->view.text};
   agreement->view.size = sizeof agreement->view;
   for (size_t kind = 0; kind < NGI_COUNT(views); kind++) {
     agreement->streams[kind].address = agreement->addresses[kind];

@@ -12,12 +12,12 @@ const ngi_format_name ngi_format_names[NGI_FORMAT_COUNT] = {
     [NGI_FORMAT_EVENT] = {"telephone-event", 8000, 101},
     [NGI_FORMAT_RED] = {"red", 1000, 100}};
 
-const char *ng112_codec_name(ng112_codec codec) {
+const char *ng112_media_codec_name(ng112_media_codec codec) {
   return codec >= NG112_CODEC_PCMU && codec <= NG112_CODEC_T140 ? ngi_format_names[codec].name
                                                                 : NULL;
 }
 
-const char *ng112_direction_name(ng112_direction direction) {
+const char *ng112_media_direction_name(ng112_media_direction direction) {
   static const char *const names[] = {"sendrecv", "sendonly", "recvonly", "inactive"};
   return (size_t)direction < NGI_COUNT(names) ? names[direction] : NULL;
 }
@@ -90,8 +90,9 @@ static ngi_format read_encoding(ngi_slice value) {
 static void read_attribute(section *s, ngi_slice value) {
   ngi_slice name = take_until(&value, ':'), first = ngi_next_word(&value);
   uint32_t type;
-  for (ng112_direction direction = NG112_SENDRECV; direction <= NG112_INACTIVE; direction++)
-    if (ngi_slice_is_nocase(name, ng112_direction_name(direction)))
+  for (ng112_media_direction direction = NG112_MEDIA_SENDRECV; direction <= NG112_MEDIA_INACTIVE;
+       direction++)
+    if (ngi_slice_is_nocase(name, ng112_media_direction_name(direction)))
       s->stream.direction = direction;
   if (ngi_slice_is_nocase(name, "ptime"))
     read_up_to(take_until(&first, '.'), MAX_PACKET_MS, &s->stream.packet_ms);

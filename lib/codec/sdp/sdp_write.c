@@ -76,7 +76,7 @@ static void add_stream(ngi_buffer *out, const ngi_sdp_stream *stream) {
   for (size_t i = 0; i < NGI_COUNT(order); i++)
     if (stream->types[order[i]] != NGI_NO_TYPE)
       add_format(out, stream->types, order[i]);
-  add(out, "a=%s", ng112_direction_name(stream->direction));
+  add(out, "a=%s", ng112_media_direction_name(stream->direction));
   end_line(out);
 }
 

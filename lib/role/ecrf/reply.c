@@ -37,8 +37,8 @@ void ngi_ecrf_reply_relay(ngi_ecrf_reply *reply, const ng112_lost *response, ngi
   /* RFC 5222 section 14: LoST's own errors travel in a 200. */
   ngi_node_respond(ecrf->node, reply->id, response ? 200 : 500,
                    response ? NGI_LOST_MEDIA_TYPE : NULL, bytes);
-  if (ecrf->settings.on_answer && !ecrf->node->closing)
-    ecrf->settings.on_answer(ecrf->settings.user, &event);
+  if (ecrf->settings.on_event && !ecrf->node->closing)
+    ecrf->settings.on_event(ecrf->settings.user, &event);
   ngi_ecrf_reply_drop(reply);
 }
 

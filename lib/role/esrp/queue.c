@@ -100,7 +100,7 @@ static int check_target(const ng112_esrp *esrp, const char *uri) {
   return error;
 }
 
-static int check_queue(const ng112_esrp *esrp, const ng112_queue *given) {
+static int check_queue(const ng112_esrp *esrp, const ng112_esrp_queue *given) {
   if (given->target_count > NGI_MAX_FIXED)
     return ngi_fail(esrp->node->context, NG112_ERR_LIMIT, "a queue takes %d fixed targets",
                     NGI_MAX_FIXED);
@@ -125,7 +125,7 @@ static bool lists(const fixed_list *list, const ngi_member *member) {
 }
 
 /* A target that stays keeps its subscription, so that a reload sends no call to a full queue. */
-static bool prepare_fixed(const ngi_queue *queue, const ng112_queue *given, fixed_list *list) {
+static bool prepare_fixed(const ngi_queue *queue, const ng112_esrp_queue *given, fixed_list *list) {
   for (size_t i = 0; i < given->target_count; i++) {
     ngi_slice uri = ngi_slice_of(given->targets[i]);
     ngi_member *member = ngi_member_find(queue, NGI_FIXED, uri);
@@ -156,7 +156,7 @@ static void replace_fixed(ngi_queue *queue, const fixed_list *list) {
   }
 }
 
-static int set_queue(ng112_esrp *esrp, const ng112_queue *given) {
+static int set_queue(ng112_esrp *esrp, const ng112_esrp_queue *given) {
   ngi_queue *queue = ngi_queue_open(esrp, ngi_slice_of(given->uri));
   if (!queue)
     return ngi_fail_nomem(esrp->node->context);
@@ -175,8 +175,8 @@ static int set_queue(ng112_esrp *esrp, const ng112_queue *given) {
   return error;
 }
 
-int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_queue *queue) {
-  ng112_queue given;
+int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_esrp_queue *queue) {
+  ng112_esrp_queue given;
   if (!esrp || !ngi_copy_sized(&given, sizeof given, queue) || !given.uri ||
       (given.target_count && !given.targets))
     return ngi_fail_argument(esrp ? esrp->node->context : NULL);

@@ -143,7 +143,7 @@ static int start_emergency(ng112_handset *handset, ng112_aml details) {
   return 0;
 }
 
-int ng112_handset_emergency(ng112_handset *handset, const ng112_aml *details) {
+int ng112_handset_start_emergency(ng112_handset *handset, const ng112_aml *details) {
   ng112_aml own;
   if (!handset || !details || !ngi_copy_sized(&own, sizeof own, details))
     return ngi_fail_argument(handset ? handset->node->context : NULL);
@@ -190,7 +190,7 @@ static int take_fix(ng112_handset *handset, const ng112_aml_fix *given, ng112_ti
   return error;
 }
 
-int ng112_handset_fix(ng112_handset *handset, const ng112_aml_fix *fix, ng112_time time) {
+int ng112_handset_add_fix(ng112_handset *handset, const ng112_aml_fix *fix, ng112_time time) {
   if (!handset || !fix)
     return ngi_fail_argument(handset ? handset->node->context : NULL);
   if (!handset->details)

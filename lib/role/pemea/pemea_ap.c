@@ -186,8 +186,8 @@ static int check_emergency(const ng112_pemea_node *pemea, const ng112_pemea_emer
   return 0;
 }
 
-int ng112_pemea_place_call(ng112_pemea_node *pemea, const ng112_pemea_emergency *emergency,
-                           uint64_t *id) {
+int ng112_pemea_node_place_call(ng112_pemea_node *pemea, const ng112_pemea_emergency *emergency,
+                                uint64_t *id) {
   ng112_pemea_emergency own;
   if (id)
     *id = 0;
@@ -228,8 +228,8 @@ static int copy_location(ng112_context *context, ngi_arena *arena, const ng112_l
   return error;
 }
 
-int ng112_pemea_set_location(ng112_pemea_node *pemea, uint64_t id, const ng112_location *location,
-                             ng112_time time) {
+int ng112_pemea_node_set_location(ng112_pemea_node *pemea, uint64_t id,
+                                  const ng112_location *location, ng112_time time) {
   if (!pemea || !location)
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
   ng112_node *node = pemea->node;

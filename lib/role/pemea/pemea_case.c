@@ -97,7 +97,7 @@ ngi_pemea_case *ngi_pemea_find_call(ng112_pemea_node *pemea, uint64_t id) {
   return NULL;
 }
 
-int ng112_pemea_end_call(ng112_pemea_node *pemea, uint64_t id) {
+int ng112_pemea_node_end_call(ng112_pemea_node *pemea, uint64_t id) {
   if (!pemea)
     return ngi_fail_argument(NULL);
   ng112_node *node = pemea->node;
@@ -109,7 +109,7 @@ int ng112_pemea_end_call(ng112_pemea_node *pemea, uint64_t id) {
   return ngi_node_leave(node, 0);
 }
 
-int ng112_pemea_get_call(ng112_pemea_node *pemea, uint64_t id, const ng112_pemea_call **call) {
+int ng112_pemea_node_get_call(ng112_pemea_node *pemea, uint64_t id, const ng112_pemea_call **call) {
   if (!ngi_clear_output(call) || !pemea)
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
   ngi_pemea_case *found = ngi_pemea_find_call(pemea, id);

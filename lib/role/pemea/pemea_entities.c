@@ -97,8 +97,8 @@ static int add_entity(ng112_context *context, ngi_pemea_entities *list,
   return arena->failed ? ngi_fail_nomem(context) : 0;
 }
 
-int ng112_pemea_set_entities(ng112_pemea_node *pemea, const ng112_pemea_entity *const *entities,
-                             size_t count) {
+int ng112_pemea_node_set_entities(ng112_pemea_node *pemea,
+                                  const ng112_pemea_entity *const *entities, size_t count) {
   if (!pemea || (!entities && count))
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
   ng112_context *context = pemea->node->context;
@@ -132,8 +132,8 @@ static int check_route(const ng112_pemea_node *pemea, const char *uri) {
                                : "an http or https URL, as an ASP's must be");
 }
 
-int ng112_pemea_set_routes(ng112_pemea_node *pemea, const ng112_boundaries *boundaries,
-                           const char *default_route) {
+int ng112_pemea_node_set_routes(ng112_pemea_node *pemea, const ng112_boundaries *boundaries,
+                                const char *default_route) {
   if (!pemea)
     return ngi_fail_argument(NULL);
   ng112_context *context = pemea->node->context;

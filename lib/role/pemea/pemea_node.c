@@ -47,7 +47,7 @@ static void free_pemea(ngi_role *role) {
   ngi_owner_free(pemea);
 }
 
-static int check_settings(const ng112_node *node, const ng112_pemea_settings *settings) {
+static int check_settings(const ng112_node *node, const ng112_pemea_node_settings *settings) {
   ng112_context *context = node->context;
   bool is_ap = settings->role == NG112_PEMEA_AP, is_asp = settings->role == NG112_PEMEA_ASP;
   if (!ng112_pemea_role_name(settings->role))
@@ -77,7 +77,7 @@ static int check_settings(const ng112_node *node, const ng112_pemea_settings *se
   return 0;
 }
 
-static void set_defaults(ng112_pemea_settings *settings) {
+static void set_defaults(ng112_pemea_node_settings *settings) {
   if (!settings->ttl)
     settings->ttl = NGI_PEMEA_USUAL_TTL;
   if (!settings->timeout_ms)
@@ -94,7 +94,7 @@ static void set_defaults(ng112_pemea_settings *settings) {
     settings->max_message_size = (size_t)256 * 1024;
 }
 
-static void keep_provider(ngi_report *report, ng112_pemea_settings *settings) {
+static void keep_provider(ngi_report *report, ng112_pemea_node_settings *settings) {
   settings->provider = ngi_record_copy(report, &ngi_data_block_record, settings->provider);
   if (!settings->provider)
     return;
@@ -110,7 +110,7 @@ static void keep_provider(ngi_report *report, ng112_pemea_settings *settings) {
 }
 
 /* A protocol that the host left out stays out, since that takes any. */
-static void keep_capabilities(ngi_report *report, ng112_pemea_settings *settings) {
+static void keep_capabilities(ngi_report *report, ng112_pemea_node_settings *settings) {
   const ng112_pemea_capability **kept =
       ngi_arena_array(report->arena, settings->capability_count + 1, sizeof(void *));
   for (size_t i = 0; kept && i < settings->capability_count && !ngi_report_status(report); i++) {
@@ -133,7 +133,7 @@ static const char *path_of(const char *url) {
 }
 
 static int keep_settings(ng112_pemea_node *pemea) {
-  ng112_pemea_settings *settings = &pemea->settings;
+  ng112_pemea_node_settings *settings = &pemea->settings;
   ngi_arena *arena = ngi_owner_arena(pemea);
   ngi_report report = ngi_report_start(pemea->node->context, arena);
   set_defaults(settings);
@@ -169,9 +169,9 @@ static int start(ng112_pemea_node *pemea) {
   return is_ap || pemea->proxy ? ngi_node_add_route(pemea->node, &pemea->links_route) : 0;
 }
 
-int ng112_pemea_attach(ng112_node *node, const ng112_pemea_settings *settings,
-                       ng112_pemea_node **pemea) {
-  ng112_pemea_settings own;
+int ng112_pemea_node_attach(ng112_node *node, const ng112_pemea_node_settings *settings,
+                            ng112_pemea_node **pemea) {
+  ng112_pemea_node_settings own;
   if (!ngi_clear_output(pemea) || !node || !ngi_copy_sized(&own, sizeof own, settings))
     return ngi_fail_argument(node ? node->context : NULL);
   int error = check_settings(node, &own);
@@ -194,12 +194,12 @@ int ng112_pemea_attach(ng112_node *node, const ng112_pemea_settings *settings,
   return 0;
 }
 
-int ng112_pemea_get_stats(const ng112_pemea_node *pemea, ng112_pemea_stats *stats) {
+int ng112_pemea_node_get_stats(const ng112_pemea_node *pemea, ng112_pemea_node_stats *stats) {
   if (!pemea || !stats || stats->size < sizeof stats->size)
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
-  ng112_pemea_stats all = {.entities = pemea->entities ? pemea->entities->count : 0,
-                           .calls = pemea->call_count,
-                           .forwarding = pemea->cases.count - pemea->call_count};
+  ng112_pemea_node_stats all = {.entities = pemea->entities ? pemea->entities->count : 0,
+                                .calls = pemea->call_count,
+                                .forwarding = pemea->cases.count - pemea->call_count};
   ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }

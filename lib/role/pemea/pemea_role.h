@@ -28,7 +28,7 @@ struct ng112_pemea_node {
   size_t size;
   ngi_role role;
   ng112_node *node;
-  ng112_pemea_settings settings;
+  ng112_pemea_node_settings settings;
   const char *links_url; /* a slash and a token follow it */
   ngi_route eds_route, links_route;
   ngi_pemea_entities *entities; /* NULL: none */

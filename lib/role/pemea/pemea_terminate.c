@@ -143,7 +143,7 @@ static int want(ngi_pemea_link *link) {
   return ngi_node_leave(node, error);
 }
 
-int ng112_pemea_refresh_location(ng112_pemea_node *pemea, uint64_t id) {
+int ng112_pemea_node_refresh_location(ng112_pemea_node *pemea, uint64_t id) {
   ngi_pemea_link *link;
   if (!pemea)
     return ngi_fail_argument(NULL);
@@ -151,9 +151,9 @@ int ng112_pemea_refresh_location(ng112_pemea_node *pemea, uint64_t id) {
   return error ? error : want(link);
 }
 
-int ng112_pemea_invoke(ng112_pemea_node *pemea, uint64_t id,
-                       const ng112_pemea_capability *capability,
-                       const ng112_pemea_invocation *invocation) {
+int ng112_pemea_node_invoke(ng112_pemea_node *pemea, uint64_t id,
+                            const ng112_pemea_capability *capability,
+                            const ng112_pemea_invocation *invocation) {
   ng112_pemea_capability wanted;
   ngi_pemea_link *link;
   ng112_bytes *body;

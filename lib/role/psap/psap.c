@@ -35,9 +35,9 @@ static const char *why_full(const ng112_psap *psap) {
 
 /* Messages have room of their own, so that a flood of them keeps no call out. */
 int ngi_psap_refusal(const ng112_psap *psap, bool is_call, const char **reason) {
-  if (psap->mode >= NG112_QUEUE_INACTIVE) {
+  if (psap->mode >= NG112_PSAP_MODE_INACTIVE) {
     *reason =
-        psap->mode == NG112_QUEUE_INACTIVE ? "the queue is inactive" : "the queue is disabled";
+        psap->mode == NG112_PSAP_MODE_INACTIVE ? "the queue is inactive" : "the queue is disabled";
     return 480;
   }
   if (is_call)
@@ -47,11 +47,11 @@ int ngi_psap_refusal(const ng112_psap *psap, bool is_call, const char **reason) 
 }
 
 static const char *queue_state(const ng112_psap *psap) {
-  if (psap->mode >= NG112_QUEUE_INACTIVE)
-    return psap->mode == NG112_QUEUE_INACTIVE ? "inactive" : "disabled";
+  if (psap->mode >= NG112_PSAP_MODE_INACTIVE)
+    return psap->mode == NG112_PSAP_MODE_INACTIVE ? "inactive" : "disabled";
   if (why_full(psap))
     return "full";
-  return psap->mode == NG112_QUEUE_STANDBY && !call_count(psap) ? "standby" : "active";
+  return psap->mode == NG112_PSAP_MODE_STANDBY && !call_count(psap) ? "standby" : "active";
 }
 
 static int32_t as_count(size_t count) {
@@ -88,10 +88,10 @@ void ngi_psap_queue_changed(ng112_psap *psap) {
     ngi_timer_start(&psap->node->timers, &psap->publish, ngi_node_now(psap->node), on_publish);
 }
 
-int ng112_psap_set_mode(ng112_psap *psap, ng112_queue_mode mode) {
+int ng112_psap_set_mode(ng112_psap *psap, ng112_psap_mode mode) {
   if (!psap)
     return NG112_ERR_ARGUMENT;
-  if ((unsigned)mode > NG112_QUEUE_DISABLED)
+  if ((unsigned)mode > NG112_PSAP_MODE_DISABLED)
     return ngi_fail(psap->node->context, NG112_ERR_ARGUMENT, "the queue's mode is unknown");
   ngi_node_enter(psap->node);
   psap->mode = mode;

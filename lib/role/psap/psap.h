@@ -28,7 +28,7 @@ struct ng112_psap {
   uint64_t latest_call;
   ng112_psap_stats stats; /* but for `fetches` */
 
-  ng112_queue_mode mode;
+  ng112_psap_mode mode;
   ngi_timer publish;
   const char *published_state;
   size_t published_length;
@@ -96,7 +96,7 @@ int ngi_psap_enter(ng112_psap *psap, uint64_t id, bool is_optional, ngi_psap_cal
 int ngi_psap_leave(ng112_psap *psap, ngi_psap_call *call, int result);
 
 static inline bool ngi_psap_call_is_over(const ngi_psap_call *call) {
-  return call->view.state == NG112_CALL_ENDED || call->psap->node->closing;
+  return call->view.state == NG112_PSAP_CALL_ENDED || call->psap->node->closing;
 }
 
 /* psap_requests.c */

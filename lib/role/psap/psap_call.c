@@ -2,11 +2,11 @@
 #include "role/psap/psap.h"
 
 static bool is_waiting(ng112_psap_call_state state) {
-  return state == NG112_CALL_RINGING || state == NG112_CALL_QUEUED;
+  return state == NG112_PSAP_CALL_RINGING || state == NG112_PSAP_CALL_QUEUED;
 }
 
 static bool is_answered(ng112_psap_call_state state) {
-  return state == NG112_CALL_ACCEPTED || state == NG112_CALL_ESTABLISHED;
+  return state == NG112_PSAP_CALL_ACCEPTED || state == NG112_PSAP_CALL_ESTABLISHED;
 }
 
 static void set_state(ngi_psap_call *call, ng112_psap_call_state state) {
@@ -52,11 +52,11 @@ void ngi_psap_call_open(ngi_psap_call *call, ng112_psap_call_state state) {
 }
 
 void ngi_psap_call_end(ngi_psap_call *call, int status) {
-  if (call->view.state == NG112_CALL_ENDED)
+  if (call->view.state == NG112_PSAP_CALL_ENDED)
     return;
   if (call->view.id)
     ngi_table_remove(&call->psap->calls, &call->entry);
-  set_state(call, NG112_CALL_ENDED);
+  set_state(call, NG112_PSAP_CALL_ENDED);
   if (call->session)
     ngi_session_end(call->session, status);
   call->session = NULL;
@@ -72,9 +72,9 @@ ngi_psap_call *ngi_psap_call_hold(ngi_psap_call *call) {
 void ngi_psap_call_release(ngi_psap_call *call) {
   if (!call || --call->holders)
     return;
-  if (call->view.state == NG112_CALL_MESSAGE && !call->fetches)
+  if (call->view.state == NG112_PSAP_CALL_MESSAGE && !call->fetches)
     ngi_psap_call_end(call, 0);
-  if (call->view.state != NG112_CALL_ENDED)
+  if (call->view.state != NG112_PSAP_CALL_ENDED)
     return;
   ngi_psap_free_record(call);
   ng112_call_free(call->said);
@@ -95,7 +95,7 @@ void ngi_psap_on_session(void *owner, const ngi_session_event *event) {
     note_media(call);
   } else if (event->type == NGI_SESSION_ESTABLISHED) {
     news.type = NG112_PSAP_ESTABLISHED;
-    set_state(call, NG112_CALL_ESTABLISHED);
+    set_state(call, NG112_PSAP_CALL_ESTABLISHED);
   } else if (event->type == NGI_SESSION_ENDED) {
     news.type = NG112_PSAP_ENDED;
     psap->stats.abandoned += is_waiting(call->view.state);
@@ -148,7 +148,7 @@ int ng112_psap_accept(ng112_psap *psap, uint64_t id, const ng112_local_media *me
     return error;
   if (!(error = check_state(call, is_waiting(call->view.state))) &&
       !(error = ngi_session_accept(call->session, media))) {
-    set_state(call, NG112_CALL_ACCEPTED);
+    set_state(call, NG112_PSAP_CALL_ACCEPTED);
     note_media(call);
   }
   return ngi_psap_leave(psap, call, error);
@@ -160,7 +160,7 @@ int ng112_psap_queue(ng112_psap *psap, uint64_t id) {
   if (error)
     return error;
   if (!(error = check_state(call, is_waiting(call->view.state)))) {
-    set_state(call, NG112_CALL_QUEUED);
+    set_state(call, NG112_PSAP_CALL_QUEUED);
     ngi_session_progress(call->session, 182);
   }
   return ngi_psap_leave(psap, call, error);

@@ -93,7 +93,7 @@ static void refuse_for(ng112_psap *psap, ngi_incoming *incoming, int error) {
 }
 
 static void offer(ngi_psap_call *call) {
-  ngi_psap_call_open(call, NG112_CALL_RINGING);
+  ngi_psap_call_open(call, NG112_PSAP_CALL_RINGING);
   ngi_session_progress(call->session, 180);
   call->psap->stats.offered++;
   ngi_psap_tell(call->psap, call,
@@ -123,7 +123,7 @@ static void take_new(ng112_psap *psap, ngi_incoming *incoming) {
   } else if (is_call) {
     offer(call);
   } else {
-    ngi_psap_call_open(call, NG112_CALL_MESSAGE);
+    ngi_psap_call_open(call, NG112_PSAP_CALL_MESSAGE);
     ngi_respond(incoming, 200, NULL, NULL);
     tell_message(call, call->request, call->said);
   }

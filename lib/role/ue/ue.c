@@ -139,7 +139,7 @@ static const char *wrong_setting(const ng112_node *node, const ng112_ue_settings
   if (s->protected_port &&
       (!is_proxy(node, s->proxy, true) || !is_proxy(node, s->emergency_proxy, true)))
     return "protected_port is for IPsec, but a proxy is reached by TLS";
-  if ((uint32_t)s->sos_marker > NG112_SOS_REQ_TYPE)
+  if ((uint32_t)s->sos_marker > NG112_SOS_MARKER_REQ_TYPE)
     return "sos_marker has an unknown value";
   if (s->sms_centre && (*s->sms_centre != '+' || !ngi_rp_is_number(s->sms_centre)))
     return "sms_centre is not a + and 1 to 20 digits";

@@ -85,28 +85,28 @@ void ngi_security_offer(ngi_binding *b) {
 static bool hand_over(const ngi_binding *b, uint64_t id) {
   const ngi_challenge *c = &b->challenge;
   const ngi_ipsec_side *own = &b->offer, *peer = &c->mechanism.side;
-  const size_t size = sizeof(ng112_association);
-  const ng112_association *const associations[] = {
-      &(ng112_association){size, peer->spi_s, false, own->port_c, peer->port_s},
-      &(ng112_association){size, own->spi_c, true, own->port_c, peer->port_s},
-      &(ng112_association){size, peer->spi_c, false, own->port_s, peer->port_c},
-      &(ng112_association){size, own->spi_s, true, own->port_s, peer->port_c}};
+  const size_t size = sizeof(ng112_ue_association);
+  const ng112_ue_association *const associations[] = {
+      &(ng112_ue_association){size, peer->spi_s, false, own->port_c, peer->port_s},
+      &(ng112_ue_association){size, own->spi_c, true, own->port_c, peer->port_s},
+      &(ng112_ue_association){size, peer->spi_c, false, own->port_s, peer->port_c},
+      &(ng112_ue_association){size, own->spi_s, true, own->port_s, peer->port_c}};
   uint8_t key[NGI_IMS_SHA_1_KEY_LEN] = {0};
   memcpy(key, c->answer.ik, sizeof c->answer.ik);
   bool encrypts = c->mechanism.cipher != NGI_NO_CIPHER;
-  ng112_security security = {.size = sizeof security,
-                             .id = id,
-                             .peer = b->hop.host,
-                             .integrity = ngi_integrity_names[c->mechanism.integrity],
-                             .encryption = ngi_cipher_names[c->mechanism.cipher],
-                             .integrity_key = key,
-                             .integrity_key_len = c->mechanism.integrity == NGI_HMAC_SHA_1
-                                                      ? sizeof key
-                                                      : sizeof c->answer.ik,
-                             .encryption_key = encrypts ? c->answer.ck : NULL,
-                             .encryption_key_len = encrypts ? sizeof c->answer.ck : 0,
-                             .associations = associations,
-                             .association_count = NGI_COUNT(associations)};
+  ng112_ue_security security = {.size = sizeof security,
+                                .id = id,
+                                .peer = b->hop.host,
+                                .integrity = ngi_integrity_names[c->mechanism.integrity],
+                                .encryption = ngi_cipher_names[c->mechanism.cipher],
+                                .integrity_key = key,
+                                .integrity_key_len = c->mechanism.integrity == NGI_HMAC_SHA_1
+                                                         ? sizeof key
+                                                         : sizeof c->answer.ik,
+                                .encryption_key = encrypts ? c->answer.ck : NULL,
+                                .encryption_key_len = encrypts ? sizeof c->answer.ck : 0,
+                                .associations = associations,
+                                .association_count = NGI_COUNT(associations)};
   const ng112_ue *ue = b->ue;
   bool is_installed =
       !ue->node->closing && !ue->settings.install_security(ue->settings.user, &security);

@@ -61,7 +61,7 @@ static const char *const views[][2] = {
      "{'pemea':{'type':'EmergencyCallData.UserInfo','vcards':[{'properties':[{'name':'fn',"
      "'values':[{'name':'text','text':'Sam'}]}]}]}}"},
     {"{\"uri\":\"https://rooms.example/r\",\"token\":\"b1\",\"expiry\":1768482000000}",
-     "{'invocation':{'uri':'https://rooms.example/r','token':'b1',"
+     "{'pemeaInvocation':{'uri':'https://rooms.example/r','token':'b1',"
      "'expires':'2026-01-15T13:00:00Z'}}"},
 };
 
@@ -132,7 +132,7 @@ TEST(what_is_written_is_whole) {
       {"{'pemea':{'type':'emergencyDataReceived'," ROUTE_JSON "}}", "needs time"},
       {"{'pemea':{'type':'error','time':'2026-01-15T12:00:00Z'}}", "needs token"},
       {"{'pemea':{'type':'apMoreInformation','capabilities':[{}]}}", "needs name"},
-      {"{'invocation':{'uri':'sip:a@b','expires':'1970-01-02T00:00:00Z'}}", "before 1974"}};
+      {"{'pemeaInvocation':{'uri':'sip:a@b','expires':'1970-01-02T00:00:00Z'}}", "before 1974"}};
   for (size_t i = 0; i < COUNT(rows); i++)
     assert_fails(try_encode(from_json(rows[i][0])), NG112_ERR_INVALID, rows[i][1]);
 }

@@ -129,7 +129,7 @@ TEST(the_details_of_a_stream_reach_the_host) {
   const ng112_media *media =
       answered(SDP(AUDIO("8 96") "a=rtpmap:96 telephone-event/8000\r\na=ptime:30\r\n"
                                  "a=rtcp:53020\r\n" REDUNDANT("96/96") "a=fmtp:96 cps=20\r\n"));
-  const ng112_stream *audio = media->audio, *text = media->text;
+  const ng112_media_stream *audio = media->audio, *text = media->text;
   ck_assert(audio->send_type == 8 && audio->send_event_type == 96 && audio->send_red_type == -1);
   ck_assert(audio->packet_ms == 30 && audio->rtcp_port == 53020);
   ck_assert(text->send_type == 96 && text->send_red_type == 97 && text->send_event_type == -1);
@@ -141,7 +141,7 @@ TEST(the_host_narrows_the_answer) {
                              "2001:db8::7",
                              4000,
                              .audio_codec = NG112_CODEC_PCMA,
-                             .direction = NG112_SENDONLY,
+                             .direction = NG112_MEDIA_SENDONLY,
                              .no_telephone_event = 1};
   ck_assert_str_eq(written(ngi_sdp_add_answer, &local,
                            "v=0\r\nc=IN IP4 192.0.2.1\r\nt=3034423619 3042462419\r\n" AUDIO(

@@ -9,7 +9,7 @@
 #define PARENT_URL URL_OF("parent.example")
 
 static const char *const callbacks[] = {"set_timeout", "http_respond", "http_send",
-                                        "http_cancel", "on_result",    "on_answer"};
+                                        "http_cancel", "on_result",    "on_event"};
 
 static struct {
   asker *asker;
@@ -29,8 +29,8 @@ static void on_result(asker *a) {
   on_callback(a->site, "on_result");
 }
 
-static void on_answer(void *user, const ng112_ecrf_event *event) {
-  on_callback(user, "on_answer");
+static void on_event(void *user, const ng112_ecrf_event *event) {
+  on_callback(user, "on_event");
   if (event->area)
     assert_contains(event->area->uri, "@example.org");
 }
@@ -55,7 +55,7 @@ static int live_a_day(void) {
   site *own = host.asker->site;
   own->on_callback = on_callback;
   host.ecrf = add_ecrf(
-      own, &(ng112_ecrf_settings){.parent_url = PARENT_URL, .on_answer = on_answer, .user = own},
+      own, &(ng112_ecrf_settings){.parent_url = PARENT_URL, .on_event = on_event, .user = own},
       OLD_AREA);
   const transfer *direct = network_send("POST", OWN_URL, HERE);
   const transfer *relayed = network_send("POST", OWN_URL, ELSEWHERE);

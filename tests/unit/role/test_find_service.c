@@ -255,10 +255,10 @@ static const char *const events[][2] = {
     {LIST_SERVICES(""), "listServices listServicesResponse - -"},
     {"?", "- errors badRequest -"}};
 
-NETWORK_TEST_EACH(on_answer_says_what_became_of_the_request, events) {
+NETWORK_TEST_EACH(on_event_says_what_became_of_the_request, events) {
   const char *event = "";
   start((ng112_ecrf_settings){
-      .parent_url = URL_OF("parent.example"), .on_answer = describe, .user = &event});
+      .parent_url = URL_OF("parent.example"), .on_event = describe, .user = &event});
   const transfer *sent = network_send("POST", URL_OF(ECRF), events[_i][0]);
   network_wait(2000);
   ck_assert_str_eq(event, format("%d: %s", (int)sent->incoming_id, events[_i][1]));

@@ -71,8 +71,8 @@ NETWORK_TEST(settings_details_and_fix_are_copied_and_on_event_is_optional) {
   ng112_aml_fix *fix = fix_at(45, 5);
   fix->floor = label;
   assert_ok(ng112_handset_attach(network_add("phone.example")->node, &settings, &handset));
-  assert_ok(ng112_handset_emergency(handset, &details));
-  assert_ok(ng112_handset_fix(handset, fix, 0));
+  assert_ok(ng112_handset_start_emergency(handset, &details));
+  assert_ok(ng112_handset_add_fix(handset, fix, 0));
   url[0] = number[0] = key[0] = imei[0] = label[0] = '9';
   ck_assert_str_eq(network_take_sms()->sms.to, AML_NUMBER);
   transfer *post = network_take(AML_URL);
@@ -93,17 +93,17 @@ NETWORK_TEST(details_that_cannot_be_sent_are_refused_and_change_nothing) {
             broken = {sizeof broken, .trigger = NG112_AML_TRIGGER_SMS + 1},
             too_long = {sizeof too_long, .imei = format("1%060d", 0)};
   for (int is_waiting = 0; is_waiting < 2; is_waiting++) {
-    assert_fails(ng112_handset_emergency(p->handset, &injected), NG112_ERR_INVALID, "mnc");
-    assert_fails(ng112_handset_emergency(p->handset, &broken), NG112_ERR_INVALID, "trigger");
-    assert_fails(ng112_handset_emergency(p->handset, &too_long), NG112_ERR_LIMIT, "too long");
-    assert_fails(ng112_handset_emergency(p->handset, &unsized), NG112_ERR_ARGUMENT, "size");
-    assert_fails(ng112_handset_emergency(p->handset, NULL), NG112_ERR_ARGUMENT, "NULL");
+    assert_fails(ng112_handset_start_emergency(p->handset, &injected), NG112_ERR_INVALID, "mnc");
+    assert_fails(ng112_handset_start_emergency(p->handset, &broken), NG112_ERR_INVALID, "trigger");
+    assert_fails(ng112_handset_start_emergency(p->handset, &too_long), NG112_ERR_LIMIT, "too long");
+    assert_fails(ng112_handset_start_emergency(p->handset, &unsized), NG112_ERR_ARGUMENT, "size");
+    assert_fails(ng112_handset_start_emergency(p->handset, NULL), NG112_ERR_ARGUMENT, "NULL");
     network_run();
     ck_assert_str_eq(p->events, is_waiting ? "start " : "");
     if (!is_waiting)
       dial(p);
   }
-  ck_assert_int_eq(ng112_handset_emergency(NULL, &injected), NG112_ERR_ARGUMENT);
+  ck_assert_int_eq(ng112_handset_start_emergency(NULL, &injected), NG112_ERR_ARGUMENT);
   network_wait(20000);
   assert_contains(network_take_sms()->sms.body, ";mnc=020;");
 }
@@ -113,7 +113,7 @@ NETWORK_TEST(the_type_fix_times_and_envelope_of_the_details_are_ignored) {
   ng112_aml_envelope envelope = {sizeof envelope, .armour = NG112_AML_HEX};
   ng112_aml details = {sizeof details, NG112_AML_SMS_V2,     .fix = fix_at(45, 5),
                        .time = 1000,   .call_time = 1000000, .envelope = &envelope};
-  assert_ok(ng112_handset_emergency(p->handset, &details));
+  assert_ok(ng112_handset_start_emergency(p->handset, &details));
   network_wait(20000);
   assert_contains(network_take_sms()->sms.body, "A\"ML=1;lt=+00.00000;");
   assert_contains(network_take(AML_URL)->body, "v=1&time=1893456000000&location_latitude=%2B00.0");
@@ -131,7 +131,7 @@ static const struct {
 NETWORK_TEST_EACH(an_sms_keeps_only_the_network_of_the_imsi_and_the_model_of_the_imei, masks) {
   ng112_aml details = {sizeof details, .imsi = masks[_i].imsi, .home_mnc = masks[_i].home_mnc,
                        .imei = masks[_i].imei};
-  assert_ok(ng112_handset_emergency(PHONE(SMS)->handset, &details));
+  assert_ok(ng112_handset_start_emergency(PHONE(SMS)->handset, &details));
   network_wait(20000);
   assert_contains(network_take_sms()->sms.body, masks[_i].expected);
 }
@@ -153,8 +153,8 @@ NETWORK_TEST_EACH(optional_keys_are_sent_on_request_and_extra_items_only_by_http
   details->extra_item_count = 1;
   ng112_aml_fix *fix = fix_at(45, 5);
   fix->altitude = 173.4;
-  assert_ok(ng112_handset_emergency(p->handset, details));
-  assert_ok(ng112_handset_fix(p->handset, fix, 0));
+  assert_ok(ng112_handset_start_emergency(p->handset, details));
+  assert_ok(ng112_handset_add_fix(p->handset, fix, 0));
   assert_contains(network_take_sms()->sms.body, forms[_i].part);
   const char *post = network_take(AML_URL)->body;
   assert_contains(post, "&location_altitude=173.4&");

@@ -105,8 +105,8 @@ NETWORK_TEST(a_handset_that_is_freed_makes_no_further_callback) {
 
 static void start_another(void) {
   ng112_aml details = {sizeof details, .mcc = "999"};
-  assert_ok(ng112_handset_emergency(host.phone->handset, &details));
-  assert_ok(ng112_handset_fix(host.phone->handset, fix_at(43, 5), 0));
+  assert_ok(ng112_handset_start_emergency(host.phone->handset, &details));
+  assert_ok(ng112_handset_add_fix(host.phone->handset, fix_at(43, 5), 0));
 }
 
 static void check_it_was_reported(void) {
@@ -121,7 +121,7 @@ NETWORK_TEST(a_new_emergency_gets_its_report) {
 }
 
 static void give_a_fix(void) {
-  assert_ok(ng112_handset_fix(host.phone->handset, fix_at(43, 5), 0));
+  assert_ok(ng112_handset_add_fix(host.phone->handset, fix_at(43, 5), 0));
 }
 
 NETWORK_TEST(a_fix_can_be_given) {
@@ -137,10 +137,10 @@ static int report_on(ng112_context *own, const void *user) {
   /* So long that every copy needs more memory. */
   details->model = fix->floor = format("%09000d", 1);
   int error = add_phone_with(own, busy, &p);
-  error = error ? error : ng112_handset_emergency(p->handset, details);
+  error = error ? error : ng112_handset_start_emergency(p->handset, details);
   network_run();
   ck_assert_str_eq(p->events, error ? "" : "start ");
-  error = error ? error : ng112_handset_fix(p->handset, fix, 0);
+  error = error ? error : ng112_handset_add_fix(p->handset, fix, 0);
   if (!error) {
     network_wait(2000);
     const sent_sms *sms = network_take_sms();

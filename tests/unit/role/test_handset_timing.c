@@ -24,7 +24,7 @@ static void assert_sent_after(int64_t ms, const char *part) {
 }
 
 static void locate_ago(phone *p, double lat, double radius, ng112_time age) {
-  assert_ok(ng112_handset_fix(p->handset, fix_at(lat, radius), network.utc - age));
+  assert_ok(ng112_handset_add_fix(p->handset, fix_at(lat, radius), network.utc - age));
   network_run();
 }
 
@@ -42,8 +42,8 @@ NETWORK_TEST(a_good_fix_goes_at_once_and_then_the_handset_rests) {
 
 NETWORK_TEST(nothing_happens_inside_the_calls) {
   phone *p = BY_SMS();
-  assert_ok(ng112_handset_emergency(p->handset, details_of(NG112_AML_TRIGGER_CALL)));
-  assert_ok(ng112_handset_fix(p->handset, fix_at(45, 5), 0));
+  assert_ok(ng112_handset_start_emergency(p->handset, details_of(NG112_AML_TRIGGER_CALL)));
+  assert_ok(ng112_handset_add_fix(p->handset, fix_at(45, 5), 0));
   ck_assert(!*p->events && !network.sms_count);
   assert_sent("lt=+45.0");
   ck_assert_str_eq(p->events, "start stop sms done ");
@@ -114,14 +114,16 @@ NETWORK_TEST(a_bad_fix_is_refused_and_the_one_before_stays) {
   dial(p);
   locate(p, 41, 50);
   ng112_aml_fix nowhere = {sizeof nowhere, 0.000009, -0.000009, .radius = 5}, unsized = {.lat = 1};
-  assert_fails(ng112_handset_fix(p->handset, &nowhere, 0), NG112_ERR_INVALID, "0,0");
-  assert_fails(ng112_handset_fix(p->handset, &unsized, 0), NG112_ERR_ARGUMENT, "size");
-  assert_fails(ng112_handset_fix(p->handset, NULL, 0), NG112_ERR_ARGUMENT, "NULL");
-  assert_fails(ng112_handset_fix(p->handset, fix_at(91, 5), 0), NG112_ERR_INVALID, "lat");
-  assert_fails(ng112_handset_fix(p->handset, fix_at(42, NAN), 0), NG112_ERR_INVALID, "radius");
-  assert_fails(ng112_handset_fix(p->handset, fix_at(42, 5), INT64_MIN), NG112_ERR_INVALID, "time");
-  assert_fails(ng112_handset_fix(p->handset, fix_at(42, 5), INT64_MAX), NG112_ERR_INVALID, "time");
-  ck_assert_int_eq(ng112_handset_fix(NULL, fix_at(42, 5), 0), NG112_ERR_ARGUMENT);
+  assert_fails(ng112_handset_add_fix(p->handset, &nowhere, 0), NG112_ERR_INVALID, "0,0");
+  assert_fails(ng112_handset_add_fix(p->handset, &unsized, 0), NG112_ERR_ARGUMENT, "size");
+  assert_fails(ng112_handset_add_fix(p->handset, NULL, 0), NG112_ERR_ARGUMENT, "NULL");
+  assert_fails(ng112_handset_add_fix(p->handset, fix_at(91, 5), 0), NG112_ERR_INVALID, "lat");
+  assert_fails(ng112_handset_add_fix(p->handset, fix_at(42, NAN), 0), NG112_ERR_INVALID, "radius");
+  assert_fails(ng112_handset_add_fix(p->handset, fix_at(42, 5), INT64_MIN), NG112_ERR_INVALID,
+               "time");
+  assert_fails(ng112_handset_add_fix(p->handset, fix_at(42, 5), INT64_MAX), NG112_ERR_INVALID,
+               "time");
+  ck_assert_int_eq(ng112_handset_add_fix(NULL, fix_at(42, 5), 0), NG112_ERR_ARGUMENT);
   assert_sent_after(20000, "lt=+41.0");
 }
 
@@ -132,7 +134,7 @@ NETWORK_TEST(two_emergencies_that_wait_share_a_report_and_the_first_deadline) {
   network_wait(19000);
   ng112_aml *later = details_of(NG112_AML_TRIGGER_SMS);
   later->mnc = "15";
-  assert_ok(ng112_handset_emergency(p->handset, later));
+  assert_ok(ng112_handset_start_emergency(p->handset, later));
   assert_sent_after(
       1000,
       "rd=50;top=20300101000000;lc=68;pm=G;si=001010000000000;ei=353456780000000;mcc=208;mnc=15;");

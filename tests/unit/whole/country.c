@@ -87,13 +87,13 @@ static int start_esrp(void) {
                                    .dial_strings = &dialled, .dial_string_count = 1,
                                    .cache_size = -1};
   ng112_esrp_settings settings = {sizeof settings, &routing, .on_event = on_esrp_event};
-  ng112_queue north = {sizeof north, .uri = NORTH_QUEUE};
-  ng112_queue south = {sizeof south,
-                       given(SOUTH_QUEUE),
-                       &spare,
-                       1,
-                       .diversion = given("sip:spare@default.example"),
-                       .watch_targets = 1};
+  ng112_esrp_queue north = {sizeof north, .uri = NORTH_QUEUE};
+  ng112_esrp_queue south = {sizeof south,
+                            given(SOUTH_QUEUE),
+                            &spare,
+                            1,
+                            .diversion = given("sip:spare@default.example"),
+                            .watch_targets = 1};
   ng112_esrp_account account = {sizeof account, given("north"), given("secret"),
                                 given(NORTH_QUEUE)};
   TRY(add_site(given("esrp.example"), &country.esrp_site));
@@ -225,7 +225,7 @@ int call_112(caller *who) {
                        .model = given("Phone")};
   ng112_aml_fix fix = {sizeof fix, who->lat, 4.5, 10, .floor = given("2")};
   /* The call does not wait on AML. */
-  if (!ng112_handset_emergency(who->handset, &details))
-    (void)ng112_handset_fix(who->handset, &fix, 0);
+  if (!ng112_handset_start_emergency(who->handset, &details))
+    (void)ng112_handset_add_fix(who->handset, &fix, 0);
   return ng112_ue_place_call(who->ue, &call);
 }

@@ -124,7 +124,7 @@ static const struct {
              ROOT(shape, ngi_shape_record),   ROOT(held, ngi_held_record),
              ROOT(device, ngi_device_record), ROOT(aml, ngi_aml_record),
              ROOT(state, ngi_state_record),   ROOT(dequeue, ngi_dequeue_record),
-             ROOT(pemea, ngi_pemea_record),   ROOT(invocation, ngi_pemea_invocation_record)};
+             ROOT(pemea, ngi_pemea_record),   ROOT(pemea_invocation, ngi_pemea_invocation_record)};
 
 _Static_assert(sizeof(ng112_message) ==
                    offsetof(ng112_message, pidf) + sizeof(void *) + COUNT(roots) * sizeof(void *),

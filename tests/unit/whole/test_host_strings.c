@@ -186,7 +186,7 @@ static int aml_by_sms(void) {
                        .languages = given("fr")};
   TRY(add_site("phone.example", &at));
   TRY(ng112_handset_attach(at->node, &settings, &handset));
-  TRY(ng112_handset_emergency(handset, &details));
+  TRY(ng112_handset_start_emergency(handset, &details));
   network_wait(20000);
   const sent_sms *sent = network_take_sms();
   assert_one_line(sent->sms.to);
@@ -212,20 +212,20 @@ static int pemea_nodes(void) {
   emergency.capabilities = &texts;
   emergency.capability_count = 1;
   start_members(AT_PSP);
-  TRY(try_add_member(context, "ap-1", (ng112_pemea_settings){.url = given(url_at("ap-1"))}));
+  TRY(try_add_member(context, "ap-1", (ng112_pemea_node_settings){.url = given(url_at("ap-1"))}));
   TRY(try_add_member(context, "psp-1",
-                     (ng112_pemea_settings){.url = given(url_at("psp-1")),
-                                            .capabilities = &texts,
-                                            .capability_count = 1,
-                                            .sip_next_hops = &hop,
-                                            .sip_next_hop_count = 1}));
+                     (ng112_pemea_node_settings){.url = given(url_at("psp-1")),
+                                                 .capabilities = &texts,
+                                                 .capability_count = 1,
+                                                 .sip_next_hops = &hop,
+                                                 .sip_next_hop_count = 1}));
   member *ap = member_at("ap-1"), *end = member_at("psp-1");
   ap->on_event = end->on_event = on_pemea_event;
-  TRY(ng112_pemea_set_entities(ap->role, &(const ng112_pemea_entity *){&psp}, 1));
+  TRY(ng112_pemea_node_set_entities(ap->role, &(const ng112_pemea_entity *){&psp}, 1));
   TRY(try_set_entities("psp-1", "ap-1+"));
-  TRY(ng112_pemea_set_routes(end->role, NULL, given("sip:desk@psap.example")));
+  TRY(ng112_pemea_node_set_routes(end->role, NULL, given("sip:desk@psap.example")));
   TRY(try_call("ap-1", emergency));
-  TRY(ng112_pemea_invoke(end->role, end->call, &text, &room));
+  TRY(ng112_pemea_node_invoke(end->role, end->call, &text, &room));
   network_wait(4000);
   return 0;
 }

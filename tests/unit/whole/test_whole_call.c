@@ -16,7 +16,8 @@ static void assert_in_progress(const caller *who) {
   const ng112_psap_call *call;
   ck_assert(who->psap == NORTH && who->is_established && !who->has_ended);
   ck_assert_int_eq(ng112_psap_get_call(country.psaps[NORTH], who->id, &call), 0);
-  ck_assert(call->state == NG112_CALL_ESTABLISHED && call->best->location->shape->lat == who->lat);
+  ck_assert(call->state == NG112_PSAP_CALL_ESTABLISHED &&
+            call->best->location->shape->lat == who->lat);
 }
 
 static void call_with_one_failure(counting_allocator *allocator, tally *seen) {

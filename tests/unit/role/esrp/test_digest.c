@@ -89,7 +89,7 @@ NETWORK_TEST(a_challenge_offers_sha_256_first_and_changes_nothing) {
 
 static const struct {
   answer given;
-  ng112_digest digest;
+  ng112_digest_offer digest;
   int outcome;
 } answers[] = {{{0}, NG112_DIGEST_ANY, 200},
                {{.algorithm = "SHA-256"}, NG112_DIGEST_ANY, 200},

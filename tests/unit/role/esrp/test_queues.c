@@ -187,7 +187,7 @@ static const struct {
 NETWORK_TEST_EACH(a_target_is_never_this_esrp, own_uris) {
   start(0);
   const char *uri = own_uris[_i].uri;
-  ng112_queue queue = {sizeof queue, QUEUE, &uri, .target_count = 1};
+  ng112_esrp_queue queue = {sizeof queue, QUEUE, &uri, .target_count = 1};
   ck_assert_int_eq(ng112_esrp_set_queue(esrp.role, &queue),
                    own_uris[_i].is_self ? NG112_ERR_INVALID : 0);
   if (!own_uris[_i].is_self)

@@ -10,7 +10,7 @@
   "<information typeOfInfo='" name "'>https://ap-1.example/" path "</information>"
 
 /* An AP alone, whose EDS is open. */
-static transfer *start_ap(ng112_pemea_settings settings) {
+static transfer *start_ap(ng112_pemea_node_settings settings) {
   start_members(AT_PSAP);
   assert_ok(try_add_member(context, "ap-1", settings));
   set_entities("ap-1", "psp-1+ psp-2+ psap-1");
@@ -27,7 +27,7 @@ NETWORK_TEST(each_call_and_purpose_has_a_uri_of_its_own) {
                                          "SIP_Request", "Audio_Video",      "SubscriberInfo",
                                          "UserInfo"};
   const char *all = "";
-  start_ap((ng112_pemea_settings){0});
+  start_ap((ng112_pemea_node_settings){0});
   for (size_t i = 0; i < 2 * COUNT(purposes); i++) {
     if (i == COUNT(purposes))
       call_from("ap-1", AREA_1);
@@ -45,13 +45,13 @@ NETWORK_TEST(each_call_and_purpose_has_a_uri_of_its_own) {
 }
 
 NETWORK_TEST(a_post_may_come_before_the_receipt_or_in_its_place) {
-  transfer *eds = start_ap((ng112_pemea_settings){0});
+  transfer *eds = start_ap((ng112_pemea_node_settings){0});
   ck_assert_int_eq(ask_as("psap-1", uri_for("SubscriberInfo"), NULL)->status, 403);
   bind_ap();
   network_answer(eds, 200, RECEIPT);
   ck_assert_int_eq(call_at("ap-1")->state, NG112_PEMEA_CALL_BOUND);
 
-  start_ap((ng112_pemea_settings){0});
+  start_ap((ng112_pemea_node_settings){0});
   bind_ap();
   network_wait(3000);
   ask_as("psp-1", uri_for("onErrorPost"), PEMEA("error", "reason='httpError'", ""));
@@ -61,7 +61,7 @@ NETWORK_TEST(a_post_may_come_before_the_receipt_or_in_its_place) {
 }
 
 NETWORK_TEST(an_error_before_the_receipt_stands_until_a_post) {
-  network_fail(start_ap((ng112_pemea_settings){0}), "down");
+  network_fail(start_ap((ng112_pemea_node_settings){0}), "down");
   transfer *eds = network_take(url_at("psp-2"));
   ask_as("psp-2", uri_for("onErrorPost"), PEMEA("error", "reason='httpError'", ""));
   network_answer(eds, 200, RECEIPT);
@@ -71,7 +71,7 @@ NETWORK_TEST(an_error_before_the_receipt_stands_until_a_post) {
 }
 
 NETWORK_TEST(a_bad_request_binds_nobody) {
-  start_ap((ng112_pemea_settings){0});
+  start_ap((ng112_pemea_node_settings){0});
   ck_assert_int_eq(ask_as("psp-1", uri_for("onCapSupportPost"), RECEIPT)->status, 400);
   ck_assert_int_eq(ask_as("psp-1", uri_for("onCapSupportPost"), NULL)->status, 405);
   ck_assert_int_eq(ask_as("psp-1", uri_for("onErrorPost"), "<")->status, 400);
@@ -93,14 +93,14 @@ static const char *const held_answers[][2] = {
 };
 
 NETWORK_TEST_EACH(a_location_uri_takes_held, held_answers) {
-  start_ap((ng112_pemea_settings){0});
+  start_ap((ng112_pemea_node_settings){0});
   bind_ap();
   assert_xpath(ask_as("psap-1", uri_for("Location_Update"), held_answers[_i][0])->answer,
                "concat(/held:locationResponse//gml:pos, /held:error/@code)", held_answers[_i][1]);
 }
 
 NETWORK_TEST(a_get_may_ask_for_a_bare_pidf) {
-  start_ap((ng112_pemea_settings){0});
+  start_ap((ng112_pemea_node_settings){0});
   bind_ap();
   transfer *got = network_send_with((transfer){.method = "GET",
                                                .url = uri_for("Location_Update"),
@@ -110,7 +110,7 @@ NETWORK_TEST(a_get_may_ask_for_a_bare_pidf) {
 }
 
 NETWORK_TEST(an_idle_call_is_forgotten) {
-  network_answer(start_ap((ng112_pemea_settings){.call_timeout_s = 60}), 200, RECEIPT);
+  network_answer(start_ap((ng112_pemea_node_settings){.call_timeout_s = 60}), 200, RECEIPT);
   network_wait(58000);
   move_app("ap-1", 48.6, 16.6);
   events_at("ap-1");
@@ -122,7 +122,8 @@ NETWORK_TEST(an_idle_call_is_forgotten) {
 }
 
 SHARED_NETWORK_TEST(what_an_ap_writes_in_the_formats_of_the_rfcs_validates) {
-  const char *eds = start_ap((ng112_pemea_settings){0})->body, *pidf = strstr(eds, "<presence");
+  const char *eds = start_ap((ng112_pemea_node_settings){0})->body,
+             *pidf = strstr(eds, "<presence");
   assert_valid(format("%.*s", (int)(strstr(pidf, "</emergencyDataSend>") - pidf), pidf));
   bind_ap();
   assert_valid(ask_as("psap-1", uri_for("SubscriberInfo"), NULL)->answer);
@@ -130,7 +131,7 @@ SHARED_NETWORK_TEST(what_an_ap_writes_in_the_formats_of_the_rfcs_validates) {
 }
 
 /* A PSAP alone, whose post is open. */
-static transfer *start_psap(ng112_pemea_settings settings, const char *offers) {
+static transfer *start_psap(ng112_pemea_node_settings settings, const char *offers) {
   start_members(AT_PSAP);
   assert_ok(try_add_member(context, "psap-1", settings));
   set_entities("psap-1", "ap-1 psp-1+");
@@ -142,7 +143,7 @@ static transfer *start_psap(ng112_pemea_settings settings, const char *offers) {
 }
 
 static int refresh(void) {
-  return ng112_pemea_refresh_location(member_at("psap-1")->role, member_at("psap-1")->call);
+  return ng112_pemea_node_refresh_location(member_at("psap-1")->role, member_at("psap-1")->call);
 }
 
 NETWORK_TEST(only_the_first_16_capabilities_of_an_eds_are_used) {
@@ -150,7 +151,7 @@ NETWORK_TEST(only_the_first_16_capabilities_of_an_eds_are_used) {
   for (int i = 0; i < 15; i++)
     unknown = format("%s" OFFER("Novel%d", "n"), unknown, i);
   const transfer *post =
-      start_psap((ng112_pemea_settings){0},
+      start_psap((ng112_pemea_node_settings){0},
                  format("%s" OFFER("Audio_Video", "v") OFFER("Location_Update", "l"), unknown));
   assert_pemea(post->body, "concat(count(/*/*), /*/*/@typeOfInfo)", "1Audio_Video");
 }
@@ -164,7 +165,7 @@ NETWORK_TEST(only_the_first_16_data_references_of_an_eds_are_fetched) {
                         " ref='https://ap-1.example/d%02d'/>",
                         references, i);
   start_members(AT_PSAP);
-  assert_ok(try_add_member(context, "psap-1", (ng112_pemea_settings){0}));
+  assert_ok(try_add_member(context, "psap-1", (ng112_pemea_node_settings){0}));
   set_entities("psap-1", "ap-1 psp-1+");
   ask_as("psp-1", url_at("psap-1"),
          format("%.*s<provided-by>%s</provided-by>%s", (int)(end - eds), eds, references, end));
@@ -176,9 +177,9 @@ NETWORK_TEST(only_the_first_16_data_references_of_an_eds_are_fetched) {
 NETWORK_TEST(other_capabilities_are_matched_by_name_and_protocol) {
   ng112_pemea_capability text = {sizeof text, .name = "RTT", .protocol = "PEMEA"};
   transfer *post = start_psap(
-      (ng112_pemea_settings){.capabilities = (const ng112_pemea_capability *[]){&text},
-                             .capability_count = 1,
-                             .no_location_update = 1},
+      (ng112_pemea_node_settings){.capabilities = (const ng112_pemea_capability *[]){&text},
+                                  .capability_count = 1,
+                                  .no_location_update = 1},
       OFFER("Location_Update", "l") OFFER(
           "IM",
           "m") "<information typeOfInfo='RTT' protocol='other'>https://ap-1.example/o</information>"
@@ -189,8 +190,9 @@ NETWORK_TEST(other_capabilities_are_matched_by_name_and_protocol) {
   network_answer(post, 200, NULL);
   ng112_pemea_invocation room = {sizeof room, ROOM, "secret", .expires = NETWORK_START};
   const member *at = member_at("psap-1");
-  assert_ok(ng112_pemea_invoke(at->role, at->call, &text, &room));
-  assert_fails(ng112_pemea_invoke(at->role, at->call, &text, &room), NG112_ERR_ARGUMENT, "open");
+  assert_ok(ng112_pemea_node_invoke(at->role, at->call, &text, &room));
+  assert_fails(ng112_pemea_node_invoke(at->role, at->call, &text, &room), NG112_ERR_ARGUMENT,
+               "open");
   transfer *sent = network_take("https://ap-1.example/t");
   ck_assert_str_eq(sent->headers, "Content-Type: application/json\n");
   ck_assert_str_eq(sent->body,
@@ -200,7 +202,7 @@ NETWORK_TEST(other_capabilities_are_matched_by_name_and_protocol) {
 }
 
 NETWORK_TEST(what_waits_for_a_post_fails_with_it) {
-  start_psap((ng112_pemea_settings){.retry_s = -1},
+  start_psap((ng112_pemea_node_settings){.retry_s = -1},
              OFFER("Location_Update", "l") OFFER("Audio_Video", "v"));
   assert_ok(refresh());
   assert_ok(try_invoke("psap-1", NG112_PEMEA_AUDIO_VIDEO));
@@ -221,7 +223,7 @@ static const struct {
                      {503, true}, {400, false}, {403, false}, {404, false}};
 
 NETWORK_TEST_EACH(a_post_is_repeated_after_a_failure_that_may_pass, post_failures) {
-  transfer *first = start_psap((ng112_pemea_settings){0}, OFFER("Location_Update", "l"));
+  transfer *first = start_psap((ng112_pemea_node_settings){0}, OFFER("Location_Update", "l"));
   assert_ok(refresh());
   if (post_failures[_i].status)
     network_answer(first, post_failures[_i].status, NULL);
@@ -243,7 +245,7 @@ NETWORK_TEST_EACH(a_post_is_repeated_after_a_failure_that_may_pass, post_failure
 
 NETWORK_TEST(a_post_is_repeated_ever_more_slowly_and_while_the_ap_is_listed) {
   static const int pauses[] = {500, 1000, 2000, 4000, 4000};
-  network_answer(start_psap((ng112_pemea_settings){.retry_s = 12}, ""), 503, NULL);
+  network_answer(start_psap((ng112_pemea_node_settings){.retry_s = 12}, ""), 503, NULL);
   for (size_t i = 0; i < COUNT(pauses); i++) {
     network_wait(pauses[i] - 1);
     ck_assert_uint_eq(network.requests, 1 + i);
@@ -253,7 +255,7 @@ NETWORK_TEST(a_post_is_repeated_ever_more_slowly_and_while_the_ap_is_listed) {
   }
   ck_assert_str_eq(events_at("psap-1"), format("bound 503 (%d)\n", NG112_ERR_REFUSED));
 
-  network_answer(start_psap((ng112_pemea_settings){0}, ""), 503, NULL);
+  network_answer(start_psap((ng112_pemea_node_settings){0}, ""), 503, NULL);
   set_entities("psap-1", "psp-1+");
   network_wait(500);
   ck_assert_str_eq(events_at("psap-1"), format("bound (%d)\n", NG112_ERR_POLICY));
@@ -312,7 +314,8 @@ NETWORK_TEST(a_failed_update_keeps_the_last_location) {
   static const char *const answers[] = {
       "", "<error xmlns='urn:ietf:params:xml:ns:geopriv:held' code='locationUnknown'/>",
       "<presence xmlns='urn:ietf:params:xml:ns:pidf'/>"};
-  network_answer(start_psap((ng112_pemea_settings){0}, OFFER("Location_Update", "l")), 200, NULL);
+  network_answer(start_psap((ng112_pemea_node_settings){0}, OFFER("Location_Update", "l")), 200,
+                 NULL);
   events_at("psap-1");
   for (size_t i = 0; i < COUNT(answers); i++) {
     assert_ok(refresh());
@@ -330,7 +333,7 @@ NETWORK_TEST(a_failed_update_keeps_the_last_location) {
 static const char *start_gateway(void) {
   static const char *const hops[] = {"sip:bcf-a.example", "sip:bcf-b.example;lr"};
   transfer *post =
-      start_psap((ng112_pemea_settings){.sip_next_hops = hops, .sip_next_hop_count = 2},
+      start_psap((ng112_pemea_node_settings){.sip_next_hops = hops, .sip_next_hop_count = 2},
                  OFFER("Location_Update", "l") OFFER("SIP_Request", "s"));
   assert_ok(
       ng112_node_grant(member_at("psap-1")->site->node, "desk.example", NG112_RIGHT_LOCATION));
@@ -371,7 +374,7 @@ NETWORK_TEST(an_invite_goes_to_each_bcf_with_the_number_of_the_eds) {
 NETWORK_TEST(an_app_may_dial_a_uri_whose_invocation_seemed_to_fail) {
   static const char *const bcf = "sip:bcf-a.example";
   for (int retry_s = -1; retry_s <= 0; retry_s++) {
-    ng112_pemea_settings settings = {
+    ng112_pemea_node_settings settings = {
         .sip_next_hops = &bcf, .sip_next_hop_count = 1, .retry_s = retry_s};
     network_answer(start_psap(settings, OFFER("SIP_Request", "s")), 200, NULL);
     transfer *invocation = network_take("https://ap-1.example/s");
@@ -427,7 +430,7 @@ NETWORK_TEST(a_sip_peer_gets_the_last_location_when_the_ap_is_slow_or_the_app_go
   ck_assert_uint_eq(requests_between("psap-1", "ap-1"), 3);
 
   transfer *cut = ask_as("desk", where, NULL);
-  assert_ok(ng112_pemea_end_call(member_at("psap-1")->role, member_at("psap-1")->call));
+  assert_ok(ng112_pemea_node_end_call(member_at("psap-1")->role, member_at("psap-1")->call));
   ck_assert_int_eq(cut->status, 404);
 }
 

@@ -5,7 +5,7 @@
 #define RECEIPT PEMEA("emergencyDataReceived", "", "")
 
 /* A PSP alone: the test plays all other nodes. */
-static void start_psp(ng112_pemea_settings settings, const char *area_1, const char *other) {
+static void start_psp(ng112_pemea_node_settings settings, const char *area_1, const char *other) {
   start_members(AT_PSAP);
   assert_ok(try_add_member(context, "psp-1", settings));
   set_entities("psp-1", "ap-1+ asp-1 asp-2 psap-1+");
@@ -23,7 +23,7 @@ static const char *replaced(const char *text, const char *old, const char *new) 
 }
 
 NETWORK_TEST(the_receipt_does_not_wait_for_the_next_node) {
-  start_psp((ng112_pemea_settings){0}, "asp-1", NULL);
+  start_psp((ng112_pemea_node_settings){0}, "asp-1", NULL);
   ck_assert_str_eq(answer_to(send_eds(literal_eds("ttl='5'", ""))), "EDR ASP asp-1");
   ck_assert_uint_eq(stats_at("psp-1").forwarding, 1);
   network_answer(network_take(url_at("asp-1")), 202, RECEIPT);
@@ -34,7 +34,7 @@ NETWORK_TEST(the_receipt_does_not_wait_for_the_next_node) {
 NETWORK_TEST(unknown_content_is_forwarded_unchanged) {
   static const char more[] = "<novel kind=\"a&amp;b\">text <b>and</b> more</novel>"
                              "<x:y xmlns:x=\"urn:example:x\" x:z=\"1\"/>";
-  start_psp((ng112_pemea_settings){0}, NULL, "asp-1");
+  start_psp((ng112_pemea_node_settings){0}, NULL, "asp-1");
   const char *eds = replaced(literal_eds("novel='1' ttl='5'", more), "48.5 16.5", "148.5  nowhere");
   send_eds(replaced(eds, "<node>", "<via>v</via><node>"));
   const char *sent = network_take(url_at("asp-1"))->body;
@@ -46,7 +46,7 @@ NETWORK_TEST(unknown_content_is_forwarded_unchanged) {
 }
 
 NETWORK_TEST(the_new_hop_has_the_prefix_of_the_others) {
-  start_psp((ng112_pemea_settings){0}, NULL, "asp-1");
+  start_psp((ng112_pemea_node_settings){0}, NULL, "asp-1");
   send_eds(
       "<?xml version='1.0' encoding='ISO-8859-1'?><q:emergencyDataSend xmlns:q='" PEMEA_NS
       "'><q:route msgSeq='\xe9'><q:hops><q:hop position='0' timeStamp='2030-01-01T00:00:00Z'>"
@@ -57,12 +57,12 @@ NETWORK_TEST(the_new_hop_has_the_prefix_of_the_others) {
 }
 
 NETWORK_TEST(the_last_hop_of_the_ttl_may_only_terminate) {
-  start_psp((ng112_pemea_settings){0}, "asp-1", NULL);
+  start_psp((ng112_pemea_node_settings){0}, "asp-1", NULL);
   ck_assert_str_eq(answer_to(send_eds(literal_eds("ttl='2'", ""))), "EDR ASP asp-1");
   transfer *refused = send_eds(literal_eds("ttl='1'", ""));
   ck_assert_str_eq(answer_to(refused), "ttlExhausted");
   ck_assert_str_eq(route_of(refused->answer), "ap-1 psp-1");
-  assert_ok(ng112_pemea_set_routes(member_at("psp-1")->role, NULL, "sip:desk@psap-7.example"));
+  assert_ok(ng112_pemea_node_set_routes(member_at("psp-1")->role, NULL, "sip:desk@psap-7.example"));
   ck_assert_str_eq(answer_to(send_eds(literal_eds("ttl='0'", ""))), "EDR PSAP psap-7");
   ck_assert_str_eq(call_at("psp-1")->psap, "sip:desk@psap-7.example");
 }
@@ -72,7 +72,7 @@ static const char *const bad_messages[] = {"", "<emergencyDataSend", RECEIPT,
                                            "<emergencyDataSend xmlns='urn:example:other'/>"};
 
 NETWORK_TEST_EACH(what_is_no_eds_gets_bad_message, bad_messages) {
-  start_psp((ng112_pemea_settings){0}, NULL, "asp-1");
+  start_psp((ng112_pemea_node_settings){0}, NULL, "asp-1");
   transfer *sent = send_eds(bad_messages[_i]);
   ck_assert_str_eq(answer_to(sent), "badMessage");
   ck_assert_str_ne(pemea_xpath(sent->answer, "/p:error/p:message"), "");
@@ -82,7 +82,7 @@ NETWORK_TEST_EACH(what_is_no_eds_gets_bad_message, bad_messages) {
 
 NETWORK_TEST(the_default_route_takes_what_the_areas_do_not) {
   const char *eds = literal_eds("ttl='5'", "");
-  start_psp((ng112_pemea_settings){0}, "psap-1", "asp-1");
+  start_psp((ng112_pemea_node_settings){0}, "psap-1", "asp-1");
   ck_assert_str_eq(answer_to(send_eds(eds)), "EDR PSAP psap-1");
   ck_assert_str_eq(answer_to(send_eds(replaced(eds, "48.5 16.5", "10 10"))), "EDR ASP asp-1");
   ck_assert_str_eq(answer_to(send_eds(replaced(eds, "48.5 16.5", "north"))), "EDR ASP asp-1");
@@ -106,7 +106,7 @@ static const struct {
 };
 
 NETWORK_TEST_EACH(the_default_route_is_tried_and_then_the_first_failure_is_posted, failures) {
-  start_psp((ng112_pemea_settings){0}, "psap-1", "asp-1");
+  start_psp((ng112_pemea_node_settings){0}, "psap-1", "asp-1");
   send_eds(literal_eds(WITH_ERROR_POST, ""));
   transfer *first = network_take(url_at("psap-1"));
   if (failures[_i].status > 0)
@@ -127,7 +127,7 @@ NETWORK_TEST_EACH(the_default_route_is_tried_and_then_the_first_failure_is_poste
 }
 
 NETWORK_TEST(an_error_is_posted_again_after_a_passing_failure) {
-  start_psp((ng112_pemea_settings){0}, "asp-1", NULL);
+  start_psp((ng112_pemea_node_settings){0}, "asp-1", NULL);
   send_eds(literal_eds(WITH_ERROR_POST, ""));
   network_answer(network_take(url_at("asp-1")), 403, NULL);
   events_at("psp-1");
@@ -143,7 +143,7 @@ NETWORK_TEST(an_error_is_posted_again_after_a_passing_failure) {
 NETWORK_TEST(a_fall_back_follows_the_list_as_it_is_then) {
   static const char *const lists[] = {"ap-1+ psap-1+", "ap-1+ psap-1+ asp-1=ap"};
   for (size_t i = 0; i < COUNT(lists); i++) {
-    start_psp((ng112_pemea_settings){0}, "psap-1", "asp-1");
+    start_psp((ng112_pemea_node_settings){0}, "psap-1", "asp-1");
     send_eds(literal_eds(WITH_ERROR_POST, ""));
     set_entities("psp-1", lists[i]);
     network_answer(network_take(url_at("psap-1")), 503, NULL);
@@ -151,11 +151,11 @@ NETWORK_TEST(a_fall_back_follows_the_list_as_it_is_then) {
     assert_contains(events_at("psp-1"), format("hopFailed asp-1 (%d)\n", NG112_ERR_POLICY));
     assert_pemea(network_take("https://ap-1.example/err")->body, "/*/@reason", "httpError");
   }
-  start_psp((ng112_pemea_settings){0}, "psap-1", "asp-1");
+  start_psp((ng112_pemea_node_settings){0}, "psap-1", "asp-1");
   send_eds(literal_eds("", ""));
   ng112_pemea_entity moved = {sizeof moved, NG112_PEMEA_ASP, 0, "asp-1.example", url_at("new")};
-  assert_ok(ng112_pemea_set_entities(member_at("psp-1")->role,
-                                     (const ng112_pemea_entity *[]){&moved}, 1));
+  assert_ok(ng112_pemea_node_set_entities(member_at("psp-1")->role,
+                                          (const ng112_pemea_entity *[]){&moved}, 1));
   network_wait(3000);
   ck_assert_str_eq(route_of(network_take(moved.url)->body), "ap-1 psp-1");
 }
@@ -169,8 +169,8 @@ static void note_reason(member *at, const ng112_pemea_event *event) {
 }
 
 NETWORK_TEST(the_host_is_told_of_a_message_in_another_namespace) {
-  start_psp((ng112_pemea_settings){0}, NULL, "asp-1");
-  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){0}));
+  start_psp((ng112_pemea_node_settings){0}, NULL, "asp-1");
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_node_settings){0}));
   set_entities("ap-1", "psp-1+");
   member_at("psp-1")->on_event = member_at("ap-1")->on_event = note_reason;
   send_eds("<emergencyDataSend xmlns='urn:example:1'/>");
@@ -184,7 +184,7 @@ NETWORK_TEST(the_host_is_told_of_a_message_in_another_namespace) {
 }
 
 NETWORK_TEST(a_psp_may_terminate_what_it_could_not_forward) {
-  start_psp((ng112_pemea_settings){0}, "asp-1", "psp-1");
+  start_psp((ng112_pemea_node_settings){0}, "asp-1", "psp-1");
   send_eds(literal_eds(WITH_ERROR_POST, ""));
   network_fail(network_take(url_at("asp-1")), "down");
   ck_assert_str_eq(position_at("psp-1"), "48.5 16.5");
@@ -202,7 +202,7 @@ static const char *const foreign_urls[] = {"https://asp-1.example/err",
                                            "ftp://ap-1.example/"};
 
 NETWORK_TEST_EACH(an_error_is_posted_to_a_listed_ap_only, foreign_urls) {
-  start_psp((ng112_pemea_settings){0}, "asp-1", NULL);
+  start_psp((ng112_pemea_node_settings){0}, "asp-1", NULL);
   member_at("psp-1")->site->allows_any_url = true;
   send_eds(literal_eds(format("ttl='5' onErrorPost='%s'", foreign_urls[_i]), ""));
   network_answer(network_take(url_at("asp-1")), 403, NULL);
@@ -213,7 +213,7 @@ NETWORK_TEST_EACH(an_error_is_posted_to_a_listed_ap_only, foreign_urls) {
 NETWORK_TEST(a_name_matches_whole_in_any_letter_case) {
   static const char *const others[] = {"*", "*.example", "ap-1", "x.ap-1.example",
                                        "ap-1.example.x"};
-  start_psp((ng112_pemea_settings){0}, NULL, "asp-1");
+  start_psp((ng112_pemea_node_settings){0}, NULL, "asp-1");
   transfer request = {.method = "POST", .url = url_at("psp-1"), .body = literal_eds("", "")};
   for (size_t i = 0; i < COUNT(others); i++) {
     request.peer_name = others[i];
@@ -228,10 +228,10 @@ NETWORK_TEST(entities_may_share_a_host_and_differ_in_port) {
   ng112_pemea_entity ap = {sizeof ap, NG112_PEMEA_AP, 1, "ap-1.example", "http://127.0.0.1:1/"};
   ng112_pemea_entity asp = {sizeof asp, NG112_PEMEA_ASP, 0, "asp-1.example",
                             "http://127.0.0.1:3/e"};
-  start_psp((ng112_pemea_settings){.url = "http://127.0.0.1:2/pemea"}, NULL, NULL);
+  start_psp((ng112_pemea_node_settings){.url = "http://127.0.0.1:2/pemea"}, NULL, NULL);
   ng112_pemea_node *role = member_at("psp-1")->role;
-  assert_ok(ng112_pemea_set_entities(role, (const ng112_pemea_entity *[]){&ap, &asp}, 2));
-  assert_ok(ng112_pemea_set_routes(role, NULL, "http://127.0.0.1:3"));
+  assert_ok(ng112_pemea_node_set_entities(role, (const ng112_pemea_entity *[]){&ap, &asp}, 2));
+  assert_ok(ng112_pemea_node_set_routes(role, NULL, "http://127.0.0.1:3"));
   const char *eds = literal_eds("ttl='5' onErrorPost='http://127.0.0.1:1/err'", "");
   ask_as("ap-1", "https://psp-1.example/pemea", replaced(eds, url_at("ap-1"), ap.url));
   network_answer(network_take(asp.url), 403, NULL);
@@ -248,11 +248,11 @@ NETWORK_TEST(a_route_stands_for_the_entity_that_it_fits_best) {
       {sizeof all[0], NG112_PEMEA_ASP, 0, "guest.example", "https://shared.example:2/"},
       {sizeof all[0], NG112_PEMEA_ASP, 0, "lodger.example", "https://psp-1.example:3/"}};
   const ng112_pemea_entity *list[] = {&all[0], &all[1], &all[2], &all[3], &all[4], &all[5]};
-  start_psp((ng112_pemea_settings){0}, NULL, NULL);
+  start_psp((ng112_pemea_node_settings){0}, NULL, NULL);
   ng112_pemea_node *role = member_at("psp-1")->role;
-  assert_ok(ng112_pemea_set_entities(role, list, COUNT(list)));
+  assert_ok(ng112_pemea_node_set_entities(role, list, COUNT(list)));
   for (size_t i = 1; i < COUNT(all); i++) {
-    assert_ok(ng112_pemea_set_routes(role, NULL, all[i].url));
+    assert_ok(ng112_pemea_node_set_routes(role, NULL, all[i].url));
     /* Nor has an EDS that came by one of them passed the others. */
     send_eds(replaced(literal_eds("", ""), url_at("ap-1"), all[i == 2 ? 1 : 2].url));
     ck_assert_str_eq(network.last_sent->url, all[i].url);
@@ -261,7 +261,7 @@ NETWORK_TEST(a_route_stands_for_the_entity_that_it_fits_best) {
 }
 
 NETWORK_TEST(past_a_limit_the_answer_is_a_quick_refusal) {
-  start_psp((ng112_pemea_settings){.max_calls = 1, .max_message_size = 2000}, "asp-1", NULL);
+  start_psp((ng112_pemea_node_settings){.max_calls = 1, .max_message_size = 2000}, "asp-1", NULL);
   ck_assert_str_eq(answer_to(send_eds(literal_eds("", format("%2000s", "")))), "413");
   ck_assert_str_eq(answer_to(send_eds(NULL)), "405");
   ck_assert_str_eq(answer_to(send_eds(literal_eds("", ""))), "EDR ASP asp-1");
@@ -272,7 +272,7 @@ NETWORK_TEST(past_a_limit_the_answer_is_a_quick_refusal) {
 
 NETWORK_TEST(an_ap_tries_its_neighbours_in_order) {
   start_members(AT_PSP);
-  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){.ttl = 4}));
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_node_settings){.ttl = 4}));
   set_entities("ap-1", "psp-9 psp-2+ asp-1+ psp-1+");
   call_from("ap-1", AREA_1);
   network_answer(network_take(url_at("psp-2")), 200, PEMEA("error", "reason='noRoute'", ""));
@@ -287,8 +287,8 @@ NETWORK_TEST(an_ap_tries_its_neighbours_in_order) {
 
 NETWORK_TEST(an_ap_tries_its_next_neighbour_after_a_posted_error) {
   start_members(AT_PSP);
-  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){0}));
-  assert_ok(try_add_member(context, "psp-1", (ng112_pemea_settings){0}));
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_node_settings){0}));
+  assert_ok(try_add_member(context, "psp-1", (ng112_pemea_node_settings){0}));
   set_entities("ap-1", "psp-1+ psp-2+ psp-3+");
   set_entities("psp-1", "ap-1+ asp-1");
   set_routes("psp-1", NULL, NULL, "asp-1");
@@ -324,7 +324,7 @@ NETWORK_TEST(a_call_with_no_location_follows_the_defaults) {
 }
 
 NETWORK_TEST(an_eds_may_be_as_large_as_the_limit) {
-  start_psp((ng112_pemea_settings){0}, "asp-1", NULL);
+  start_psp((ng112_pemea_node_settings){0}, "asp-1", NULL);
   int room = 262144 - (int)strlen(literal_eds("", ""));
   ck_assert_str_eq(answer_to(send_eds(literal_eds("", format("%*s", room + 1, "")))), "413");
   ck_assert_str_eq(answer_to(send_eds(literal_eds("", format("%*s", room, "")))), "EDR ASP asp-1");

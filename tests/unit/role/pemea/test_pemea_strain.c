@@ -23,7 +23,7 @@ NETWORK_TEST(bad_pemea_settings_are_refused) {
                                               .contact_uri = "%%"};
   static const struct {
     const char *name;
-    ng112_pemea_settings settings;
+    ng112_pemea_node_settings settings;
     const char *says;
   } rows[] = {{"ap-1", {.provider = &comment}, "not a ProviderInfo"},
               {"ap-1", {.provider = &unwritable}, "ContactURI"},
@@ -45,16 +45,16 @@ NETWORK_TEST(a_bad_list_or_route_leaves_the_old_one) {
   assert_fails(try_set_entities("psp-1", "asp-1 ASP-1"), NG112_ERR_INVALID, "listed twice");
   ng112_pemea_entity entity = {sizeof entity, NG112_PEMEA_PSP, .name = "psp-9.example"};
   const ng112_pemea_entity *list = &entity;
-  assert_fails(ng112_pemea_set_entities(member_at("psp-1")->role, &list, 1), NG112_ERR_INVALID,
+  assert_fails(ng112_pemea_node_set_entities(member_at("psp-1")->role, &list, 1), NG112_ERR_INVALID,
                "psp-9.example needs an http or https URL");
   entity.name = "*.example";
-  assert_fails(ng112_pemea_set_entities(member_at("psp-1")->role, &list, 1), NG112_ERR_INVALID,
+  assert_fails(ng112_pemea_node_set_entities(member_at("psp-1")->role, &list, 1), NG112_ERR_INVALID,
                "*.example");
-  assert_fails(ng112_pemea_set_routes(member_at("asp-1")->role, NULL, bcf), NG112_ERR_INVALID,
+  assert_fails(ng112_pemea_node_set_routes(member_at("asp-1")->role, NULL, bcf), NG112_ERR_INVALID,
                "as an ASP's must be");
   static const char *const mistyped[] = {"htps://asp-1.example/", "asp-1.example:8443"};
   for (size_t i = 0; i < COUNT(mistyped); i++)
-    assert_fails(ng112_pemea_set_routes(member_at("psp-1")->role, NULL, mistyped[i]),
+    assert_fails(ng112_pemea_node_set_routes(member_at("psp-1")->role, NULL, mistyped[i]),
                  NG112_ERR_INVALID, mistyped[i]);
   assert_fails(try_set_routes("psap-1", NULL, NULL, "psp-1"), NG112_ERR_ARGUMENT, "only a PSP");
   call_from("ap-1", AREA_2);
@@ -63,7 +63,7 @@ NETWORK_TEST(a_bad_list_or_route_leaves_the_old_one) {
 
 NETWORK_TEST(a_call_that_cannot_be_placed_leaves_nothing) {
   start_members(AT_PSAP);
-  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){.max_calls = 1}));
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_node_settings){.max_calls = 1}));
   set_entities("ap-1", "psp-1+");
   ng112_pemea_emergency emergency = emergency_in(AREA_1);
   emergency.caller_id_count = 0;
@@ -77,11 +77,11 @@ NETWORK_TEST(a_call_that_cannot_be_placed_leaves_nothing) {
   ck_assert_uint_eq(network.requests, 0);
   call_from("ap-1", AREA_1);
   ng112_location nowhere = {.size = sizeof nowhere};
+  assert_fails(ng112_pemea_node_set_location(member_at("ap-1")->role, 1 + member_at("ap-1")->call,
+                                             &nowhere, 0),
+               NG112_ERR_NOT_FOUND, "no call");
   assert_fails(
-      ng112_pemea_set_location(member_at("ap-1")->role, 1 + member_at("ap-1")->call, &nowhere, 0),
-      NG112_ERR_NOT_FOUND, "no call");
-  assert_fails(
-      ng112_pemea_set_location(member_at("ap-1")->role, member_at("ap-1")->call, &nowhere, 0),
+      ng112_pemea_node_set_location(member_at("ap-1")->role, member_at("ap-1")->call, &nowhere, 0),
       NG112_ERR_INVALID, "no shape");
   assert_fails(try_call("ap-1", emergency_in(AREA_1)), NG112_ERR_LIMIT, "max_calls");
 }
@@ -97,7 +97,7 @@ static struct {
 
 static void record_a_call(void) {
   start_members(AT_PSAP);
-  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_settings){0}));
+  assert_ok(try_add_member(context, "ap-1", (ng112_pemea_node_settings){0}));
   set_entities("ap-1", "psp-1+");
   call_from("ap-1", AREA_1);
   recorded.eds = network_take(url_at("psp-1"))->body;
@@ -148,7 +148,7 @@ static bool place_a_call(void) {
   ask_as("psp-3", recorded.post_uri, CAPABILITY_POST("<information typeOfInfo='Audio_Video'/>"));
   ask_as("psp-3", recorded.video_uri, ROOM);
   if (is_up())
-    (void)ng112_pemea_set_location(actor->role, actor->call, emergency_in(AREA_2).location, 0);
+    (void)ng112_pemea_node_set_location(actor->role, actor->call, emergency_in(AREA_2).location, 0);
   return answer_has(ask_as("psp-3", recorded.subscriber_uri, NULL), "Alex") &&
          answer_has(ask_as("psp-3", recorded.location_uri, NULL), "40.5 -3.5") &&
          strstr(actor->events, ROOM) && network.requests == 3;
@@ -230,14 +230,14 @@ static int set_the_scene(ng112_context *own) {
   start_members(AT_PSAP);
   int error = try_add_member(
       own, scene->name,
-      (ng112_pemea_settings){.sip_next_hops = &bcf, .sip_next_hop_count = scene->has_sip});
+      (ng112_pemea_node_settings){.sip_next_hops = &bcf, .sip_next_hop_count = scene->has_sip});
   if (error || (error = try_set_entities(scene->name, scene->entities)))
     return error;
   actor = member_at(scene->name);
   actor->on_event = on_event;
   actor->site->on_callback = sweep_site_callback;
   return scene->has_routes
-             ? ng112_pemea_set_routes(actor->role, recorded.areas, url_at("psp-2"))
+             ? ng112_pemea_node_set_routes(actor->role, recorded.areas, url_at("psp-2"))
              : ng112_node_grant(actor->site->node, "desk.example", NG112_RIGHT_LOCATION);
 }
 
@@ -262,7 +262,7 @@ NETWORK_TEST(each_allocation_of_the_pemea_roles_may_fail) {
 }
 
 static void end_the_call(void) {
-  (void)ng112_pemea_end_call(actor->role, 1);
+  (void)ng112_pemea_node_end_call(actor->role, 1);
 }
 
 static void empty_the_list(void) {

@@ -32,7 +32,7 @@ static int version_of(const packet *p) {
 
 static int hold(void) {
   ng112_local_media media = desk_media;
-  media.direction = NG112_SENDONLY;
+  media.direction = NG112_MEDIA_SENDONLY;
   return ng112_psap_change_media(desk.role, desk.id, &media);
 }
 
@@ -44,7 +44,7 @@ NETWORK_TEST(the_record_says_who_calls_for_what) {
             "Call-Info: <urn:emergency:uid:incidentid:0123456789:b.example>;purpose=IncidentId\n",
             SDP(AUDIO("0 8")));
   const ng112_psap_call *call = desk_call();
-  ck_assert(call->state == NG112_CALL_RINGING && call->arrived == NETWORK_START);
+  ck_assert(call->state == NG112_PSAP_CALL_RINGING && call->arrived == NETWORK_START);
   ck_assert_str_eq(call->request->method, "INVITE");
   ck_assert_str_eq(call->call->service, SOS);
   ck_assert_str_eq(call->call->from, "tel:" ANNA);
@@ -70,7 +70,7 @@ NETWORK_TEST(a_queued_call_is_told_so_each_minute) {
   sip_expect_status(invite->from, 182);
   network_wait(180000);
   ck_assert_uint_eq(sip_discard(invite->from), 3);
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_QUEUED);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_QUEUED);
   answer_call(invite);
   ck_assert(desk_stats().waiting == 0 && desk_stats().answered == 1);
 }
@@ -153,7 +153,7 @@ NETWORK_TEST_EACH(a_request_for_no_dialog_gets_481_and_harms_no_call, strays) {
     sip_expect_status(ok->to, 481);
   }
   assert_events("");
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_ESTABLISHED);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_ESTABLISHED);
 }
 
 /* Between the 200 and the ACK */
@@ -189,7 +189,7 @@ NETWORK_TEST(a_late_cancel_and_a_wrong_ack_change_nothing_and_a_bye_may_overtake
   packet *ok = sip_expect_status(invite->from, 200);
   sip_cancel(invite);
   sip_ask_in_dialog(ok, "ACK", "CSeq: 7 ACK\n", NULL);
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_ACCEPTED);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_ACCEPTED);
   sip_ask_in_dialog(ok, "BYE", NULL, NULL);
   sip_ack(invite, ok);
   assert_events(PCMA_BOTH_WAYS "ended\n");
@@ -288,7 +288,7 @@ NETWORK_TEST(a_refused_change_keeps_the_media_and_a_481_ends_the_call) {
   assert_ok(hold());
   sip_answer(sip_expect(ok->to, "INVITE "), 488, NULL, NULL);
   assert_events("media 488 (refused by the peer)\n");
-  ck_assert_int_eq(desk_call()->media->audio->direction, NG112_SENDRECV);
+  ck_assert_int_eq(desk_call()->media->audio->direction, NG112_MEDIA_SENDRECV);
   sip_discard(ok->to);
   assert_ok(hold());
   sip_answer(sip_expect(ok->to, "INVITE "), 481, NULL, NULL);

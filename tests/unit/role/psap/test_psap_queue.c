@@ -62,20 +62,20 @@ NETWORK_TEST(answered_calls_fill_it_only_at_max_calls) {
 
 NETWORK_TEST(the_host_sets_the_mode) {
   start_psap(0);
-  assert_ok(ng112_psap_set_mode(desk.role, NG112_QUEUE_STANDBY));
+  assert_ok(ng112_psap_set_mode(desk.role, NG112_PSAP_MODE_STANDBY));
   network_run();
   sip_peer *watcher = watch("sip:" PSAP_NAME);
   expect_state(watcher, 0, 1000, "standby");
   packet *invite = ring_psap(IS_SDP, SDP(AUDIO("8")));
   expect_state(watcher, 1, 1000, "active");
-  assert_ok(ng112_psap_set_mode(desk.role, NG112_QUEUE_INACTIVE));
+  assert_ok(ng112_psap_set_mode(desk.role, NG112_PSAP_MODE_INACTIVE));
   expect_state(watcher, 1, 1000, "inactive");
   assert_refused("INVITE", 480);
-  assert_ok(ng112_psap_set_mode(desk.role, NG112_QUEUE_DISABLED));
+  assert_ok(ng112_psap_set_mode(desk.role, NG112_PSAP_MODE_DISABLED));
   expect_state(watcher, 1, 1000, "disabled");
   assert_refused("MESSAGE", 480);
   answer_call(invite);
-  assert_fails(ng112_psap_set_mode(desk.role, (ng112_queue_mode)4), NG112_ERR_ARGUMENT, "mode");
+  assert_fails(ng112_psap_set_mode(desk.role, (ng112_psap_mode)4), NG112_ERR_ARGUMENT, "mode");
 }
 
 /* Dequeue registration */

@@ -279,7 +279,7 @@ NETWORK_TEST(silent_servers_time_out) {
   assert_events("offered\n");
   network_wait(1);
   assert_events("location (timed out)\nlocation (timed out)\ndata (timed out)\n");
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_RINGING);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_RINGING);
 }
 
 NETWORK_TEST(a_messages_record_lasts_while_it_is_being_located) {
@@ -289,7 +289,7 @@ NETWORK_TEST(a_messages_record_lasts_while_it_is_being_located) {
     sip_ask(caller, desk.site, "MESSAGE " SOS, BY(REFERENCE), NULL);
     sip_expect_status(caller, status);
   }
-  ck_assert_int_eq(desk_call()->state, NG112_CALL_MESSAGE);
+  ck_assert_int_eq(desk_call()->state, NG112_PSAP_CALL_MESSAGE);
   ring_psap(NULL, NULL);
   answer_with(REFERENCE, IN_LYON);
   assert_events("message\nrefused 503\noffered\nlocation " IN_LYON "\n");
