@@ -31,6 +31,16 @@ void bench_fail(const char *format, ...) {
   exit(EXIT_FAILURE);
 }
 
+void bench_skip(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  fputs("skipped: ", stdout);
+  vprintf(format, arguments);
+  putchar('\n');
+  va_end(arguments);
+  exit(SKIPPED);
+}
+
 void *bench_resize(void *memory, size_t count, size_t item_size) {
   void *resized = realloc(memory, count * item_size);
   if (!resized)
@@ -44,10 +54,8 @@ void bench_stream(const char *relative, void (*take)(void *user, const void *byt
   char path[4096], chunk[1 << 16];
   snprintf(path, sizeof path, "%s/%s", folder ? folder : "$NG112_SHARED", relative);
   gzFile file = gzopen(path, "rb");
-  if (!file && errno == ENOENT) {
-    printf("skipped: there is no %s; NG112_SHARED names the folder of the data\n", path);
-    exit(SKIPPED);
-  }
+  if (!file && errno == ENOENT)
+    bench_skip("there is no %s; NG112_SHARED names the folder of the data", path);
   int len = -1;
   while (file && (len = gzread(file, chunk, sizeof chunk)) > 0)
     take(user, chunk, (size_t)len);
@@ -173,19 +181,30 @@ bench_timing bench_time(const char *name, const bench_job *job) {
   return timing;
 }
 
-void bench_report(const char *name, const char *unit, double ours, double peer, double target) {
+static void print_figures(const char *name, const char *unit, double ours, double peer) {
   static bool has_heading;
   if (!has_heading)
-    printf("%-24s %-4s %10s %10s %10s  %s\n", "", "", "libng112", "peer", "peer/ours", "target");
+    printf("%-32s %-4s %10s %10s %10s  %s\n", "", "", "libng112", "peer", "peer/ours", "target");
   has_heading = true;
-  printf("%-24s %-4s %10.2f", name, unit, ours);
+  printf("%-32s %-4s %10.2f", name, unit, ours);
   if (peer > 0)
     printf(" %10.2f %10.2f", peer, peer / ours);
   else
     printf(" %10s %10s", "-", "-");
+}
+
+void bench_report(const char *name, const char *unit, double ours, double peer, double target) {
+  print_figures(name, unit, ours, peer);
   if (target > 0)
     printf("  under %g: %s", target, ours < target ? "met" : "MISSED");
   putchar('\n');
+  fflush(stdout);
+}
+
+void bench_report_ratio(const char *name, const char *unit, double ours, double peer,
+                        double times) {
+  print_figures(name, unit, ours, peer);
+  printf("  ratio of %g or more: %s\n", times, peer >= times * ours ? "met" : "MISSED");
   fflush(stdout);
 }
 

@@ -22,6 +22,9 @@ void bench_register(benchmark *entry);
   } \
   static void run_##name(void)
 
+/* Says why the benchmark cannot run here, and ends it without failing. */
+_Noreturn void bench_skip(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
 /* Ends the benchmark as failed. */
 _Noreturn void bench_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
@@ -61,5 +64,7 @@ bench_timing bench_time(const char *name, const bench_job *job);
 
 /* A figure for which less is better. `target` is an upper bound. It and `peer` are 0 for none. */
 void bench_report(const char *name, const char *unit, double ours, double peer, double target);
+/* The same, where the target is a ratio: the peer's figure is at least `times` ours. */
+void bench_report_ratio(const char *name, const char *unit, double ours, double peer, double times);
 
 #endif
