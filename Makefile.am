@@ -21,3 +21,4 @@ include examples/tool/Makefile.inc
 endif
 include man/Makefile.inc
 include tests/Makefile.inc
+include bindings/node/Makefile.inc

@@ -1,0 +1,1 @@
+<météo xmlns='urn:example:x'/>

@@ -1,0 +1,1 @@
+<error xmlns='urn:ietf:params:xml:ns:geopriv:held' code='badIdentifier'><message xml:lang='en'>m</message><requiredIdentifiers xmlns='urn:ietf:params:xml:ns:geopriv:held:id'>mac imsi</requiredIdentifiers></error>

@@ -1,0 +1,1 @@
+<s:Circle xmlns:g='http://www.opengis.net/gml' xmlns:s='http://www.opengis.net/pidflo/1.0' srsName='urn:ogc:def:crs:EPSG::4326'><g:pos>0 0</g:pos><s:radius uom='urn:ogc:def:uom:EPSG::9001'>0.1</s:radius></s:Circle>

@@ -1,0 +1,1 @@
+<s:Ellipse xmlns:g='http://www.opengis.net/gml' xmlns:s='http://www.opengis.net/pidflo/1.0' srsName='urn:ogc:def:crs:EPSG::4326'><g:pos>48.01 2.5</g:pos><s:semiMajorAxis uom='urn:ogc:def:uom:EPSG::9001'>3000</s:semiMajorAxis><s:semiMinorAxis uom='urn:ogc:def:uom:EPSG::9001'>700</s:semiMinorAxis><s:orientation uom='urn:ogc:def:uom:EPSG::9102'>40</s:orientation></s:Ellipse>

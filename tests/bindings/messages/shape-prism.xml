@@ -1,0 +1,1 @@
+<s:Prism xmlns:g='http://www.opengis.net/gml' xmlns:s='http://www.opengis.net/pidflo/1.0' srsName='urn:ogc:def:crs:EPSG::4979'><s:base><g:Polygon><g:exterior><g:LinearRing><g:posList>-17 179.9 5 -17 -179.9 5 -16.9 180 5 -17 179.9 5</g:posList></g:LinearRing></g:exterior></g:Polygon></s:base><s:height uom='urn:ogc:def:uom:EPSG::9001'>3</s:height></s:Prism>

@@ -1,0 +1,1 @@
+<s:Sphere xmlns:g='http://www.opengis.net/gml' xmlns:s='http://www.opengis.net/pidflo/1.0' srsName='urn:ogc:def:crs:EPSG::4979'><g:pos>48.01 2.5 30</g:pos><s:radius uom='urn:ogc:def:uom:EPSG::9001'>12.5</s:radius></s:Sphere>
