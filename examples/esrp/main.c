@@ -196,9 +196,9 @@ static bool attach(program *self) {
   ng112_router_settings routing = self->routing;
   routing.size = sizeof routing;
   routing.ecrf_urls = self->ecrfs.values;
-  routing.ecrf_count = self->ecrfs.count;
+  routing.ecrf_url_count = self->ecrfs.count;
   routing.lis_urls = self->lises.values;
-  routing.lis_count = self->lises.count;
+  routing.lis_url_count = self->lises.count;
   routing.dial_strings = self->dial_strings.values;
   routing.dial_string_count = self->dial_strings.count;
   routing.location_wait_ms = (int32_t)as_setting(self->location_wait_ms, 1);

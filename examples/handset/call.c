@@ -117,7 +117,7 @@ int caller_start(caller *self, struct host *host, dial *wish, const ng112_aml *p
                                 .imei = *imei ? imei : NULL,
                                 .access_network = wish->access_network,
                                 .sms_centre = wish->sms_centre};
-  ng112_ue_call call = {.size = sizeof call,
+  ng112_ue_emergency call = {.size = sizeof call,
                         .media = &self->ports.media,
                         .service = wish->service,
                         .pidf = wish->pidf,

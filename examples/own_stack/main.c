@@ -49,9 +49,9 @@ static bool route(const program *self, struct host *host, const file_bytes *byte
   ng112_router_settings settings = {.size = sizeof settings,
                                     .default_route = self->default_route,
                                     .ecrf_urls = self->ecrfs.values,
-                                    .ecrf_count = self->ecrfs.count,
+                                    .ecrf_url_count = self->ecrfs.count,
                                     .lis_urls = self->lises.values,
-                                    .lis_count = self->lises.count,
+                                    .lis_url_count = self->lises.count,
                                     .on_route = on_route,
                                     .user = host};
   ng112_router *router;

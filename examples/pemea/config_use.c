@@ -11,12 +11,18 @@ static bool is_https(const char *url) {
   return strncasecmp(url, "https:", strlen("https:")) == 0;
 }
 
+/* The line says more than "entities[0]: " does. */
+static const char *without_index(const char *error) {
+  const char *end = strstr(error, "]: ");
+  return end ? end + strlen("]: ") : error;
+}
+
 static bool try_lines(const config *self, ng112_context *context, ng112_pemea_node *trial,
                       bool has_tls) {
   for (size_t i = 0; i < self->entity_count; i++) {
     const ng112_pemea_entity *entity = &self->entities[i].entity;
     if (ng112_pemea_node_set_entities(trial, &entity, 1))
-      return config_refuse(self, self->entities[i].line, ng112_context_error(context), "");
+      return config_refuse(self, self->entities[i].line, without_index(ng112_context_error(context)), "");
     if (has_tls && entity->url && !is_https(entity->url))
       return config_refuse(self, self->entities[i].line, "expected an https URL, not ",
                            entity->url);
@@ -27,39 +33,12 @@ static bool try_lines(const config *self, ng112_context *context, ng112_pemea_no
          config_refuse(self, self->boundaries_line, "in an area, ", ng112_context_error(context));
 }
 
-static bool is_at(const struct endpoint *route, const char *name, const char *url) {
-  struct endpoint at;
-  return strcasecmp(route->host, name) == 0 ||
-         (url && parse_url(url, &at) && strcasecmp(route->host, at.host) == 0 &&
-          route->port == at.port && route->secure == at.secure);
-}
-
-/* Why no EDS can take this route, or NULL. */
-static const char *fault_of(const config *self, const ng112_pemea_entity *own, const char *uri) {
-  struct endpoint route;
-  if (!parse_url(uri, &route))
-    return NULL;
-  if (is_at(&route, own->name, own->url))
-    return self->role == NG112_PEMEA_ASP ? "this node itself" : NULL;
-  for (size_t i = 0; i < self->entity_count; i++) {
-    const ng112_pemea_entity *next = &self->entities[i].entity;
-    if (!is_at(&route, next->name, next->url))
-      continue;
-    if (next->role == NG112_PEMEA_AP ||
-        (next->role == NG112_PEMEA_PSAP && self->role == NG112_PEMEA_ASP))
-      return "an entity of the wrong role";
-    return next->role == NG112_PEMEA_PSAP && !next->is_neighbour ? "a PSAP that is no neighbour"
-                                                                 : NULL;
-  }
-  return "no listed entity";
-}
-
-static bool warn_of_route(const config *self, const ng112_pemea_entity *own, size_t line,
-                          const char *uri) {
-  const char *fault = uri ? fault_of(self, own, uri) : NULL;
-  if (fault)
-    log_line("%s: line %zu: warning: the route %s leads to %s", self->path, line, uri, fault);
-  return fault;
+static bool warn_of_route(const config *self, ng112_context *context, const ng112_pemea_node *pemea,
+                          size_t line, const char *uri) {
+  bool is_dead = uri && ng112_pemea_node_check_route(pemea, uri);
+  if (is_dead)
+    log_line("%s: line %zu: warning: %s", self->path, line, ng112_context_error(context));
+  return is_dead;
 }
 
 /* A server shows the certificate of the URL's host. */
@@ -73,12 +52,12 @@ static void warn_of_other_host(const config *self, const listed_entity *listed) 
 }
 
 /* These are no errors, or an entity could not be struck off in a hurry. */
-static void warn_of_dead_ends(const config *self, const ng112_pemea_entity *own) {
-  warn_of_route(self, own, self->default_route_line, self->default_route);
+static void warn_of_dead_ends(const config *self, ng112_context *context, const ng112_pemea_node *pemea) {
+  warn_of_route(self, context, pemea, self->default_route_line, self->default_route);
   const ng112_boundaries_info *info =
       self->boundaries ? ng112_boundaries_get_info(self->boundaries) : NULL;
   for (size_t i = 0; info && i < info->area_count; i++)
-    if (warn_of_route(self, own, self->boundaries_line, info->areas[i]->uri))
+    if (warn_of_route(self, context, pemea, self->boundaries_line, info->areas[i]->uri))
       break;
   bool has_psp = false, has_ap = false;
   for (size_t i = 0; i < self->entity_count; i++) {
@@ -119,10 +98,10 @@ bool config_use(const config *self, struct host *host, const ng112_pemea_node_se
                   ? try_lines(self, context, trial, is_https(settings->url))
                   : log_failure("%s", ng112_context_error(context));
   ng112_node_free(node);
-  if (!fits)
+  if (!fits || !set_all(self, context, pemea))
     return false;
-  warn_of_dead_ends(self, &(ng112_pemea_entity){.name = host_name(host), .url = settings->url});
-  return set_all(self, context, pemea);
+  warn_of_dead_ends(self, context, pemea);
+  return true;
 }
 
 bool config_print(const config *self) {

@@ -79,8 +79,8 @@ void desk_on_chat_event(void *user, const ng112_chat_event *event) {
   desk *self = user;
   report_chat_event(self->host, event);
   if (event->type == NG112_CHAT_OFFERED && self->auto_answer &&
-      accept_chat(self, event->chat->id, NULL))
-    log_line("chat %" PRIu64 " cannot be accepted: %s", event->chat->id, last_error(self));
+      accept_chat(self, event->record->id, NULL))
+    log_line("chat %" PRIu64 " cannot be accepted: %s", event->record->id, last_error(self));
 }
 
 static const struct command {

@@ -114,7 +114,7 @@ void report_call_event(struct host *host, const ng112_psap_event *event) {
 
 void report_chat_event(struct host *host, const ng112_chat_event *event) {
   const char *name = ng112_chat_event_name(event->type);
-  const ng112_chat_record *chat = event->chat;
+  const ng112_chat_record *chat = event->record;
   metrics_add(host_metrics(host), &chat_events, name, 1);
   yajl_gen json = open_line(host, &psap_lines, "chat-", name);
   if (!json)

@@ -4,7 +4,9 @@
  * - A function that returns int returns 0 or a negative ng112_error, and leaves the detail in
  *   ng112_context_error(). Outputs come last and are NULL after a failure.
  * - A struct with a `size` member may grow at its end. Set `size` to its sizeof; zero means
- *   "absent" or "the default" in every other member. `reserved` members are zero.
+ *   "absent" or "the default" in every other member. One that sets `reserved`, or a member of a
+ *   later version, is refused.
+ * - Enums may gain values: pass over an event, and expect an error, that you do not know.
  * - Text is NUL-terminated UTF-8. Inputs are copied unless the function says otherwise.
  * - Each _free function takes only what the library returned, or NULL. */
 #ifndef NG112_BASE_H

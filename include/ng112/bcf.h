@@ -74,6 +74,9 @@ typedef struct ng112_bcf_stats {
 /* Fills as much of `stats` as its size says. */
 NG112_API int ng112_bcf_get_stats(const ng112_bcf *bcf, ng112_bcf_stats *stats);
 
+/* A fixed word, such as "forwarded"; NULL for an unknown value. */
+NG112_API const char *ng112_bcf_event_name(ng112_bcf_event_type type);
+
 #ifdef __cplusplus
 }
 #endif

@@ -49,6 +49,7 @@ typedef struct ng112_call {
   size_t size;
   const char *service; /* a service URN in lower case: the Request-URI, or else To; or NULL */
   const char *dialled; /* the number or user of a tel: or sip: Request-URI, without separators */
+  const char *first_dialled; /* as `dialled`, but of To, which no proxy rewrites */
   const char *from;
   const char *from_name;
   const char *const *asserted; /* P-Asserted-Identity, in order */
@@ -66,7 +67,6 @@ typedef struct ng112_call {
   size_t part_count;
   const ng112_diagnostic *const *diagnostics;
   size_t diagnostic_count;
-  const char *first_dialled; /* as `dialled`, but of To, which no proxy rewrites */
 } ng112_call;
 
 /* Nothing that a peer sent makes it fail: what cannot be read is left out, with a diagnostic. The

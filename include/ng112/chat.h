@@ -69,7 +69,7 @@ typedef struct ng112_chat_event {
   uint32_t type_number; /* the type of `request`, as on the wire */
   int32_t is_late;      /* a message with a higher number came before it */
   const char *reason;   /* one line for people, with no position or number; or NULL */
-  const ng112_chat_record *chat; /* NULL for a refusal */
+  const ng112_chat_record *record; /* NULL for a refusal */
   const ng112_sip *request;      /* the peer's message that caused the event, or NULL */
   const ng112_call *call;        /* what that says; NULL for a refusal */
   const char *text;              /* as UTF-8, or NULL */
@@ -108,7 +108,7 @@ typedef struct ng112_chat_opening {
   int32_t reserved;
 } ng112_chat_opening;
 
-/* Its start is message number 1. */
+/* Its start is message number 1. `id` may be NULL. */
 NG112_API int ng112_chat_start(ng112_chat *chat, const ng112_chat_opening *opening, uint64_t *id);
 /* It goes out now, and with every later message. */
 NG112_API int ng112_chat_set_location(ng112_chat *chat, uint64_t id, const ng112_pidf *pidf);

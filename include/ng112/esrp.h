@@ -112,6 +112,9 @@ typedef struct ng112_esrp_stats {
 /* Fills as much of `stats` as its size says. */
 NG112_API int ng112_esrp_get_stats(const ng112_esrp *esrp, ng112_esrp_stats *stats);
 
+/* A fixed word, such as "routed"; NULL for an unknown value. */
+NG112_API const char *ng112_esrp_event_name(ng112_esrp_event_type type);
+
 #ifdef __cplusplus
 }
 #endif

@@ -30,7 +30,7 @@ typedef struct ng112_flow {
 /* Bytes to send: a whole message, or the answer to a keep-alive. */
 typedef struct ng112_packet {
   size_t size;
-  uint64_t id; /* for ng112_node_sip_failure(); 0 if the node does not care */
+  uint64_t id; /* for ng112_node_sip_sent() and _sip_failure(); 0 if the node does not care */
   /* Use this flow while it is open. Otherwise, or if it is 0, use or make one to `host`. */
   uint64_t flow;
   ng112_transport transport;

@@ -51,7 +51,7 @@ typedef struct ng112_handset_settings {
   uint32_t retry_delay_ms;     /* after a failed delivery; default 2,000 */
   int32_t max_retries;         /* default 2; negative: none */
   uint32_t send_timeout_ms;    /* for each attempt; default 15,000 */
-  uint32_t reserved;
+  int32_t reserved;
 } ng112_handset_settings;
 
 /* The handset lives as long as the node, which needs sms_send or http_send, or both. */
@@ -68,6 +68,9 @@ NG112_API int ng112_handset_start_emergency(ng112_handset *handset, const ng112_
 /* A fix found at `time`, by the clock of get_utc (0: now). Outside an emergency it is ignored. */
 NG112_API int ng112_handset_add_fix(ng112_handset *handset, const ng112_aml_fix *fix,
                                     ng112_time time);
+
+/* A fixed word, such as "startLocating"; NULL for an unknown value. */
+NG112_API const char *ng112_handset_event_name(ng112_handset_event_type type);
 
 #ifdef __cplusplus
 }

@@ -43,7 +43,7 @@ typedef struct ng112_held_client_settings {
   /* HTTP redirects, which must pass the node's policy; default 3; negative: none. */
   int32_t max_redirects;
   int32_t refuse_unconfirmed; /* such a response is NG112_ERR_PEER */
-  int32_t omit_accept;        /* from a POST, as ETSI's test purposes ask, against RFC 5985 */
+  int32_t reserved;
 } ng112_held_client_settings;
 
 /* The client lives as long as the node. */

@@ -88,7 +88,7 @@ NG112_API int ng112_lis_attach(ng112_node *node, const ng112_lis_settings *setti
                                ng112_lis **lis);
 
 /* Replaces the settings' hmac_key with a copy of `key`. NULL and 0 end the checking. */
-NG112_API int ng112_lis_set_hmac_key(ng112_lis *lis, const void *key, size_t len);
+NG112_API int ng112_lis_set_hmac_key(ng112_lis *lis, const void *key, size_t key_len);
 
 /* With a `time` this is a fix: the newest wins, and it is forgotten as AML's are. With 0 it stands
  * until it is replaced or removed, and is served whenever there is no fix. With a store of the
@@ -103,7 +103,7 @@ NG112_API int ng112_lis_remove_standing(ng112_lis *lis, const ng112_identity *id
 /* The end of the store's request `id`, with the value for a GET. Any error but NG112_ERR_NOT_FOUND
  * and NG112_ERR_CONFLICT means that the store failed. A callback may call it. */
 NG112_API int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *value,
-                                   size_t len);
+                                   size_t value_len);
 /* Another LIS has written this key: requests that wait for it and subscriptions look again. */
 NG112_API int ng112_lis_store_changed(ng112_lis *lis, const char *key);
 
@@ -118,6 +118,9 @@ typedef struct ng112_lis_stats {
 
 /* Fills as much of `stats` as its size says. */
 NG112_API int ng112_lis_get_stats(const ng112_lis *lis, ng112_lis_stats *stats);
+
+/* A fixed word, such as "aml"; NULL for an unknown value. */
+NG112_API const char *ng112_lis_event_name(ng112_lis_event_type type);
 
 #ifdef __cplusplus
 }

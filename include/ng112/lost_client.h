@@ -38,8 +38,6 @@ typedef struct ng112_lost_client_settings {
   uint32_t timeout_ms;   /* for a whole query, with its redirects; default 3,000 */
   int32_t max_redirects; /* default 5; negative: follow none */
   int64_t cache_size;    /* bytes of answers kept; default 4 MiB; negative: keep none */
-  int32_t omit_accept;   /* that header, as ETSI's test purposes ask */
-  int32_t reserved;
 } ng112_lost_client_settings;
 
 /* The client lives as long as the node. */

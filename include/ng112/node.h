@@ -56,8 +56,9 @@ typedef struct ng112_node_callbacks {
    * not be started. */
   int (*sms_send)(void *user, uint64_t id, const ng112_sms *sms);
 
-  /* For SIP, with get_random: send these bytes. Nonzero: they cannot be sent. Report a later
-   * failure with ng112_node_sip_failure(). */
+  /* For SIP, with get_random: send these bytes. Nonzero: they cannot be sent. With TCP or TLS,
+   * name their connection with ng112_node_sip_sent(). Report a later failure with
+   * ng112_node_sip_failure(). */
   int (*sip_send)(void *user, const ng112_packet *packet);
   /* Optional: close this connection once what was sent on it has gone out. It cannot be read on,
    * or a message on it has been unfinished for too long. */
@@ -112,7 +113,8 @@ typedef enum ng112_right {
  * /LENGTH. A sender has the rights of all that fit it. */
 NG112_API int ng112_node_grant(ng112_node *node, const char *peer, uint32_t rights);
 
-/* Milliseconds until ng112_node_tick() is due, as poll() wants them: -1 for never. */
+/* Milliseconds until ng112_node_tick() is due, as poll() wants them: -1 for never, and at most
+ * INT32_MAX. */
 NG112_API int64_t ng112_node_timeout(ng112_node *node);
 
 /* Runs the timers that are due. Harmless if early. */

@@ -139,10 +139,11 @@ typedef struct ng112_pemea_entity {
   const char *url;
 } ng112_pemea_entity;
 
-/* Replaces the whole list, also for calls in progress. After a failure the old one stays. */
+/* Replaces the whole list, also for calls in progress. After a failure, whose text starts with
+ * "entities[INDEX]: ", the old one stays. */
 NG112_API int ng112_pemea_node_set_entities(ng112_pemea_node *pemea,
                                             const ng112_pemea_entity *const *entities,
-                                            size_t count);
+                                            size_t entity_count);
 
 /* For a PSP or ASP; replaces both, and either may be NULL. It takes its own hold on the set.
  *
@@ -153,6 +154,10 @@ NG112_API int ng112_pemea_node_set_entities(ng112_pemea_node *pemea,
 NG112_API int ng112_pemea_node_set_routes(ng112_pemea_node *pemea,
                                           const ng112_boundaries *boundaries,
                                           const char *default_route);
+
+/* A route need not lead anywhere, so that an entity can be struck off at once. This tells whether
+ * one does by the present list: NG112_ERR_NOT_FOUND if no EDS can take it. */
+NG112_API int ng112_pemea_node_check_route(const ng112_pemea_node *pemea, const char *uri);
 
 /* At an AP */
 

@@ -39,8 +39,7 @@ typedef enum ng112_psap_call_state {
   NG112_PSAP_CALL_ACCEPTED = 3, /* the caller has yet to confirm it */
   NG112_PSAP_CALL_ESTABLISHED = 4,
   NG112_PSAP_CALL_ENDED = 5,
-  NG112_PSAP_CALL_MESSAGE =
-      6 /* no call but a MESSAGE, whose record lasts while it has fetches open */
+  NG112_PSAP_CALL_MESSAGE = 6 /* no call: its record lasts while it has fetches open */
 } ng112_psap_call_state;
 
 /* All that is known about a call so far. */

@@ -73,9 +73,9 @@ typedef struct ng112_router_settings {
   const char *fixed_route;   /* if set, it stands in for every mapping, and nothing is looked up */
   /* Each server is tried when those before it have failed. They become peers of the node. */
   const char *const *ecrf_urls;
-  size_t ecrf_count;
+  size_t ecrf_url_count;
   const char *const *lis_urls;
-  size_t lis_count;
+  size_t lis_url_count;
   /* Such as "112", which means urn:service:sos, or "17=urn:service:sos.police". Default: "112". */
   const char *const *dial_strings;
   size_t dial_string_count;
@@ -111,6 +111,15 @@ NG112_API int ng112_router_cancel(ng112_router *router, uint64_t id);
  * go to the default route. NULL removes it. */
 NG112_API int ng112_router_set_diversion(ng112_router *router, const char *uri,
                                          const char *diversion);
+
+typedef struct ng112_router_stats {
+  size_t size;
+  size_t pending;    /* decisions */
+  size_t cache_used; /* bytes, of `cache_size` */
+} ng112_router_stats;
+
+/* Fills as much of `stats` as its size says. */
+NG112_API int ng112_router_get_stats(const ng112_router *router, ng112_router_stats *stats);
 
 /* A fixed word, such as "mapped" or "held"; NULL for an unknown value. */
 NG112_API const char *ng112_route_reason_name(ng112_route_reason reason);

@@ -119,17 +119,17 @@ NG112_API int ng112_ue_set_access_network(ng112_ue *ue, const char *value);
 
 /* Calls. There is one at a time. */
 
-typedef struct ng112_ue_call {
+typedef struct ng112_ue_emergency {
   size_t size;
   const ng112_local_media *media; /* required */
   const char *service;            /* default "urn:service:sos" */
   const ng112_pidf *pidf;         /* the location, or NULL */
   const char *location_uri;       /* a reference to it, or NULL */
-} ng112_ue_call;
+} ng112_ue_emergency;
 
 /* With a SIM it makes an emergency registration first, and calls without one if that fails. A
  * location that is not valid is left out, and NG112_UE_CALLING has the error. */
-NG112_API int ng112_ue_place_call(ng112_ue *ue, const ng112_ue_call *call);
+NG112_API int ng112_ue_place_call(ng112_ue *ue, const ng112_ue_emergency *emergency);
 /* Offers other media, such as to add text, once the call is established. */
 NG112_API int ng112_ue_change_media(ng112_ue *ue, const ng112_local_media *media);
 /* In any state. No further event comes for the call. */

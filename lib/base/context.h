@@ -29,7 +29,7 @@ void ngi_set_error(ng112_context *context, const char *format, ...) NGI_PRINTF(2
 #define ngi_fail(context, error, ...) (ngi_set_error(context, __VA_ARGS__), (error))
 #define ngi_fail_nomem(context) ngi_fail(context, NG112_ERR_NOMEM, "out of memory")
 #define ngi_fail_argument(context) \
-  ngi_fail(context, NG112_ERR_ARGUMENT, "%s: an argument is NULL, or a struct's size is not set", \
+  ngi_fail(context, NG112_ERR_ARGUMENT, "%s: an argument is NULL, or a struct's " NGI_SIZE_FAULT, \
            __func__)
 
 /* Sets a public function's output to NULL; false if there is no place for it. */

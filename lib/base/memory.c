@@ -56,13 +56,22 @@ bool ngi_reserve(const ngi_allocator *allocator, void *array, size_t *capacity, 
   return true;
 }
 
+bool ngi_is_sized(const void *given) {
+  enum { LARGEST_STRUCT = 4096 };
+  size_t size = given ? *(const size_t *)given : 0;
+  /* The first test catches sizeof of a pointer. */
+  return size > sizeof(size_t) && size <= LARGEST_STRUCT && size % sizeof(int32_t) == 0;
+}
+
 bool ngi_copy_sized(void *to, size_t size, const void *from) {
   memset(to, 0, size);
   if (from) {
-    size_t given = *(const size_t *)from;
-    /* The second test catches sizeof of a pointer. */
-    if (given % sizeof(int32_t) != 0 || given <= sizeof(size_t))
+    if (!ngi_is_sized(from))
       return false;
+    size_t given = *(const size_t *)from;
+    for (size_t i = size; i < given; i++)
+      if (((const char *)from)[i])
+        return false;
     memcpy(to, from, given < size ? given : size);
   }
   *(size_t *)to = size;

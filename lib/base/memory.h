@@ -27,8 +27,14 @@ bool ngi_reserve(const ngi_allocator *allocator, void *array, size_t *capacity, 
                  size_t item_size);
 
 /* Copies a host's struct that starts with its size, zeroing what an older one lacks. False if the
- * size is not set. A NULL `from` gives all defaults. */
+ * size is not set, or a newer one sets a member past `size`. A NULL `from` gives all defaults. */
 bool ngi_copy_sized(void *to, size_t size, const void *from);
+/* The same for a struct with a `reserved` member, which must be zero. */
+#define ngi_copy_padded(to, from) (ngi_copy_sized(to, sizeof *(to), from) && !(to)->reserved)
+/* Ends a message about a struct that these refuse. */
+#define NGI_SIZE_FAULT "size is not set, or a reserved or newer member is"
+/* Whether the host has set the size of this struct, which may be NULL. */
+bool ngi_is_sized(const void *given);
 /* The other way: fills as much of a host's struct as its size says, and leaves that size. */
 void ngi_fill_sized(void *to, const void *from, size_t size);
 

@@ -20,10 +20,14 @@ struct ngi_client {
   const ngi_client_kind *kind;
   ngi_table open;
   uint64_t latest_id;
+  bool omits_accept; /* from a POST; only a PSAP sets it */
 };
 
 /* Zeroed past its ngi_client, and freed with the node. NULL if memory runs out. */
 void *ngi_client_attach(ng112_node *node, const ngi_client_kind *kind);
+static inline ngi_client *ngi_client_of(void *client) {
+  return client;
+}
 /* The query's id becomes its key. `id` may be NULL. */
 void ngi_client_add(ngi_client *client, ngi_entry *query, uint64_t *id);
 /* Takes the query's id out of use. True if the host is to have the result. */

@@ -40,7 +40,7 @@ static const ngi_client_kind kind = {sizeof(ng112_held_client), free_query, NULL
 int ng112_held_client_attach(ng112_node *node, const ng112_held_client_settings *settings,
                              ng112_held_client **client) {
   ng112_held_client_settings own;
-  if (!ngi_clear_output(client) || !node || !ngi_copy_sized(&own, sizeof own, settings))
+  if (!ngi_clear_output(client) || !node || !ngi_copy_padded(&own, settings))
     return ngi_fail_argument(node ? node->context : NULL);
   if (!own.on_result || !node->callbacks.http_send)
     return ngi_fail(node->context, NG112_ERR_ARGUMENT,
@@ -178,7 +178,7 @@ static void send_request(open_query *open, ngi_buffer *wire) {
   static const ng112_header get[] = {
       {"Accept", NGI_HELD_MEDIA_TYPE ", " NGI_PIDF_MEDIA_TYPE ";q=0.5"},
       {"Cache-Control", "no-cache"}};
-  size_t post_count = NGI_COUNT(post) - (open->client->settings.omit_accept != 0);
+  size_t post_count = NGI_COUNT(post) - open->client->base.omits_accept;
   ng112_http_request request = open->request ? ngi_wire_request(wire, post, post_count)
                                              : ngi_wire_request(wire, get, NGI_COUNT(get));
   ngi_exchange_start(open->client->base.node, &open->exchange, request, open->deadline,

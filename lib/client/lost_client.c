@@ -229,7 +229,7 @@ static int open_query_for(ng112_lost_client *client, const ng112_lost *given,
                                     .deadline = ngi_node_now(client->base.node) +
                                                 client->settings.timeout_ms * NGI_MILLISECOND,
                                     .max_redirects = (uint32_t)client->settings.max_redirects,
-                                    .omits_accept = client->settings.omit_accept,
+                                    .omits_accept = client->base.omits_accept,
                                     .done = on_done};
   return 0;
 }

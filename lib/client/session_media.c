@@ -12,7 +12,7 @@ int ngi_own_media_read(ng112_context *context, const ng112_local_media *given, n
   ng112_local_media media;
   ngi_ip ip;
   if (!given || !ngi_copy_sized(&media, sizeof media, given))
-    return ngi_fail(context, NG112_ERR_ARGUMENT, "the media are NULL, or their size is not set");
+    return ngi_fail(context, NG112_ERR_ARGUMENT, "the media are NULL, or their " NGI_SIZE_FAULT);
   ngi_slice address = ngi_slice_of(media.address);
   const char *fault =
       address.len >= sizeof own->address || !ngi_ip_read(address, &ip)

@@ -57,7 +57,7 @@ void ngi_node_refuse_method(ng112_node *node, uint64_t id, const char *allowed) 
 
 static int serve(ng112_node *node, uint64_t id, const ng112_http_request *given) {
   ng112_http_request request;
-  if (!ngi_copy_sized(&request, sizeof request, given) || !request.method || !request.target ||
+  if (!ngi_copy_padded(&request, given) || !request.method || !request.target ||
       (!request.body && request.body_len) || (!request.headers && request.header_count) ||
       !node->callbacks.http_respond)
     return ngi_fail(node->context, NG112_ERR_ARGUMENT,

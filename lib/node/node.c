@@ -10,7 +10,7 @@ int ng112_node_new(ng112_context *context, const ng112_node_settings *settings,
                    const ng112_node_callbacks *callbacks, void *user, ng112_node **node) {
   ng112_node given = {.context = context, .user = user, .host_ticks = -1, .announced_due = NEVER};
   if (!ngi_clear_output(node) || !context ||
-      !ngi_copy_sized(&given.settings, sizeof given.settings, settings) ||
+      !ngi_copy_padded(&given.settings, settings) ||
       !ngi_copy_sized(&given.callbacks, sizeof given.callbacks, callbacks))
     return ngi_fail_argument(context);
   if (!given.callbacks.get_ticks || !given.callbacks.get_utc)
@@ -95,7 +95,8 @@ int64_t ng112_node_timeout(ng112_node *node) {
   if (!node || next_due(node) == NEVER)
     return -1;
   ng112_ticks left = next_due(node) - ngi_node_now(node);
-  return left > 0 ? (left + NGI_MILLISECOND - 1) / NGI_MILLISECOND : 0;
+  int64_t ms = left > 0 ? (left + NGI_MILLISECOND - 1) / NGI_MILLISECOND : 0;
+  return ms < INT32_MAX ? ms : INT32_MAX;
 }
 
 void ngi_node_enter(ng112_node *node) {
@@ -152,7 +153,7 @@ int ng112_node_drain(ng112_node *node) {
 }
 
 int ng112_node_get_stats(const ng112_node *node, ng112_node_stats *stats) {
-  if (!node || !stats || stats->size < sizeof stats->size)
+  if (!node || !ngi_is_sized(stats))
     return ngi_fail_argument(node ? node->context : NULL);
   ng112_node_stats all = {.http_pending = node->exchanges.count,
                           .transactions =
@@ -166,7 +167,7 @@ int ng112_node_get_stats(const ng112_node *node, ng112_node_stats *stats) {
 
 int ng112_node_sms_receive(ng112_node *node, const ng112_sms *sms) {
   ng112_sms copy;
-  if (!node || !sms || !ngi_copy_sized(&copy, sizeof copy, sms) || (!copy.body && copy.body_len))
+  if (!node || !sms || !ngi_copy_padded(&copy, sms) || (!copy.body && copy.body_len))
     return ngi_fail_argument(node ? node->context : NULL);
   if (!node->sms_taker)
     return ngi_fail(node->context, NG112_ERR_ARGUMENT, "no role of this node takes SMS");

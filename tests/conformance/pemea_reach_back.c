@@ -235,7 +235,7 @@ static void add_emergency_network(void) {
            AREAS(AREA(SOS, DESK("wrong"), BOX(48, 16, 49, 17)),
                  AREA(SOS, "sip:desk@" PSAP_NAME, BOX(40, -4, 41, -3))));
   assert_ok(try_start_esrp(context, (ng112_esrp_settings){0},
-                           (ng112_router_settings){.ecrf_urls = &ecrf, .ecrf_count = 1}));
+                           (ng112_router_settings){.ecrf_urls = &ecrf, .ecrf_url_count = 1}));
   assert_ok(try_start_psap(context, (ng112_psap_settings){0}));
   assert_ok(ng112_node_add_peer(esrp.site->node, gateway, url_at(terminator(AREA_2))));
   assert_ok(ng112_node_add_peer(desk.site->node, gateway, url_at(terminator(AREA_2))));

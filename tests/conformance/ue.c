@@ -57,7 +57,7 @@ static packet *take_invite(void) {
 
 /* Annexes C.20 and C.22. Gives the INVITE. */
 static packet *call(const ng112_pidf *pidf, int seconds) {
-  ng112_ue_call wish = {sizeof wish, &ims_media, .pidf = pidf};
+  ng112_ue_emergency wish = {sizeof wish, &ims_media, .pidf = pidf};
   assert_ok(ng112_ue_place_call(ims.ue, &wish));
   register_for_emergency(seconds);
   packet *invite = take_invite();
@@ -213,7 +213,7 @@ PURPOSE(TC_IMS_19_5_8) {
   ims_send_by(&emergency);
   ck_assert_int_eq(ims_report(sip_header(message->text, "Call-ID"), "03014109010062105121000000"),
                    200);
-  assert_events("sms-ended");
+  assert_events("smsEnded");
   ck_assert_uint_eq(ims.event.sms, id);
   wait_in_silence(60000);
 }

@@ -150,13 +150,13 @@ static ng112_chat *chat;
 
 static void on_chat_event(void *user, const ng112_chat_event *event) {
   (void)user;
-  if (event->chat)
-    note_id(event->chat->id);
+  if (event->record)
+    note_id(event->record->id);
   on_role_event(ng112_chat_event_name(event->type), event->reason);
-  if (event->chat) {
-    require_one_line(event->chat->call_id);
-    require_one_line(event->chat->peer);
-    require(!event->chat->location || event->chat->location->size);
+  if (event->record) {
+    require_one_line(event->record->call_id);
+    require_one_line(event->record->peer);
+    require(!event->record->location || event->record->location->size);
   }
   require(!event->text || strlen(event->text) + strlen(event->text_type));
 }
@@ -275,7 +275,7 @@ static void sim(const step *s) {
 
 /* @dial MEDIA SERVICE LOCATION-URI */
 static void dial(const step *s) {
-  ng112_ue_call call = {sizeof call, media_of(s, 0), word_or_null(s, 1), &fixed_pidf,
+  ng112_ue_emergency call = {sizeof call, media_of(s, 0), word_or_null(s, 1), &fixed_pidf,
                         word_or_null(s, 2)};
   (void)ng112_ue_place_call(ue, &call);
 }

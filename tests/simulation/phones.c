@@ -58,7 +58,7 @@ static void dial(site *at, call *caller) {
                      .components = &(const ng112_component *){&device},
                      .component_count = 1};
   ng112_local_media media = media_of(at);
-  ng112_ue_call wish = {
+  ng112_ue_emergency wish = {
       .size = sizeof wish, .media = &media, .pidf = caller->method == BY_VALUE ? &pidf : NULL};
   must(at, ng112_ue_place_call(at->role, &wish));
   caller->gives_up = one_in(20);

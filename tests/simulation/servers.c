@@ -39,9 +39,9 @@ static void attach_esrp(site *at) {
   ng112_router_settings routing = {.size = sizeof routing,
                                    .default_route = queue_uris[AT_SEA],
                                    .ecrf_urls = ecrf_urls,
-                                   .ecrf_count = (size_t)between(1, 2),
+                                   .ecrf_url_count = (size_t)between(1, 2),
                                    .lis_urls = &lis_url,
-                                   .lis_count = 1};
+                                   .lis_url_count = 1};
   routing.cache_size = one_in(4) ? -1 : 0;
   ng112_esrp_settings settings = {
       .size = sizeof settings, .routing = &routing, .on_event = on_esrp_event, .user = at};

@@ -56,7 +56,7 @@ void start_esrp_with_servers(void) {
   assert_ok(
       try_start_esrp(context, (ng112_esrp_settings){0},
                      (ng112_router_settings){
-                         .ecrf_urls = &ecrf, .ecrf_count = 1, .lis_urls = &lis, .lis_count = 1}));
+                         .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1}));
 }
 
 int try_set_queue(const char *uri, const char *targets, const char *diversion, bool is_watched) {

@@ -68,8 +68,8 @@ static int settle(ng112_node *node, ng112_router_settings *own) {
   for (size_t i = 0; i < own->dial_string_count && !error; i++)
     error = check_dial_string(context, own->dial_strings[i]);
   if (!error)
-    error = check_urls(node, own->ecrf_urls, own->ecrf_count);
-  return error ? error : check_urls(node, own->lis_urls, own->lis_count);
+    error = check_urls(node, own->ecrf_urls, own->ecrf_url_count);
+  return error ? error : check_urls(node, own->lis_urls, own->lis_url_count);
 }
 
 static void copy_servers(ngi_arena *arena, const char *const *urls, size_t count,
@@ -88,8 +88,8 @@ static bool copy_settings(ng112_router *router, const ng112_router_settings *own
   router->settings.ecrf_urls = router->settings.lis_urls = router->settings.dial_strings = NULL;
   router->settings.default_route = ngi_arena_strdup(arena, own->default_route);
   router->settings.fixed_route = ngi_arena_strdup(arena, own->fixed_route);
-  copy_servers(arena, own->ecrf_urls, own->ecrf_count, &router->ecrfs);
-  copy_servers(arena, own->lis_urls, own->lis_count, &router->lises);
+  copy_servers(arena, own->ecrf_urls, own->ecrf_url_count, &router->ecrfs);
+  copy_servers(arena, own->lis_urls, own->lis_url_count, &router->lises);
   router->dial_strings =
       ngi_arena_array(arena, own->dial_string_count, sizeof *router->dial_strings);
   for (size_t i = 0; router->dial_strings && i < own->dial_string_count; i++) {
@@ -164,6 +164,14 @@ int ng112_router_route(ng112_router *router, const ng112_sip *request, void *tag
 
 int ng112_router_cancel(ng112_router *router, uint64_t id) {
   return router ? ngi_client_cancel(&router->base, id) : NG112_ERR_ARGUMENT;
+}
+
+int ng112_router_get_stats(const ng112_router *router, ng112_router_stats *stats) {
+  if (!router || !ngi_is_sized(stats))
+    return ngi_fail_argument(router ? router->base.node->context : NULL);
+  ng112_router_stats all = {.pending = router->base.open.count, .cache_used = router->cache.used};
+  ngi_fill_sized(stats, &all, sizeof all);
+  return 0;
 }
 
 const char *ng112_route_reason_name(ng112_route_reason reason) {

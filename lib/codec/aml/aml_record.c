@@ -80,7 +80,7 @@ static bool finish_fix(ngi_report *report, uint32_t line, void *object) {
 }
 
 const ngi_record ngi_aml_fix_record = {"fix", .size = sizeof(ng112_aml_fix), NGI_FIELDS(fix_fields),
-                                       .finish = finish_fix};
+                                       .finish = finish_fix, NGI_RESERVED(ng112_aml_fix)};
 
 #define IN_ENVELOPE(member) NGI_AT(ng112_aml_envelope, member)
 
@@ -108,7 +108,7 @@ static bool finish_envelope(ngi_report *report, uint32_t line, void *object) {
 }
 
 static const ngi_record envelope_record = {"envelope", .size = sizeof(ng112_aml_envelope),
-                                           NGI_FIELDS(envelope_fields), .finish = finish_envelope};
+                                           NGI_FIELDS(envelope_fields), .finish = finish_envelope, NGI_RESERVED(ng112_aml_envelope)};
 
 static const ngi_field item_fields[] = {
     {"key", NULL, NGI_TEXT, NGI_AT(ng112_aml_item, key)},

@@ -84,14 +84,8 @@ static uint64_t judge(milenage *m, uint64_t own_sqn, const uint8_t *autn,
   return sqn;
 }
 
-int ng112_soft_sim_answer(ng112_soft_sim *sim, const ng112_sim_challenge *challenge,
-                          ng112_sim_answer *answer) {
-  if (!answer || answer->size < sizeof *answer)
-    return NG112_ERR_ARGUMENT;
-  const ng112_sim_answer none = {.size = answer->size};
-  *answer = none;
-  if (!sim || sim->size < sizeof *sim || !challenge || challenge->size < sizeof *challenge)
-    return NG112_ERR_ARGUMENT;
+static int answer_with(ng112_soft_sim *sim, const ng112_sim_challenge *challenge,
+                       ng112_sim_answer *answer) {
   if (sim->sqn >> 8 * SQN_LEN)
     return NG112_ERR_INVALID;
   milenage m = {0};
@@ -99,9 +93,30 @@ int ng112_soft_sim_answer(ng112_soft_sim *sim, const ng112_sim_challenge *challe
   uint64_t sqn = judge(&m, sim->sqn, challenge->autn, answer);
   int error = m.failed ? NG112_ERR_INTERNAL : 0;
   ngi_wipe(&m, sizeof m);
-  if (error)
-    *answer = none;
-  else if (answer->result == NG112_SIM_ACCEPTED)
+  if (answer->result == NG112_SIM_ACCEPTED)
     sim->sqn = sqn;
+  return error;
+}
+
+int ng112_soft_sim_answer(ng112_soft_sim *sim, const ng112_sim_challenge *challenge,
+                          ng112_sim_answer *answer) {
+  if (!ngi_is_sized(answer))
+    return NG112_ERR_ARGUMENT;
+  ng112_sim_answer made = {0};
+  ngi_fill_sized(answer, &made, sizeof made);
+  ng112_soft_sim card = {0};
+  ng112_sim_challenge asked;
+  /* Without room for `sqn` it would accept a challenge twice. */
+  int error = sim && sim->size > offsetof(ng112_soft_sim, sqn) + sizeof sim->sqn &&
+                      ngi_copy_padded(&card, sim) && challenge &&
+                      ngi_copy_sized(&asked, sizeof asked, challenge)
+                  ? answer_with(&card, &asked, &made)
+                  : NG112_ERR_ARGUMENT;
+  if (!error) {
+    ngi_fill_sized(answer, &made, sizeof made);
+    sim->sqn = card.sqn;
+  }
+  ngi_wipe(&card, sizeof card);
+  ngi_wipe(&made, sizeof made);
   return error;
 }

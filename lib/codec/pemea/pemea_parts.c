@@ -64,7 +64,7 @@ static const ngi_field hop_fields[] = {
     NGI_EXTENSIONS(ng112_pemea_hop),
 };
 const ngi_record ngi_pemea_hop_record = {NGI_PEMEA_HOP, NGI_NS_PEMEA, sizeof(ng112_pemea_hop),
-                                         NGI_FIELDS(hop_fields)};
+                                         NGI_FIELDS(hop_fields), NGI_RESERVED(ng112_pemea_hop)};
 
 static const ngi_field caller_id_fields[] = {
     {"type", NGI_PEMEA_CALLER_ID_TYPE, NGI_TOKEN, NGI_ATTRIBUTE | NGI_REQUIRED,
@@ -131,4 +131,4 @@ const ngi_record ngi_pemea_capability_record = {
     NGI_PEMEA_CAPABILITY,           NGI_NS_PEMEA,
     sizeof(ng112_pemea_capability), NGI_FIELDS(capability_fields),
     .finish = finish_capability,    .read = read_capability,
-    .write = write_capability};
+    .write = write_capability, NGI_RESERVED(ng112_pemea_capability)};

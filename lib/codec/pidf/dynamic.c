@@ -124,4 +124,4 @@ static const ngi_field fields[] = {
 };
 
 const ngi_record ngi_dynamic_record = {"Dynamic", NGI_NS_DYNAMIC, sizeof(ng112_dynamic),
-                                       NGI_FIELDS(fields), .finish = finish};
+                                       NGI_FIELDS(fields), .finish = finish, NGI_RESERVED(ng112_dynamic)};

@@ -142,9 +142,10 @@ void *ngi_record_copy(ngi_report *report, const ngi_record *record, const void *
                .to = ngi_arena_sized(report->arena, record->size)};
   if (!c.from || !c.to)
     return NULL;
-  if (!given || !ngi_copy_sized(c.from, record->size, given)) {
+  if (!given || !ngi_copy_sized(c.from, record->size, given) ||
+ (record->reserved_offset && NGI_MEMBER(int32_t, c.from, record->reserved_offset))) {
     ngi_report_failure(report, NG112_ERR_ARGUMENT, 0, "%s: %s", record->name,
-                       given ? "the struct's size is not set" : "the struct is NULL");
+                       given ? "the struct's " NGI_SIZE_FAULT : "the struct is NULL");
     return NULL;
   }
   int32_t variant = ngi_variant_of(record, c.from);

@@ -105,12 +105,14 @@ typedef struct ngi_record {
   void (*read)(ngi_report *report, const ngi_xml *element, void *object);
   void (*write)(ngi_encoder *encoder, const void *object);
   const ngi_by_hand *by_hand;
+  size_t reserved_offset; /* 0: it has no `reserved` */
 } ngi_record;
 
 #define NGI_BIT(variant) (UINT32_C(1) << (variant))
 #define NGI_AT(type, member) .offset = offsetof(type, member)
 #define NGI_AT_WITH(type, member, other) NGI_AT(type, member), .aux = offsetof(type, other)
 #define NGI_FIELDS(table) .fields = (table), .field_count = NGI_COUNT(table)
+#define NGI_RESERVED(type) .reserved_offset = offsetof(type, reserved)
 #define NGI_VARIANTS(table) .variants = (table), .variant_count = NGI_COUNT(table)
 
 /* Fields that most records have. */

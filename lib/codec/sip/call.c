@@ -229,7 +229,7 @@ static void read_header(reader *r, ngi_sip_name name, ngi_slice line) {
 
 int ng112_call_read(ng112_context *context, const ng112_sip *sip, ng112_call **call) {
   ng112_sip whole;
-  if (!ngi_clear_output(call) || !context || !sip || !ngi_copy_sized(&whole, sizeof whole, sip) ||
+  if (!ngi_clear_output(call) || !context || !sip || !ngi_copy_padded(&whole, sip) ||
       (!whole.headers && whole.header_count) || (!whole.body && whole.body_len))
     return ngi_fail_argument(context);
   owned_call *owned = ngi_owner_new(&context->allocator, sizeof *owned);

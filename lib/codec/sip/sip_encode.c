@@ -27,10 +27,10 @@ static bool check_start(ngi_report *report, const ng112_sip *sip) {
 }
 
 bool ngi_sip_check(ngi_report *report, const ng112_sip *given, ng112_sip *whole) {
-  if (!given || !ngi_copy_sized(whole, sizeof *whole, given) ||
+  if (!given || !ngi_copy_padded(whole, given) ||
       (!whole->headers && whole->header_count) || (!whole->body && whole->body_len))
     return ngi_reject(report, NG112_ERR_ARGUMENT, 0,
-                      "the SIP message, its headers or its body is NULL, or its size is not set");
+                      "the SIP message, its headers or its body is NULL, or its " NGI_SIZE_FAULT);
   for (size_t i = 0; i < whole->header_count; i++) {
     const ng112_header *header = &whole->headers[i];
     if (!ngi_sip_is_token(ngi_slice_of(header->name)))
@@ -156,9 +156,9 @@ static void apply(ngi_sip_editor *editor, const ng112_sip_edit *edit) {
 static bool apply_checked(ngi_report *report, ngi_sip_editor *editor, const ng112_sip_edit *given,
                           size_t number) {
   ng112_sip_edit edit;
-  if (!given || !ngi_copy_sized(&edit, sizeof edit, given) || (!edit.body && edit.body_len))
+  if (!given || !ngi_copy_padded(&edit, given) || (!edit.body && edit.body_len))
     return ngi_reject(report, NG112_ERR_ARGUMENT, 0,
-                      "edit %zu or its body is NULL, or its size is not set", number);
+                      "edit %zu or its body is NULL, or its " NGI_SIZE_FAULT, number);
   const char *problem = problem_of(&edit, editor->sip);
   if (problem)
     return refuse(report, "edit", number, problem);

@@ -51,7 +51,7 @@ static int read_flow(ngi_input *input, const ng112_flow *flow) {
 int ng112_node_sip_receive(ng112_node *node, const ng112_flow *flow, const void *bytes,
                            size_t len) {
   ng112_flow copy;
-  if (!node || !flow || !ngi_copy_sized(&copy, sizeof copy, flow) || (!bytes && len))
+  if (!node || !flow || !ngi_copy_padded(&copy, flow) || (!bytes && len))
     return ngi_fail_argument(node ? node->context : NULL);
   int error = ngi_node_enter_input(node);
   if (error)

@@ -236,7 +236,7 @@ int ng112_bcf_attach(ng112_node *node, const ng112_bcf_settings *settings, ng112
 }
 
 int ng112_bcf_get_stats(const ng112_bcf *bcf, ng112_bcf_stats *stats) {
-  if (!bcf || !stats || stats->size < sizeof stats->size)
+  if (!bcf || !ngi_is_sized(stats))
     return ngi_fail_argument(bcf ? bcf->node->context : NULL);
   ng112_bcf_stats all = {.pending = ngi_proxy_pending_count(bcf->proxy),
                          .calls = ngi_proxy_call_count(bcf->proxy),
@@ -244,4 +244,9 @@ int ng112_bcf_get_stats(const ng112_bcf *bcf, ng112_bcf_stats *stats) {
                          .blocked = bcf->blocks.table.count};
   ngi_fill_sized(stats, &all, sizeof all);
   return 0;
+}
+
+const char *ng112_bcf_event_name(ng112_bcf_event_type type) {
+  static const char *const names[] = {NULL, "forwarded", "hopFailed", "ended", "limited", "blocked", "refused", "reported"};
+  return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }

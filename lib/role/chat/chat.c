@@ -174,7 +174,8 @@ static int start(ng112_chat *chat, const ng112_chat_opening *opening, uint64_t *
     return error;
   }
   ngi_conversation_open(c, ngi_own_chat_key(chat->node, ngi_slice_of(c->record.call_id)));
-  *id = c->record.id;
+  if (id)
+    *id = c->record.id;
   return 0;
 }
 
@@ -182,7 +183,7 @@ int ng112_chat_start(ng112_chat *chat, const ng112_chat_opening *opening, uint64
   ng112_chat_opening own;
   if (id)
     *id = 0;
-  if (!chat || !id || !ngi_copy_sized(&own, sizeof own, opening))
+  if (!chat || !ngi_copy_padded(&own, opening))
     return ngi_fail_argument(chat ? chat->node->context : NULL);
   own.uri = own.uri ? own.uri : NGI_SERVICE_SOS;
   int error = check_opening(chat, &own);
@@ -293,7 +294,7 @@ int ng112_chat_get_record(ng112_chat *chat, uint64_t id, const ng112_chat_record
 }
 
 int ng112_chat_get_stats(const ng112_chat *chat, ng112_chat_stats *stats) {
-  if (!chat || !stats || stats->size < sizeof stats->size)
+  if (!chat || !ngi_is_sized(stats))
     return ngi_fail_argument(chat ? chat->node->context : NULL);
   ng112_chat_stats all = chat->stats;
   all.chats = chat->open.count;

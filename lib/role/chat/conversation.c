@@ -6,7 +6,7 @@ void ngi_conversation_tell(ng112_chat *chat, const ngi_conversation *c, ng112_ch
   if (chat->node->closing || (c && c->is_dropped))
     return;
   event.size = sizeof event;
-  event.chat = c ? &c->record : NULL;
+  event.record = c ? &c->record : NULL;
   chat->stats.offered += event.type == NG112_CHAT_OFFERED;
   chat->stats.refused += event.type == NG112_CHAT_REFUSED;
   chat->stats.messages += event.type == NG112_CHAT_MESSAGE;

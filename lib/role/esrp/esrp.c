@@ -120,7 +120,7 @@ int ng112_esrp_attach(ng112_node *node, const ng112_esrp_settings *settings, ng1
 }
 
 int ng112_esrp_get_stats(const ng112_esrp *esrp, ng112_esrp_stats *stats) {
-  if (!esrp || !stats || stats->size < sizeof stats->size)
+  if (!esrp || !ngi_is_sized(stats))
     return ngi_fail_argument(esrp ? esrp->node->context : NULL);
   ng112_esrp_stats all = {.pending = ngi_proxy_pending_count(esrp->proxy),
                           .calls = ngi_proxy_call_count(esrp->proxy),
@@ -129,4 +129,9 @@ int ng112_esrp_get_stats(const ng112_esrp *esrp, ng112_esrp_stats *stats) {
                           .chats = esrp->chats.table.count};
   ngi_fill_sized(stats, &all, sizeof all);
   return 0;
+}
+
+const char *ng112_esrp_event_name(ng112_esrp_event_type type) {
+  static const char *const names[] = {NULL, "routed", "forwarded", "targetFailed", "ended", "abandoned", "registered", "unregistered", "queueState", "refused"};
+  return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }

@@ -177,7 +177,7 @@ static int set_queue(ng112_esrp *esrp, const ng112_esrp_queue *given) {
 
 int ng112_esrp_set_queue(ng112_esrp *esrp, const ng112_esrp_queue *queue) {
   ng112_esrp_queue given;
-  if (!esrp || !ngi_copy_sized(&given, sizeof given, queue) || !given.uri ||
+  if (!esrp || !ngi_copy_padded(&given, queue) || !given.uri ||
       (given.target_count && !given.targets))
     return ngi_fail_argument(esrp ? esrp->node->context : NULL);
   int error = check_queue(esrp, &given);

@@ -87,7 +87,7 @@ static void keep_settings(ngi_arena *arena, ng112_handset_settings *settings) {
 int ng112_handset_attach(ng112_node *node, const ng112_handset_settings *settings,
                          ng112_handset **handset) {
   ng112_handset_settings own;
-  if (!ngi_clear_output(handset) || !node || !ngi_copy_sized(&own, sizeof own, settings))
+  if (!ngi_clear_output(handset) || !node || !ngi_copy_padded(&own, settings))
     return ngi_fail_argument(node ? node->context : NULL);
   int error = check_settings(node, &own);
   if (error)
@@ -105,4 +105,9 @@ int ng112_handset_attach(ng112_node *node, const ng112_handset_settings *setting
   ngi_node_add_role(node, &made->role, free_handset);
   *handset = made;
   return 0;
+}
+
+const char *ng112_handset_event_name(ng112_handset_event_type type) {
+  static const char *const names[] = {NULL, "startLocating", "stopLocating", "smsEnded", "httpsEnded", "done"};
+  return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }

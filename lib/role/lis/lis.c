@@ -107,7 +107,7 @@ static int add_services(ng112_lis *lis) {
 
 int ng112_lis_attach(ng112_node *node, const ng112_lis_settings *settings, ng112_lis **lis) {
   ng112_lis_settings own;
-  if (!ngi_clear_output(lis) || !node || !ngi_copy_sized(&own, sizeof own, settings))
+  if (!ngi_clear_output(lis) || !node || !ngi_copy_padded(&own, settings))
     return ngi_fail_argument(node ? node->context : NULL);
   const ngi_allocator *allocator = &node->context->allocator;
   ng112_lis *made = ngi_owner_new(allocator, sizeof *made);
@@ -135,26 +135,25 @@ int ng112_lis_attach(ng112_node *node, const ng112_lis_settings *settings, ng112
   return 0;
 }
 
-int ng112_lis_set_hmac_key(ng112_lis *lis, const void *key, size_t len) {
-  if (!lis || !key != !len)
+int ng112_lis_set_hmac_key(ng112_lis *lis, const void *key, size_t key_len) {
+  if (!lis || !key != !key_len)
     return ngi_fail_argument(lis ? lis->node->context : NULL);
   ng112_context *context = lis->node->context;
-  void *copy = key ? ngi_alloc(&context->allocator, 1, len) : NULL;
+  void *copy = key ? ngi_alloc(&context->allocator, 1, key_len) : NULL;
   if (key && !copy)
     return ngi_fail_nomem(context);
   if (key)
-    memcpy(copy, key, len);
+    memcpy(copy, key, key_len);
   ngi_release(&context->allocator, lis->later_hmac_key);
   lis->settings.hmac_key = lis->later_hmac_key = copy;
-  lis->settings.hmac_key_len = len;
+  lis->settings.hmac_key_len = key_len;
   return 0;
 }
 
 int ng112_lis_get_stats(const ng112_lis *lis, ng112_lis_stats *stats) {
-  ng112_lis_stats all;
-  if (!lis || !stats || !ngi_copy_sized(&all, sizeof all, stats))
+  if (!lis || !ngi_is_sized(stats))
     return ngi_fail_argument(lis ? lis->node->context : NULL);
-  all = (ng112_lis_stats){sizeof all,
+  ng112_lis_stats all = {sizeof all,
                           lis->waiting,
                           lis->pools[NG112_STORE_STANDING].table.count,
                           lis->pools[NG112_STORE_FIXES].table.count,
@@ -162,4 +161,9 @@ int ng112_lis_get_stats(const ng112_lis *lis, ng112_lis_stats *stats) {
                           lis->pools[NG112_STORE_URIS].table.count};
   ngi_fill_sized(stats, &all, sizeof all);
   return 0;
+}
+
+const char *ng112_lis_event_name(ng112_lis_event_type type) {
+  static const char *const names[] = {NULL, "aml", "query", "dereference", "update"};
+  return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }

@@ -113,8 +113,8 @@ static int begin_change(ng112_lis *lis, const ng112_identity *given, change **be
   ng112_context *context = lis->node->context;
   ng112_identity identity;
   ngi_identity_key key;
-  if (!given || !ngi_copy_sized(&identity, sizeof identity, given))
-    return ngi_fail(context, NG112_ERR_ARGUMENT, "the identity is NULL, or its size is not set");
+  if (!given || !ngi_copy_padded(&identity, given))
+    return ngi_fail(context, NG112_ERR_ARGUMENT, "the identity is NULL, or its " NGI_SIZE_FAULT);
   const char *why = ngi_identity_key_of(&lis->numbering, identity.type, identity.value, &key);
   if (why)
     return ngi_fail(context, NG112_ERR_INVALID, "%s", why);

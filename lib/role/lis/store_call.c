@@ -72,15 +72,15 @@ const char *ngi_store_name_of(const char *key) {
   return key[0] && key[1] == ':' ? key + 2 : key;
 }
 
-int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *value, size_t len) {
-  if (!lis || (!value && len))
+int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *value, size_t value_len) {
+  if (!lis || (!value && value_len))
     return ngi_fail_argument(lis ? lis->node->context : NULL);
   ng112_node *node = lis->node;
   ngi_entry *entry = ngi_table_find(&lis->store_calls, id);
   if (!entry)
     return ngi_fail(node->context, NG112_ERR_NOT_FOUND, "no request to the store has this id");
   ngi_store_call *call = NGI_CONTAINER(entry, ngi_store_call, entry);
-  ngi_slice bytes = {len ? value : "", len};
+  ngi_slice bytes = {value_len ? value : "", value_len};
   bool in_callback = node->depth > 0;
   error = error > 0 ? NG112_ERR_TRANSPORT : error;
   ngi_node_enter(node);

@@ -26,6 +26,15 @@ int ngi_pemea_fit(const char *uri, const ng112_pemea_entity *entity) {
   return is_sound(uri) ? fit_of_url(uri, entity) : ngi_equal_nocase(uri, entity->name);
 }
 
+bool ngi_pemea_ends_here(const ng112_pemea_node *pemea, const char *uri,
+                      const ng112_pemea_entity *next) {
+  ng112_pemea_entity self = {.name = pemea->node->settings.name, .url = pemea->settings.url};
+  int fit = ngi_pemea_fit(uri, &self);
+  if (!ngi_is_http_uri(uri) || !next)
+    return fit || !ngi_is_http_uri(uri);
+  return fit >= ngi_pemea_fit(uri, next) || ngi_equal_nocase(next->name, self.name);
+}
+
 bool ngi_pemea_may_send_to(const ng112_pemea_node *pemea, const ng112_pemea_entity *next) {
   ng112_pemea_role own = pemea->settings.role;
   if (own == NG112_PEMEA_AP)
@@ -77,7 +86,7 @@ static int add_entity(ng112_context *context, ngi_pemea_entities *list,
                       const ng112_pemea_entity *given) {
   ng112_pemea_entity entity;
   if (!given || !ngi_copy_sized(&entity, sizeof entity, given))
-    return ngi_fail(context, NG112_ERR_ARGUMENT, "an entity is NULL, or its size is not set");
+    return ngi_fail(context, NG112_ERR_ARGUMENT, "an entity is NULL, or its " NGI_SIZE_FAULT);
   int error = ngi_check_server_name(context, "entity", entity.name);
   if (error)
     return error;
@@ -98,16 +107,17 @@ static int add_entity(ng112_context *context, ngi_pemea_entities *list,
 }
 
 int ng112_pemea_node_set_entities(ng112_pemea_node *pemea,
-                                  const ng112_pemea_entity *const *entities, size_t count) {
-  if (!pemea || (!entities && count))
+                                  const ng112_pemea_entity *const *entities, size_t entity_count) {
+  if (!pemea || (!entities && entity_count))
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
   ng112_context *context = pemea->node->context;
   ngi_pemea_entities *list = ngi_owner_new(&context->allocator, sizeof *list);
   if (list)
-    list->all = ngi_arena_array(ngi_owner_arena(list), count ? count : 1, sizeof *list->all);
+    list->all = ngi_arena_array(ngi_owner_arena(list), entity_count ? entity_count : 1, sizeof *list->all);
   int error = list && list->all ? 0 : ngi_fail_nomem(context);
-  for (size_t i = 0; !error && i < count; i++)
-    error = add_entity(context, list, entities[i]);
+  for (size_t i = 0; !error && i < entity_count; i++)
+    if ((error = add_entity(context, list, entities[i])))
+      ngi_set_error(context, "entities[%zu]: %s", i, context->error);
   ngi_owner_free(error ? list : pemea->entities);
   if (!error)
     pemea->entities = list;
@@ -121,6 +131,12 @@ static bool is_desk(const char *uri) {
     if (ngi_starts_nocase(ngi_slice_of(uri), schemes[i]))
       return ngi_absolute_uri_syntax.is_valid(uri);
   return false;
+}
+
+static int check_role_routes(const ng112_pemea_node *pemea) {
+  return pemea->settings.role == NG112_PEMEA_PSP || pemea->settings.role == NG112_PEMEA_ASP
+             ? 0
+             : ngi_fail(pemea->node->context, NG112_ERR_ARGUMENT, "only a PSP or ASP has routes");
 }
 
 static int check_route(const ng112_pemea_node *pemea, const char *uri) {
@@ -137,9 +153,9 @@ int ng112_pemea_node_set_routes(ng112_pemea_node *pemea, const ng112_boundaries 
   if (!pemea)
     return ngi_fail_argument(NULL);
   ng112_context *context = pemea->node->context;
-  if (pemea->settings.role != NG112_PEMEA_PSP && pemea->settings.role != NG112_PEMEA_ASP)
-    return ngi_fail(context, NG112_ERR_ARGUMENT, "only a PSP or ASP has routes");
-  int error = default_route ? check_route(pemea, default_route) : 0;
+  int error = check_role_routes(pemea);
+  if (!error && default_route)
+    error = check_route(pemea, default_route);
   const ng112_boundaries_info *info = boundaries ? ng112_boundaries_get_info(boundaries) : NULL;
   for (size_t i = 0; !error && info && i < info->area_count; i++)
     error = check_route(pemea, info->areas[i]->uri);
@@ -154,4 +170,25 @@ int ng112_pemea_node_set_routes(ng112_pemea_node *pemea, const ng112_boundaries 
   pemea->boundaries = held;
   pemea->default_route = copy;
   return 0;
+}
+
+int ng112_pemea_node_check_route(const ng112_pemea_node *pemea, const char *uri) {
+  if (!pemea || !uri)
+    return ngi_fail_argument(pemea ? pemea->node->context : NULL);
+  int error = check_role_routes(pemea);
+  if (error || (error = check_route(pemea, uri)))
+    return error;
+  const ng112_pemea_entity *next = ngi_pemea_entity_at(pemea, uri);
+  const char *dead_end = NULL;
+  if (ngi_pemea_ends_here(pemea, uri, next))
+    dead_end = pemea->settings.role == NG112_PEMEA_ASP ? "this node itself" : NULL;
+  else if (!next)
+    dead_end = "no listed entity";
+  else if (!ngi_pemea_may_send_to(pemea, next))
+    dead_end = next->role == NG112_PEMEA_PSAP && pemea->settings.role == NG112_PEMEA_PSP
+                   ? "a PSAP that is no neighbour"
+                   : "an entity of the wrong role";
+  return dead_end ? ngi_fail(pemea->node->context, NG112_ERR_NOT_FOUND,
+                             "the route %.200s leads to %s", uri, dead_end)
+                  : 0;
 }

@@ -116,7 +116,7 @@ static void keep_capabilities(ngi_report *report, ng112_pemea_node_settings *set
   for (size_t i = 0; kept && i < settings->capability_count && !ngi_report_status(report); i++) {
     ng112_pemea_capability given,
         *copy = ngi_record_copy(report, &ngi_pemea_capability_record, settings->capabilities[i]);
-    if (!copy || !ngi_copy_sized(&given, sizeof given, settings->capabilities[i]))
+    if (!copy || !ngi_copy_padded(&given, settings->capabilities[i]))
       return;
     if (!copy->name)
       ngi_report_failure(report, NG112_ERR_INVALID, 0, "a capability needs its kind or name");
@@ -172,7 +172,7 @@ static int start(ng112_pemea_node *pemea) {
 int ng112_pemea_node_attach(ng112_node *node, const ng112_pemea_node_settings *settings,
                             ng112_pemea_node **pemea) {
   ng112_pemea_node_settings own;
-  if (!ngi_clear_output(pemea) || !node || !ngi_copy_sized(&own, sizeof own, settings))
+  if (!ngi_clear_output(pemea) || !node || !ngi_copy_padded(&own, settings))
     return ngi_fail_argument(node ? node->context : NULL);
   int error = check_settings(node, &own);
   if (error)
@@ -195,7 +195,7 @@ int ng112_pemea_node_attach(ng112_node *node, const ng112_pemea_node_settings *s
 }
 
 int ng112_pemea_node_get_stats(const ng112_pemea_node *pemea, ng112_pemea_node_stats *stats) {
-  if (!pemea || !stats || stats->size < sizeof stats->size)
+  if (!pemea || !ngi_is_sized(stats))
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
   ng112_pemea_node_stats all = {.entities = pemea->entities ? pemea->entities->count : 0,
                                 .calls = pemea->call_count,

@@ -138,6 +138,8 @@ const ng112_pemea_entity *ngi_pemea_entity_at(const ng112_pemea_node *pemea, con
 /* How well a route or a hop names it; 0: not at all. */
 int ngi_pemea_fit(const char *uri, const ng112_pemea_entity *entity);
 bool ngi_pemea_may_send_to(const ng112_pemea_node *pemea, const ng112_pemea_entity *next);
+/* Whether `uri` stands for this node rather than for `next`, the entity at it, if any. */
+bool ngi_pemea_ends_here(const ng112_pemea_node *pemea, const char *uri, const ng112_pemea_entity *next);
 
 /* pemea_case.c */
 

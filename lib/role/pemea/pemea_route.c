@@ -32,19 +32,10 @@ static bool has_passed(const ngi_pemea_case *routed, const ng112_pemea_entity *e
   return false;
 }
 
-static bool ends_here(const ng112_pemea_node *pemea, const char *uri,
-                      const ng112_pemea_entity *next) {
-  ng112_pemea_entity self = {.name = pemea->node->settings.name, .url = pemea->settings.url};
-  int fit = ngi_pemea_fit(uri, &self);
-  if (!ngi_is_http_uri(uri) || !next)
-    return fit || !ngi_is_http_uri(uri);
-  return fit >= ngi_pemea_fit(uri, next) || ngi_equal_nocase(next->name, self.name);
-}
-
 static verdict resolve(const ngi_pemea_case *routed, const char *uri, ngi_pemea_target *target) {
   const ng112_pemea_node *pemea = routed->pemea;
   const ng112_pemea_entity *next = ngi_pemea_entity_at(pemea, uri);
-  if (ends_here(pemea, uri, next)) {
+  if (ngi_pemea_ends_here(pemea, uri, next)) {
     *target = (ngi_pemea_target){NULL, uri, NG112_PEMEA_PSAP};
     return pemea->settings.role != NG112_PEMEA_ASP
                ? (verdict){0}

@@ -157,7 +157,7 @@ int ng112_pemea_node_invoke(ng112_pemea_node *pemea, uint64_t id,
   ng112_pemea_capability wanted;
   ngi_pemea_link *link;
   ng112_bytes *body;
-  if (!pemea || !capability || !ngi_copy_sized(&wanted, sizeof wanted, capability))
+  if (!pemea || !capability || !ngi_copy_padded(&wanted, capability))
     return ngi_fail_argument(pemea ? pemea->node->context : NULL);
   int error = find_capability(pemea, id, &wanted, NGI_LINK_INVOCATION, &link);
   if (error)

@@ -180,7 +180,7 @@ static int attach(ng112_node *node, const ng112_psap_settings *own, ng112_psap *
 /* After a failure, the clients that were attached are idle, and are freed with the node. */
 int ng112_psap_attach(ng112_node *node, const ng112_psap_settings *settings, ng112_psap **psap) {
   ng112_psap_settings own;
-  if (!ngi_clear_output(psap) || !node || !ngi_copy_sized(&own, sizeof own, settings))
+  if (!ngi_clear_output(psap) || !node || !ngi_copy_padded(&own, settings))
     return ngi_fail_argument(node ? node->context : NULL);
   int error = check_settings(node, &own);
   if (error || (error = ngi_sip_require(node, "a PSAP")))
@@ -190,7 +190,7 @@ int ng112_psap_attach(ng112_node *node, const ng112_psap_settings *settings, ng1
 }
 
 int ng112_psap_get_stats(const ng112_psap *psap, ng112_psap_stats *stats) {
-  if (!psap || !stats || stats->size < sizeof stats->size)
+  if (!psap || !ngi_is_sized(stats))
     return ngi_fail_argument(psap ? psap->node->context : NULL);
   ng112_psap_stats all = psap->stats;
   all.fetches = psap->fetches.count;

@@ -432,10 +432,8 @@ int ngi_psap_attach_clients(ng112_psap *psap) {
   ng112_node *node = psap->node;
   const ng112_psap_settings *settings = &psap->settings;
   ng112_subscriber_settings sip = {sizeof sip, on_notification, psap};
-  ng112_held_client_settings held = {sizeof held, on_held_result, psap, settings->fetch_timeout_ms,
-                                     .omit_accept = settings->omit_accept};
-  ng112_lost_client_settings lost = {sizeof lost, on_lost_result, psap, settings->fetch_timeout_ms,
-                                     .omit_accept = settings->omit_accept};
+  ng112_held_client_settings held = {sizeof held, on_held_result, psap, .timeout_ms = settings->fetch_timeout_ms};
+  ng112_lost_client_settings lost = {sizeof lost, on_lost_result, psap, .timeout_ms = settings->fetch_timeout_ms};
   int error = ng112_subscriber_attach(node, &sip, &psap->subscriber);
   if (!error && node->callbacks.http_send)
     error = ng112_held_client_attach(node, &held, &psap->held);
@@ -443,6 +441,10 @@ int ngi_psap_attach_clients(ng112_psap *psap) {
     error = add_peer(node, settings->lis_url, false);
   if (!error && settings->ecrf_url && !(error = add_peer(node, settings->ecrf_url, true)))
     error = ng112_lost_client_attach(node, &lost, &psap->lost);
+  if (psap->held)
+    ngi_client_of(psap->held)->omits_accept = settings->omit_accept;
+  if (psap->lost)
+    ngi_client_of(psap->lost)->omits_accept = settings->omit_accept;
   return error;
 }
 

@@ -222,7 +222,7 @@ void ngi_ue_free_calls(ng112_ue *ue) {
 /* The host's calls */
 
 /* A faulty location does not stop the call. */
-static int keep_wish(ngi_ue_call *call, const ng112_ue_call *wish) {
+static int keep_wish(ngi_ue_call *call, const ng112_ue_emergency *wish) {
   ng112_context *context = call->ue->node->context;
   ngi_arena *arena = ngi_owner_arena(call);
   const char *service = wish->service ? wish->service : NGI_SERVICE_SOS;
@@ -241,9 +241,9 @@ static int keep_wish(ngi_ue_call *call, const ng112_ue_call *wish) {
   return arena->failed || error == NG112_ERR_NOMEM ? ngi_fail_nomem(context) : 0;
 }
 
-int ng112_ue_place_call(ng112_ue *ue, const ng112_ue_call *call) {
-  ng112_ue_call wish;
-  if (!ue || !ngi_copy_sized(&wish, sizeof wish, call))
+int ng112_ue_place_call(ng112_ue *ue, const ng112_ue_emergency *emergency) {
+  ng112_ue_emergency wish;
+  if (!ue || !ngi_copy_sized(&wish, sizeof wish, emergency))
     return ngi_fail_argument(ue ? ue->node->context : NULL);
   ng112_node *node = ue->node;
   if (ue->call)

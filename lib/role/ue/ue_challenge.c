@@ -67,21 +67,22 @@ static void on_answer(ngi_timer *timer) {
 }
 
 int ng112_ue_answer_challenge(ng112_ue *ue, uint64_t id, const ng112_sim_answer *answer) {
-  if (!ue || !answer || answer->size < sizeof *answer)
+  ng112_sim_answer own;
+  if (!ue || !answer || !ngi_copy_sized(&own, sizeof own, answer) || own.reserved[0] || own.reserved[1])
     return ngi_fail_argument(ue ? ue->node->context : NULL);
   ng112_node *node = ue->node;
   ngi_challenge *c =
       ue->normal.challenge.id == id ? &ue->normal.challenge : &ue->emergency.challenge;
   if (!id || c->id != id)
     return ngi_fail(node->context, NG112_ERR_NOT_FOUND, "no challenge waits under this id");
-  if ((uint32_t)answer->result > NG112_SIM_BAD_MAC ||
-      (answer->result == NG112_SIM_ACCEPTED &&
-       (answer->res_len < SHORTEST_RES || answer->res_len > sizeof answer->res)))
+  if ((uint32_t)own.result > NG112_SIM_BAD_MAC ||
+      (own.result == NG112_SIM_ACCEPTED &&
+       (own.res_len < SHORTEST_RES || own.res_len > sizeof own.res)))
     return ngi_fail(node->context, NG112_ERR_INVALID,
                     "the SIM's result is unknown, or its res_len is not from 4 to 16");
   ngi_node_enter(node);
   c->id = 0;
-  c->answer = *answer;
+  c->answer = own;
   ngi_sip_after(node, &c->step, 0, on_answer);
   return ngi_node_leave(node, 0);
 }

@@ -141,7 +141,7 @@ int ng112_ue_send_sms(ng112_ue *ue, const ng112_sms *sms, uint64_t *id) {
   ng112_sms copy;
   if (id)
     *id = 0;
-  if (!ue || !sms || !ngi_copy_sized(&copy, sizeof copy, sms) || (!copy.body && copy.body_len))
+  if (!ue || !sms || !ngi_copy_padded(&copy, sms) || (!copy.body && copy.body_len))
     return ngi_fail_argument(ue ? ue->node->context : NULL);
   ng112_node *node = ue->node;
   if (!ue->settings.ask_sim || !ue->settings.sms_centre)

@@ -17,12 +17,15 @@ TEST(a_shorter_struct_is_read_no_further_than_its_size) {
   ck_assert_int_eq(ng112_civic_set(older, "A2", "Imst"), NG112_ERR_NOT_FOUND);
 }
 
-TEST(a_longer_struct_is_read_as_far_as_it_is_known) {
+TEST(a_longer_struct_is_taken_unless_it_sets_what_is_unknown) {
   struct {
     ng112_shape shape;
     double later[4];
-  } newer = {{sizeof newer, NG112_SHAPE_POINT, .lat = 1, .lon = 2}, {3, 4, 5, 6}};
+  } newer = {.shape = {sizeof newer, NG112_SHAPE_POINT, .lat = 1, .lon = 2}};
   assert_xpath(encode(NEW(ng112_message, .shape = &newer.shape)), "/", "1 2");
+  newer.later[3] = 6;
+  assert_fails(try_encode(NEW(ng112_message, .shape = &newer.shape)), NG112_ERR_ARGUMENT,
+               "newer member");
 }
 
 static const size_t unset_sizes[] = {0, 1, sizeof(void *)};

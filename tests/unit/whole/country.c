@@ -82,8 +82,8 @@ static int start_esrp(void) {
              *dialled = given("112=urn:service:sos");
   const char *spare = given("sip:desk@default.example");
   ng112_router_settings routing = {sizeof routing,           given("sip:desk@default.example"),
-                                   .ecrf_urls = &ecrf,       .ecrf_count = 1,
-                                   .lis_urls = &lis,         .lis_count = 1,
+                                   .ecrf_urls = &ecrf,       .ecrf_url_count = 1,
+                                   .lis_urls = &lis,         .lis_url_count = 1,
                                    .dial_strings = &dialled, .dial_string_count = 1,
                                    .cache_size = -1};
   ng112_esrp_settings settings = {sizeof settings, &routing, .on_event = on_esrp_event};
@@ -219,7 +219,7 @@ int add_caller(int serial, double lat, caller **added) {
 
 int call_112(caller *who) {
   ng112_local_media media = {sizeof media, given("192.0.2.8"), .audio_port = 4000};
-  ng112_ue_call call = {sizeof call, &media, .service = given("urn:service:sos")};
+  ng112_ue_emergency call = {sizeof call, &media, .service = given("urn:service:sos")};
   ng112_aml details = {sizeof details, .trigger = NG112_AML_TRIGGER_CALL,
                        .number = given(who->number), .emergency_number = given("112"),
                        .model = given("Phone")};

@@ -12,8 +12,8 @@ static const struct {
     {{.fixed_route = "psap"}, NG112_ERR_INVALID, "fixed_route"},
     {{ECRFS("ftp://a.example/")}, NG112_ERR_INVALID, "ftp:"},
     {{LISES(LIS_A, NULL)}, NG112_ERR_INVALID, "URL"},
-    {{.ecrf_count = 1}, NG112_ERR_ARGUMENT, "URLs"},
-    {{.lis_urls = (const char *const[17]){LIS_A}, .lis_count = 17}, NG112_ERR_LIMIT, "16"},
+    {{.ecrf_url_count = 1}, NG112_ERR_ARGUMENT, "URLs"},
+    {{.lis_urls = (const char *const[17]){LIS_A}, .lis_url_count = 17}, NG112_ERR_LIMIT, "16"},
     {{.dial_string_count = 1}, NG112_ERR_ARGUMENT, "list"},
     {{.dial_strings = TEXTS("17=police")}, NG112_ERR_INVALID, "17=police"},
     {{.dial_strings = TEXTS("sos")}, NG112_ERR_INVALID, "sos"},
@@ -31,7 +31,7 @@ NETWORK_TEST(sixteen_servers_of_each_kind_are_taken) {
     urls[i] = format("https://s%zu.example/", i);
   assert_ok(try_start(context,
                       (ng112_router_settings){
-                          .ecrf_urls = urls, .ecrf_count = 16, .lis_urls = urls, .lis_count = 16}));
+                          .ecrf_urls = urls, .ecrf_url_count = 16, .lis_urls = urls, .lis_url_count = 16}));
 }
 
 NETWORK_TEST(mistakes_in_a_call_are_errors) {

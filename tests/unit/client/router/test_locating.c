@@ -11,7 +11,7 @@
 static void start_with(ng112_router_settings settings) {
   add_ecrf(network_add("a.example"), NULL, TWO_AREAS);
   settings.ecrf_urls = (const char *const[]){ECRF_A};
-  settings.ecrf_count = 1;
+  settings.ecrf_url_count = 1;
   settings.cache_size = -1;
   assert_ok(try_start(context, settings));
 }

@@ -19,11 +19,11 @@ static void note_event(void *user, const ng112_chat_event *event) {
       "%s%s%s%s%s%s%s%s\n", who->events, ng112_chat_event_name(event->type),
       is_outcome ? format(" %u", (unsigned)event->number) : "",
       event->text ? format(" %s", event->text) : "", event->is_late ? " late" : "",
-      event->type == NG112_CHAT_LOCATION ? format(" %d", (int)event->chat->location->shape->lat)
+      event->type == NG112_CHAT_LOCATION ? format(" %d", (int)event->record->location->shape->lat)
                                          : "",
       error_word(event->error), event->status >= 300 ? format(" %d", (int)event->status) : "");
   if (event->type == NG112_CHAT_OFFERED) {
-    who->id = event->chat->id;
+    who->id = event->record->id;
     if (who->accepts)
       (void)ng112_chat_accept(who->chat, who->id, "Hello");
   }

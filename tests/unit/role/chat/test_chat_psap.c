@@ -346,7 +346,7 @@ static void act(side *who, const ng112_chat_event *event) {
     (void)ng112_chat_drop(who->chat, who->id);
   else
     (void)ng112_chat_stop(who->chat, who->id, "Bye");
-  ck_assert_str_eq(event->chat->call_id, ID);
+  ck_assert_str_eq(event->record->call_id, ID);
 }
 
 NETWORK_ENTRY(a_callback_may_free_the_node_or_drop_or_stop_the_chat, 9, false) {

@@ -75,7 +75,7 @@ static int start_busy(ng112_context *own) {
   return try_start_esrp(
       own, (ng112_esrp_settings){.any_queue = 1, .chat_timeout_s = 60},
       (ng112_router_settings){
-          .ecrf_urls = &ecrf, .ecrf_count = 1, .lis_urls = &lis, .lis_count = 1, .cache_size = -1});
+          .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1, .cache_size = -1});
 }
 
 static int start_fixed(ng112_context *own) {
@@ -166,7 +166,7 @@ static int set_up_without_memory(ng112_context *own, const void *user) {
   int error =
       try_start_esrp(own, (ng112_esrp_settings){0},
                      (ng112_router_settings){
-                         .ecrf_urls = &ecrf, .ecrf_count = 1, .lis_urls = &lis, .lis_count = 1});
+                         .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1});
   if (!error)
     error = try_set_queue(QUEUE, "e", DESK("f"), true);
   if (!error) {

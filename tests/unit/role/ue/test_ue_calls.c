@@ -49,7 +49,7 @@ NETWORK_TEST(a_plain_call_names_its_caller_service_and_reference) {
   settings.emergency_proxy = "sip:bcf.example:5070;transport=tcp";
   settings.imei = "353456789012348";
   ims_start(settings);
-  ng112_ue_call call = {sizeof call, &ims_media, "urn:service:sos.fire",
+  ng112_ue_emergency call = {sizeof call, &ims_media, "urn:service:sos.fire",
                         .location_uri = "https://lis.example/a"};
   assert_ok(ng112_ue_place_call(ims.ue, &call));
   packet *invite = sip_expect(sip_peer_at("bcf.example"), "INVITE urn:service:sos.fire ");
@@ -90,7 +90,7 @@ NETWORK_TEST(a_faulty_location_does_not_stop_the_call) {
   const ng112_component *tuple =
       &(ng112_component){sizeof *tuple, .locations = &place, .location_count = 1};
   ng112_pidf pidf = {sizeof pidf, "pres:a@example.org", &tuple, .component_count = 1};
-  ng112_ue_call call = {sizeof call, &ims_media, .pidf = &pidf, .location_uri = "x:>\r\nA: b"};
+  ng112_ue_emergency call = {sizeof call, &ims_media, .pidf = &pidf, .location_uri = "x:>\r\nA: b"};
   assert_ok(ng112_ue_place_call(ims.ue, &call));
   packet *invite = take_unregistered_invite();
   assert_header(invite->text, "Geolocation", NULL);
@@ -116,7 +116,7 @@ NETWORK_TEST_EACH(a_call_that_is_refused_for_its_location_goes_again_without,
   const ng112_component *tuple =
       &(ng112_component){sizeof *tuple, .locations = &place, .location_count = 1};
   ng112_pidf pidf = {sizeof pidf, "pres:a@example.org", &tuple, .component_count = 1};
-  ng112_ue_call call = {sizeof call, &ims_media, .pidf = &pidf,
+  ng112_ue_emergency call = {sizeof call, &ims_media, .pidf = &pidf,
                         .location_uri = "https://l.example/a"};
   assert_ok(ng112_ue_place_call(ims.ue, &call));
   packet *invite = refuse_and_take_next(sip_expect(ims.pcscf, "INVITE "), status);

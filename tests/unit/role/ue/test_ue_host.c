@@ -38,9 +38,9 @@ NETWORK_TEST(a_wrong_setting_is_named) {
 
 NETWORK_TEST(a_wrong_call_changes_nothing) {
   ims_start(ims_plain_settings());
-  ng112_ue_call call = {.size = sizeof call};
+  ng112_ue_emergency call = {.size = sizeof call};
   assert_fails(ng112_ue_place_call(ims.ue, &call), NG112_ERR_ARGUMENT, "media");
-  call = (ng112_ue_call){sizeof call, &ims_media, .service = "112"};
+  call = (ng112_ue_emergency){sizeof call, &ims_media, .service = "112"};
   assert_fails(ng112_ue_place_call(ims.ue, &call), NG112_ERR_INVALID, "service");
   assert_fails(ng112_ue_hang_up(ims.ue), NG112_ERR_NOT_FOUND, "no call");
   assert_fails(ng112_ue_register(ims.ue), NG112_ERR_ARGUMENT, "no SIM");
@@ -105,7 +105,7 @@ static void serve_for(int seconds) {
 
 /* Registers, calls, sends an SMS, refreshes and hangs up. Gives the first error of the call. */
 static int go_through_it_all(void) {
-  ng112_ue_call call = {sizeof call, &ims_media, .location_uri = "https://lis.example/a"};
+  ng112_ue_emergency call = {sizeof call, &ims_media, .location_uri = "https://lis.example/a"};
   memset(bindings, 0, sizeof bindings);
   (void)ng112_ue_register(ims.ue);
   int error = ng112_ue_place_call(ims.ue, &call);
@@ -133,7 +133,7 @@ NETWORK_TEST(no_failed_allocation_leaks_or_leaves_the_call_hanging) {
 
 static const char *const callbacks[] = {"ask_sim",    "install_security", "remove_security",
                                         "registered", "calling",          "progress",
-                                        "media",      "established",      "sms-ended"};
+                                        "media",      "established",      "smsEnded"};
 static const char *awaited;
 
 static bool is_awaited(const char *name) {

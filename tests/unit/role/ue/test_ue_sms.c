@@ -74,10 +74,10 @@ NETWORK_TEST(each_report_ends_its_own_message) {
 
   ims_send_by(&b);
   ck_assert_int_eq(ims_report(call_id_of(second), "050201aa"), 200);
-  assert_events("sms-ended:-16");
+  assert_events("smsEnded:-16");
   ck_assert(ims.event.sms == second_id && ims.event.cause == 42 && ng112_ue_is_busy(ims.ue));
   ck_assert_int_eq(ims_report(NULL, "0301"), 200);
-  assert_events("sms-ended");
+  assert_events("smsEnded");
   ck_assert(ims.event.sms == first_id && !ng112_ue_is_busy(ims.ue));
 }
 
@@ -85,26 +85,26 @@ NETWORK_TEST(a_refusal_or_a_missing_report_is_an_error) {
   register_normally(ims_settings());
   ims_send_text("112", "a");
   ims_answer(&b, ims_take(&b, "MESSAGE "), 403, NULL, NULL);
-  assert_events("sms-ended:-16");
+  assert_events("smsEnded:-16");
   ck_assert_int_eq(ims.event.status, 403);
   ims_send_text("112", "b");
   ims_answer(&b, ims_take(&b, "MESSAGE "), 202, NULL, NULL);
   network_wait(39999);
   assert_events("");
   network_wait(1);
-  assert_events("sms-ended:-13");
+  assert_events("smsEnded:-13");
 }
 
 NETWORK_TEST(it_waits_for_a_registration_that_is_under_way) {
   b = (ims_binding){.marker = ";sos"};
   ims_start(ims_settings());
   ims_send_text("112", "a");
-  assert_events("sms-ended:-14");
+  assert_events("smsEnded:-14");
   ims_send_text("112", "b");
   ims_dial();
   ims_register(&b, 600);
   ims_answer(&b, ims_take(&b, "MESSAGE "), 500, NULL, NULL);
-  assert_events("registered calling sms-ended:-16");
+  assert_events("registered calling smsEnded:-16");
   ck_assert(ims.event.in_emergency_registration);
 }
 
