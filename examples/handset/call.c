@@ -118,10 +118,10 @@ int caller_start(caller *self, struct host *host, dial *wish, const ng112_aml *p
                                 .access_network = wish->access_network,
                                 .sms_centre = wish->sms_centre};
   ng112_ue_emergency call = {.size = sizeof call,
-                        .media = &self->ports.media,
-                        .service = wish->service,
-                        .pidf = wish->pidf,
-                        .location_uri = wish->location_uri};
+                             .media = &self->ports.media,
+                             .service = wish->service,
+                             .pidf = wish->pidf,
+                             .location_uri = wish->location_uri};
   if (ng112_ue_attach(host_node(host), &settings, &self->ue) ||
       ng112_ue_place_call(self->ue, &call)) {
     log_line("%s", ng112_context_error(host_context(host)));

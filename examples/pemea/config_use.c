@@ -22,7 +22,8 @@ static bool try_lines(const config *self, ng112_context *context, ng112_pemea_no
   for (size_t i = 0; i < self->entity_count; i++) {
     const ng112_pemea_entity *entity = &self->entities[i].entity;
     if (ng112_pemea_node_set_entities(trial, &entity, 1))
-      return config_refuse(self, self->entities[i].line, without_index(ng112_context_error(context)), "");
+      return config_refuse(self, self->entities[i].line,
+                           without_index(ng112_context_error(context)), "");
     if (has_tls && entity->url && !is_https(entity->url))
       return config_refuse(self, self->entities[i].line, "expected an https URL, not ",
                            entity->url);
@@ -52,7 +53,8 @@ static void warn_of_other_host(const config *self, const listed_entity *listed) 
 }
 
 /* These are no errors, or an entity could not be struck off in a hurry. */
-static void warn_of_dead_ends(const config *self, ng112_context *context, const ng112_pemea_node *pemea) {
+static void warn_of_dead_ends(const config *self, ng112_context *context,
+                              const ng112_pemea_node *pemea) {
   warn_of_route(self, context, pemea, self->default_route_line, self->default_route);
   const ng112_boundaries_info *info =
       self->boundaries ? ng112_boundaries_get_info(self->boundaries) : NULL;

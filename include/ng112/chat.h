@@ -70,10 +70,10 @@ typedef struct ng112_chat_event {
   int32_t is_late;      /* a message with a higher number came before it */
   const char *reason;   /* one line for people, with no position or number; or NULL */
   const ng112_chat_record *record; /* NULL for a refusal */
-  const ng112_sip *request;      /* the peer's message that caused the event, or NULL */
-  const ng112_call *call;        /* what that says; NULL for a refusal */
-  const char *text;              /* as UTF-8, or NULL */
-  const char *text_type;         /* "text/plain"; failing that, "text/uri-list" or "text/html" */
+  const ng112_sip *request;        /* the peer's message that caused the event, or NULL */
+  const ng112_call *call;          /* what that says; NULL for a refusal */
+  const char *text;                /* as UTF-8, or NULL */
+  const char *text_type;           /* "text/plain"; failing that, "text/uri-list" or "text/html" */
 } ng112_chat_event;
 
 typedef struct ng112_chat_settings {

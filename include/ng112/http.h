@@ -22,9 +22,9 @@ typedef struct ng112_http_request {
   size_t header_count;
   const void *body;
   size_t body_len;
-  const char *peer_name; /* incoming: the name in the peer's verified certificate, or NULL */
+  const char *peer_name;    /* incoming: the name in the peer's verified certificate, or NULL */
   const char *peer_address; /* incoming: its IP address, or NULL */
-  uint32_t timeout_ms;   /* outgoing: the node cancels the request after this long */
+  uint32_t timeout_ms;      /* outgoing: the node cancels the request after this long */
   int32_t reserved;
 } ng112_http_request;
 

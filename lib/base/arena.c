@@ -1,6 +1,7 @@
 #include "base/arena.h"
 
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 /* Under AddressSanitizer each piece is a block of its own, so that overruns show. */
@@ -113,6 +114,14 @@ char *ngi_arena_text(ngi_arena *arena, const char *text, size_t len) {
 
 char *ngi_arena_strdup(ngi_arena *arena, const char *text) {
   return text ? ngi_arena_text(arena, text, strlen(text)) : NULL;
+}
+
+char *ngi_arena_join(ngi_arena *arena, const char *a, const char *b, const char *c) {
+  size_t size = strlen(a) + strlen(b) + strlen(c) + 1;
+  char *text = ngi_arena_alloc(arena, size);
+  if (text)
+    snprintf(text, size, "%s%s%s", a, b, c);
+  return text;
 }
 
 bool ngi_arena_append(ngi_arena *arena, void *list, size_t *count, const void *item) {

@@ -34,6 +34,8 @@ void *ngi_arena_copy(ngi_arena *arena, const void *bytes, size_t len);
 char *ngi_arena_text(ngi_arena *arena, const char *text, size_t len);
 /* NULL stays NULL. */
 char *ngi_arena_strdup(ngi_arena *arena, const char *text);
+/* Three texts as one. */
+char *ngi_arena_join(ngi_arena *arena, const char *a, const char *b, const char *c);
 
 /* Appends to the array of pointers that `list` points to, which only this function has grown. A
  * NULL item counts as the failed allocation that it comes from. */

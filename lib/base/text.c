@@ -170,3 +170,15 @@ void ngi_hex(const uint8_t *bytes, size_t len, char *text) {
   }
   *text = '\0';
 }
+
+bool ngi_unhex(ngi_slice text, uint8_t *bytes, size_t len) {
+  if (text.len != 2 * len)
+    return false;
+  for (size_t i = 0; i < len; i++) {
+    int high = ngi_hex_value(text.data[2 * i]), low = ngi_hex_value(text.data[2 * i + 1]);
+    if (high < 0 || low < 0)
+      return false;
+    bytes[i] = (uint8_t)(high * 16 + low);
+  }
+  return true;
+}

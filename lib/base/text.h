@@ -73,5 +73,7 @@ int ngi_hex_value(char c);
 ngi_slice ngi_percent_decode(ngi_slice text, char *out);
 /* Writes 2 * len digits and a NUL. */
 void ngi_hex(const uint8_t *bytes, size_t len, char *text);
+/* The other way, in any letter case. False unless `text` is just 2 * len digits. */
+bool ngi_unhex(ngi_slice text, uint8_t *bytes, size_t len);
 
 #endif

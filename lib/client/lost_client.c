@@ -182,7 +182,7 @@ static void send_or_recall(open_query *open, ngi_buffer *wire) {
   ng112_node *node = open->client->base.node;
   if (find_cached(open, wire)) {
     ngi_buffer_release(wire);
-    ngi_timer_start(&node->timers, &open->delivery, ngi_node_now(node), deliver_cached);
+    ngi_node_after(node, &open->delivery, 0, deliver_cached);
   } else {
     ngi_lost_query_send(&open->query, wire);
   }

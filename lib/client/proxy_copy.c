@@ -11,11 +11,6 @@ ngi_slice ngi_proxy_uri_in(ngi_slice value) {
   return value.len && ngi_sip_read_address(value, &address) ? address.uri : ngi_slice_of("");
 }
 
-bool ngi_proxy_is_loose(ngi_slice uri) {
-  ngi_sip_uri parts;
-  return ngi_sip_read_uri(uri, &parts) && ngi_sip_parameter(parts.parameters, "lr").data;
-}
-
 uint64_t ngi_proxy_hash_place(const ng112_node *node, ngi_slice uri) {
   ngi_sip_uri parts;
   return ngi_sip_read_uri(uri, &parts) ? ngi_sip_hash(node, parts.port, parts.host) : 0;
@@ -138,8 +133,7 @@ void ngi_proxy_screen(const ngi_proxy *proxy, ngi_sip_editor *editor, bool is_tr
 /* New requests */
 
 static void add_route(ngi_sip_editor *editor, ngi_slice target) {
-  ngi_sip_prepend(editor, "Route", "<%.*s%s>", NGI_SLICE(target),
-                  ngi_proxy_is_loose(target) ? "" : ";lr");
+  ngi_sip_prepend(editor, "Route", "<%.*s%s>", NGI_SLICE(target), ngi_sip_missing_lr(target));
 }
 
 static void retarget_with_user(ngi_sip_editor *editor, ngi_slice target, ngi_slice user) {
@@ -165,7 +159,7 @@ static void aim(const ngi_proxy *proxy, ngi_sip_editor *editor, ngi_slice target
   bool is_sip = ngi_sip_read_uri(asked, &dialled);
   bool routes_further = !to.user.len || proxy->settings.inner_hop_count;
   ngi_sip_remove(editor, "Route");
-  if (ngi_starts_nocase(asked, "urn:") || ngi_proxy_is_loose(target) || (routes_further && !is_sip))
+  if (ngi_starts_nocase(asked, "urn:") || ngi_sip_is_loose(target) || (routes_further && !is_sip))
     add_route(editor, target);
   else if (routes_further && dialled.user.len)
     retarget_with_user(editor, target, dialled.user);

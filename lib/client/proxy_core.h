@@ -99,7 +99,6 @@ void ngi_proxy_address(const ngi_forwarding *forwarding, ngi_sip_editor *editor,
                        const ngi_hop *hop);
 /* The URI of one value of Route, Record-Route or Contact; empty if it cannot be read. */
 ngi_slice ngi_proxy_uri_in(ngi_slice value);
-bool ngi_proxy_is_loose(ngi_slice uri);
 /* Of the host and port alone; 0 if it is no SIP URI. */
 uint64_t ngi_proxy_hash_place(const ng112_node *node, ngi_slice uri);
 

@@ -184,7 +184,7 @@ static void answer_with_best(ngi_forwarding *forwarding) {
 /* Searching */
 
 static void wait_for(ngi_forwarding *forwarding, uint32_t ms) {
-  ngi_sip_after(forwarding->proxy->node, &forwarding->patience, ms * NGI_MILLISECOND, on_patience);
+  ngi_node_after(forwarding->proxy->node, &forwarding->patience, ms * NGI_MILLISECOND, on_patience);
 }
 
 static bool has_further_target(ngi_forwarding *forwarding) {
@@ -302,11 +302,11 @@ static void take_provisional(ngi_branch *branch, const ngi_sip *response) {
   if (forwarding->method != NGI_INVITE)
     return;
   if (is_first || !is_trying)
-    ngi_sip_after(proxy->node, &forwarding->timer_c,
-                  !branch->has_queued && ring_ms * NGI_MILLISECOND > TIMER_C
-                      ? ring_ms * NGI_MILLISECOND
-                      : TIMER_C,
-                  on_timer_c);
+    ngi_node_after(proxy->node, &forwarding->timer_c,
+                   !branch->has_queued && ring_ms * NGI_MILLISECOND > TIMER_C
+                       ? ring_ms * NGI_MILLISECOND
+                       : TIMER_C,
+                   on_timer_c);
   if (is_trying)
     return;
   forwarding->was_seen = true;

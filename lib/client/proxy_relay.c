@@ -21,7 +21,7 @@ static course strip_own_routes(const ng112_node *node, ngi_sip_editor *editor) {
   ngi_sip_values routes = {.sip = editor->sip, .name = NGI_H_ROUTE}, all = routes;
   ngi_slice value, last = {0};
   /* A strict router has put this proxy's Record-Route in place of the Request-URI. */
-  if (ngi_sip_is_own(node, left.uri) && ngi_proxy_is_loose(left.uri))
+  if (ngi_sip_is_own(node, left.uri) && ngi_sip_is_loose(left.uri))
     while (ngi_sip_next(&all, &value))
       last = value;
   if (last.data && ngi_sip_is_uri(ngi_proxy_uri_in(last))) {
@@ -45,7 +45,7 @@ static ngi_slice next_uri(course left) {
 /* Section 16.6, step 6. */
 static void suit_strict_router(ngi_sip_editor *editor, course left) {
   ngi_slice router = ngi_proxy_uri_in(left.route);
-  if (!ngi_sip_is_uri(router) || ngi_proxy_is_loose(router) || !ngi_sip_is_uri(left.uri))
+  if (!ngi_sip_is_uri(router) || ngi_sip_is_loose(router) || !ngi_sip_is_uri(left.uri))
     return;
   ngi_sip_append(editor, "Route", "<%.*s>", NGI_SLICE(left.uri));
   ngi_sip_remove_value(editor, left.route);

@@ -24,7 +24,7 @@ static const ngi_allocator *allocator_of(const ngi_registration *r) {
 static void on_due(ngi_timer *timer);
 
 static void begin_after(ngi_registration *r, ng112_ticks delay) {
-  ngi_sip_after(r->node, &r->next, delay, on_due);
+  ngi_node_after(r->node, &r->next, delay, on_due);
 }
 
 /* Ending */
@@ -87,7 +87,7 @@ static void fail_soon(ngi_registration *r, int error, const char *reason) {
   r->awaits_answer = false;
   r->error = error;
   r->reason = reason;
-  ngi_sip_after(r->node, &r->next, 0, on_giving_up);
+  ngi_node_after(r->node, &r->next, 0, on_giving_up);
 }
 
 void ngi_registration_give_up(ngi_registration *r, int error, const char *reason) {
@@ -245,7 +245,7 @@ void ngi_registration_answer(ngi_registration *r, ngi_slice res, const char *aut
 
 static void last_for(ngi_registration *r, uint32_t seconds) {
   bool has_lead = !r->plan.refreshes_at_half_time && seconds > 2 * REFRESH_LEAD_S;
-  ngi_sip_after(r->node, &r->expiry, seconds * NGI_SECOND, on_expiry);
+  ngi_node_after(r->node, &r->expiry, seconds * NGI_SECOND, on_expiry);
   if (!r->rounds)
     begin_after(r, r->is_stopped ? 0
                    : has_lead    ? (seconds - REFRESH_LEAD_S) * NGI_SECOND

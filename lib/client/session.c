@@ -110,7 +110,7 @@ static void send_bye(ngi_timer *timer) {
   ngi_session *s = NGI_CONTAINER(timer, ngi_session, retry);
   ngi_sip_content content = {.headers = s->headers};
   if (!ngi_dialog_send(&s->dialog, &s->bye, "BYE", &content, on_bye_event))
-    ngi_sip_after(s->node, timer, ngi_sip_t1(s->node), send_bye);
+    ngi_node_after(s->node, timer, ngi_sip_t1(s->node), send_bye);
 }
 
 void ngi_session_close(ngi_session *s) {

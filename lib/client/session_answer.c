@@ -51,7 +51,7 @@ static void repeat_response(ngi_timer *timer) {
   else
     ngi_dialog_respond(&s->dialog, s->invite, s->status, NULL);
   s->interval = ngi_sip_back_off(s->node, s->interval);
-  ngi_sip_after(s->node, timer, delay, repeat_response);
+  ngi_node_after(s->node, timer, delay, repeat_response);
 }
 
 static void start_responding(ngi_session *s, int status) {
@@ -127,7 +127,7 @@ int ngi_session_take(ngi_sessions *sessions, ngi_incoming *invite, void *owner,
   hold_invite(s, invite);
   uint32_t expires_s = ngi_sip_seconds(invite->request, "Expires", 0);
   if (expires_s)
-    ngi_sip_after(s->node, &s->expiry, expires_s * NGI_SECOND, on_expiry);
+    ngi_node_after(s->node, &s->expiry, expires_s * NGI_SECOND, on_expiry);
   return 0;
 }
 
@@ -152,7 +152,7 @@ int ngi_session_accept(ngi_session *s, const ng112_local_media *media) {
   s->dialog.state = NGI_DIALOG_CONFIRMED;
   ngi_timer_stop(&s->node->timers, &s->expiry);
   start_responding(s, 200);
-  ngi_sip_after(s->node, &s->news, 0, on_news);
+  ngi_node_after(s->node, &s->news, 0, on_news);
   return 0;
 }
 

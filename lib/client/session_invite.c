@@ -212,7 +212,7 @@ static void fail_change(ngi_session *s, const ngi_sip *response, int error, cons
   ng112_ticks delay = response ? deferral_of(s, response) : -1;
   if (delay >= 0 && s->deferrals++ < MAX_DEFERRALS) {
     s->wants_change = true;
-    ngi_sip_after(s->node, &s->retry, delay, on_retry);
+    ngi_node_after(s->node, &s->retry, delay, on_retry);
     return;
   }
   if (status == 481 || status == 408 || error == NG112_ERR_TIMEOUT) { /* section 12.2.1.2 */
@@ -276,7 +276,7 @@ void ngi_session_try_change(ngi_session *s) {
   if (!change || ngi_negotiation_offer(&s->media, &s->wanted) ||
       !send_invite(s, &s->dialog, change, &plain, on_change_event)) {
     ngi_release(&s->node->context->allocator, change);
-    ngi_sip_after(s->node, &s->retry, ngi_sip_t1(s->node), on_retry);
+    ngi_node_after(s->node, &s->retry, ngi_sip_t1(s->node), on_retry);
     return;
   }
   change->session = s;
@@ -284,7 +284,7 @@ void ngi_session_try_change(ngi_session *s) {
   s->changes = change;
   s->is_changing = true;
   s->wants_change = false;
-  ngi_sip_after(s->node, &s->retry, ngi_sip_lifetime(s->node), on_retry);
+  ngi_node_after(s->node, &s->retry, ngi_sip_lifetime(s->node), on_retry);
 }
 
 int ngi_session_change(ngi_session *s, const ng112_local_media *media) {

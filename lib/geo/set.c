@@ -31,13 +31,7 @@ static int compare_keys(const void *a, const void *b) {
 
 const ngi_key_entry *ngi_boundaries_key(const ng112_boundaries *set, const char *key) {
   ngi_digest digest;
-  if (strlen(key) != 2 * sizeof digest.bytes)
+  if (!ngi_unhex(ngi_slice_of(key), digest.bytes, sizeof digest.bytes))
     return NULL;
-  for (size_t i = 0; i < sizeof digest.bytes; i++) {
-    int high = ngi_hex_value(key[2 * i]), low = ngi_hex_value(key[2 * i + 1]);
-    if (high < 0 || low < 0)
-      return NULL;
-    digest.bytes[i] = (uint8_t)(high * 16 + low);
-  }
   return bsearch(&digest, set->keys, set->key_count, sizeof *set->keys, compare_keys);
 }

@@ -100,8 +100,8 @@ static int end_exchange(ng112_node *node, uint64_t id, bool is_sms, const char *
 
 int ng112_node_http_response(ng112_node *node, uint64_t id, const ng112_http_response *response) {
   ng112_http_response copy;
-  if (!node || !response || !ngi_copy_padded(&copy, response) ||
-      (!copy.body && copy.body_len) || (!copy.headers && copy.header_count))
+  if (!node || !response || !ngi_copy_padded(&copy, response) || (!copy.body && copy.body_len) ||
+      (!copy.headers && copy.header_count))
     return ngi_fail_argument(node ? node->context : NULL);
   return end_exchange(node, id, false, NULL, &copy);
 }

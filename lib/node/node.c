@@ -9,8 +9,7 @@
 int ng112_node_new(ng112_context *context, const ng112_node_settings *settings,
                    const ng112_node_callbacks *callbacks, void *user, ng112_node **node) {
   ng112_node given = {.context = context, .user = user, .host_ticks = -1, .announced_due = NEVER};
-  if (!ngi_clear_output(node) || !context ||
-      !ngi_copy_padded(&given.settings, settings) ||
+  if (!ngi_clear_output(node) || !context || !ngi_copy_padded(&given.settings, settings) ||
       !ngi_copy_sized(&given.callbacks, sizeof given.callbacks, callbacks))
     return ngi_fail_argument(context);
   if (!given.callbacks.get_ticks || !given.callbacks.get_utc)
@@ -85,6 +84,14 @@ ng112_time ngi_node_utc(ng112_node *node) {
 bool ngi_node_random(ng112_node *node, void *bytes, size_t len) {
   return !node->closing && node->callbacks.get_random &&
          node->callbacks.get_random(node->user, bytes, len) == 0;
+}
+
+bool ngi_node_random_token(ng112_node *node, char *token, size_t size) {
+  uint8_t bytes[32];
+  if (size / 2 > sizeof bytes || !ngi_node_random(node, bytes, size / 2))
+    return false;
+  ngi_hex(bytes, size / 2, token);
+  return true;
 }
 
 static ng112_ticks next_due(const ng112_node *node) {

@@ -55,8 +55,15 @@ int ngi_node_enter_input(ng112_node *node);
 ng112_ticks ngi_node_now(ng112_node *node);
 ng112_time ngi_node_utc(ng112_node *node);
 
+static inline void ngi_node_after(ng112_node *node, ngi_timer *timer, ng112_ticks delay,
+                                  void (*fire)(ngi_timer *timer)) {
+  ngi_timer_start(&node->timers, timer, ngi_node_now(node) + delay, fire);
+}
+
 /* False if the host has none to give. */
 bool ngi_node_random(ng112_node *node, void *bytes, size_t len);
+/* The same as hexadecimal digits and a NUL, in an odd `size` of up to 65 bytes. */
+bool ngi_node_random_token(ng112_node *node, char *token, size_t size);
 
 void ngi_node_add_role(ng112_node *node, ngi_role *role, void (*free)(ngi_role *role));
 

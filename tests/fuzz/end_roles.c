@@ -276,7 +276,7 @@ static void sim(const step *s) {
 /* @dial MEDIA SERVICE LOCATION-URI */
 static void dial(const step *s) {
   ng112_ue_emergency call = {sizeof call, media_of(s, 0), word_or_null(s, 1), &fixed_pidf,
-                        word_or_null(s, 2)};
+                             word_or_null(s, 2)};
   (void)ng112_ue_place_call(ue, &call);
 }
 

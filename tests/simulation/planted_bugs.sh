@@ -37,7 +37,7 @@ plant deadline 'a silent PSAP is waited for as if it rang' \
       wait_for(forwarding, 30000);'
 plant ends 'a transaction whose ACK has come by UDP stays' \
   node/sip/server_transaction.c \
-  'ngi_sip_after(node, &t->end, ngi_sip_t4(node), on_end);' 'ngi_timer_stop(&node->timers, &t->end);'
+  'ngi_node_after(node, &t->end, ngi_sip_t4(node), on_end);' 'ngi_timer_stop(&node->timers, &t->end);'
 plant memory 'the ESRP does not free a location URI' \
   role/esrp/conveyance.c \
   'ngi_release(&context->allocator, kept->uri);' '(void)context;'

@@ -53,10 +53,10 @@ void start_esrp_with_queue(ng112_esrp_settings settings) {
 
 void start_esrp_with_servers(void) {
   static const char *const ecrf = ECRF_URL, *const lis = LIS_URL;
-  assert_ok(
-      try_start_esrp(context, (ng112_esrp_settings){0},
-                     (ng112_router_settings){
-                         .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1}));
+  assert_ok(try_start_esrp(
+      context, (ng112_esrp_settings){0},
+      (ng112_router_settings){
+          .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1}));
 }
 
 int try_set_queue(const char *uri, const char *targets, const char *diversion, bool is_watched) {

@@ -333,8 +333,8 @@ void ims_notify(const ims_binding *b, const packet *subscribe, const char *attri
 /* Calling */
 
 void ims_dial(void) {
-  assert_ok(
-      ng112_ue_place_call(ims.ue, &(ng112_ue_emergency){sizeof(ng112_ue_emergency), .media = &ims_media}));
+  assert_ok(ng112_ue_place_call(
+      ims.ue, &(ng112_ue_emergency){sizeof(ng112_ue_emergency), .media = &ims_media}));
 }
 
 void ims_accept(const ims_binding *b, const packet *invite) {

@@ -129,8 +129,9 @@ static void *work(void *user) {
   ng112_node_callbacks callbacks = {sizeof callbacks, get_ticks, get_utc,
                                     .http_respond = http_respond, .http_send = http_send};
   ng112_ecrf_settings serving = {sizeof serving, .mapping_lifetime_s = 12};
-  ng112_router_settings routing = {sizeof routing,  "sip:default@example.org", .ecrf_urls = &url,
-                                   .ecrf_url_count = 1, .on_route = on_route,      .user = w};
+  ng112_router_settings routing = {sizeof routing,       "sip:default@example.org",
+                                   .ecrf_urls = &url,    .ecrf_url_count = 1,
+                                   .on_route = on_route, .user = w};
   ng112_ecrf *ecrf;
   ng112_router *router;
   w->context = shared_context;

@@ -60,7 +60,7 @@ bool ngi_subscription_end_or_retry(ngi_subscription *s, ngi_retry advice) {
   if (advice.after_s > delay_s)
     delay_s = advice.after_s < LONGEST_RETRY_S ? advice.after_s : LONGEST_RETRY_S;
   end_attempt(s);
-  ngi_sip_after(s->node, &s->next, delay_s * NGI_SECOND, on_next_attempt);
+  ngi_node_after(s->node, &s->next, delay_s * NGI_SECOND, on_next_attempt);
   return false;
 }
 
@@ -106,7 +106,7 @@ static bool send_subscribe(ngi_subscription *s) {
   if (!s->is_refreshing)
     s->ends = s->offered_end;
   ngi_timer_stop(&s->node->timers, &s->next);
-  ngi_sip_after(s->node, &s->timer_n, ngi_sip_lifetime(s->node), on_timer_n);
+  ngi_node_after(s->node, &s->timer_n, ngi_sip_lifetime(s->node), on_timer_n);
   return true;
 }
 
@@ -130,7 +130,7 @@ static void on_next_attempt(ngi_timer *timer) {
 static void on_refresh(ngi_timer *timer) {
   ngi_subscription *s = NGI_CONTAINER(timer, ngi_subscription, next);
   if (!send_subscribe(s))
-    ngi_sip_after(s->node, timer, SHORTEST_REFRESH, on_refresh);
+    ngi_node_after(s->node, timer, SHORTEST_REFRESH, on_refresh);
 }
 
 /* Never puts it off, or a stream of NOTIFYs could do so until it is too late. */

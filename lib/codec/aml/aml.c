@@ -184,14 +184,9 @@ static bool take_hmac(ngi_slice *body, ngi_hmac_sha1 *hmac) {
   if (body->len < name_len + HMAC_DIGITS)
     return false;
   body->len -= name_len + HMAC_DIGITS;
-  const char *digits = body->data + body->len + name_len;
-  for (size_t i = 0; i < sizeof hmac->bytes; i++) {
-    int high = ngi_hex_value(digits[2 * i]), low = ngi_hex_value(digits[2 * i + 1]);
-    if (high < 0 || low < 0)
-      return false;
-    hmac->bytes[i] = (uint8_t)(high << 4 | low);
-  }
-  return memcmp(body->data + body->len, HMAC_FIELD, name_len) == 0;
+  ngi_slice digits = {body->data + body->len + name_len, HMAC_DIGITS};
+  return ngi_unhex(digits, hmac->bytes, sizeof hmac->bytes) &&
+         memcmp(body->data + body->len, HMAC_FIELD, name_len) == 0;
 }
 
 int ng112_aml_verify(ng112_context *context, const void *bytes, size_t len, const void *key,

@@ -108,7 +108,8 @@ static bool finish_envelope(ngi_report *report, uint32_t line, void *object) {
 }
 
 static const ngi_record envelope_record = {"envelope", .size = sizeof(ng112_aml_envelope),
-                                           NGI_FIELDS(envelope_fields), .finish = finish_envelope, NGI_RESERVED(ng112_aml_envelope)};
+                                           NGI_FIELDS(envelope_fields), .finish = finish_envelope,
+                                           NGI_RESERVED(ng112_aml_envelope)};
 
 static const ngi_field item_fields[] = {
     {"key", NULL, NGI_TEXT, NGI_AT(ng112_aml_item, key)},

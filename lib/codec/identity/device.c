@@ -158,7 +158,8 @@ const ngi_record ngi_identity_record = {"identity",
                                         NGI_FIELDS(identity_fields),
                                         NGI_VARIANTS(variants),
                                         .read = read_identity,
-                                        .write = write_identity, NGI_RESERVED(ng112_identity)};
+                                        .write = write_identity,
+                                        NGI_RESERVED(ng112_identity)};
 
 static const ngi_field device_fields[] = {
     {"identities", NULL, NGI_CHOICE, NGI_LIST,

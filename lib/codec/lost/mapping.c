@@ -86,5 +86,6 @@ static bool finish(ngi_report *report, uint32_t line, void *object) {
   return true;
 }
 
-const ngi_record ngi_lost_mapping_record = {"mapping", NGI_NS_LOST, sizeof(ng112_lost_mapping),
-                                            NGI_FIELDS(fields), .finish = finish, NGI_RESERVED(ng112_lost_mapping)};
+const ngi_record ngi_lost_mapping_record = {
+    "mapping",          NGI_NS_LOST,      sizeof(ng112_lost_mapping),
+    NGI_FIELDS(fields), .finish = finish, NGI_RESERVED(ng112_lost_mapping)};

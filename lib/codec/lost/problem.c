@@ -36,7 +36,8 @@ static const ngi_field problem_fields[] = {
 };
 
 const ngi_record ngi_lost_problem_record = {"problem", .size = sizeof(ng112_lost_problem),
-                                            NGI_FIELDS(problem_fields), NGI_VARIANTS(variants), NGI_RESERVED(ng112_lost_problem)};
+                                            NGI_FIELDS(problem_fields), NGI_VARIANTS(variants),
+                                            NGI_RESERVED(ng112_lost_problem)};
 
 bool ngi_lost_check_problems(ngi_report *report, const ng112_lost_problem *const *problems,
                              size_t count) {

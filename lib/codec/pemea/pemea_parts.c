@@ -131,4 +131,4 @@ const ngi_record ngi_pemea_capability_record = {
     NGI_PEMEA_CAPABILITY,           NGI_NS_PEMEA,
     sizeof(ng112_pemea_capability), NGI_FIELDS(capability_fields),
     .finish = finish_capability,    .read = read_capability,
-    .write = write_capability, NGI_RESERVED(ng112_pemea_capability)};
+    .write = write_capability,      NGI_RESERVED(ng112_pemea_capability)};

@@ -51,6 +51,11 @@ static void write_confidence(ngi_encoder *encoder, const void *object) {
   ngi_xml_text(&encoder->xml, percent == 0 ? "unknown" : number.text);
 }
 
-const ngi_record ngi_confidence_record = {
-    "confidence",     NGI_NS_CONFIDENCE,       sizeof(ng112_confidence), NGI_FIELDS(fields),
-    .finish = finish, .read = read_confidence, .write = write_confidence, NGI_RESERVED(ng112_confidence)};
+const ngi_record ngi_confidence_record = {"confidence",
+                                          NGI_NS_CONFIDENCE,
+                                          sizeof(ng112_confidence),
+                                          NGI_FIELDS(fields),
+                                          .finish = finish,
+                                          .read = read_confidence,
+                                          .write = write_confidence,
+                                          NGI_RESERVED(ng112_confidence)};

@@ -123,5 +123,6 @@ static const ngi_field fields[] = {
     NGI_ATTRIBUTES(ng112_dynamic, NGI_QUALIFIED),
 };
 
-const ngi_record ngi_dynamic_record = {"Dynamic", NGI_NS_DYNAMIC, sizeof(ng112_dynamic),
-                                       NGI_FIELDS(fields), .finish = finish, NGI_RESERVED(ng112_dynamic)};
+const ngi_record ngi_dynamic_record = {
+    "Dynamic",          NGI_NS_DYNAMIC,   sizeof(ng112_dynamic),
+    NGI_FIELDS(fields), .finish = finish, NGI_RESERVED(ng112_dynamic)};

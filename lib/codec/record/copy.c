@@ -143,7 +143,7 @@ void *ngi_record_copy(ngi_report *report, const ngi_record *record, const void *
   if (!c.from || !c.to)
     return NULL;
   if (!given || !ngi_copy_sized(c.from, record->size, given) ||
- (record->reserved_offset && NGI_MEMBER(int32_t, c.from, record->reserved_offset))) {
+      (record->reserved_offset && NGI_MEMBER(int32_t, c.from, record->reserved_offset))) {
     ngi_report_failure(report, NG112_ERR_ARGUMENT, 0, "%s: %s", record->name,
                        given ? "the struct's " NGI_SIZE_FAULT : "the struct is NULL");
     return NULL;

@@ -23,11 +23,8 @@ const char *ng112_media_direction_name(ng112_media_direction direction) {
 }
 
 /* Takes what stands before the next `separator` off the front, and that too. */
-static ngi_slice take_until(ngi_slice *text, char separator) {
-  size_t len = ngi_sip_find(*text, separator);
-  ngi_slice taken = {text->data, len};
-  *text = ngi_slice_from(*text, len + (len < text->len));
-  return ngi_trim(taken);
+static ngi_slice take_trimmed(ngi_slice *text, char separator) {
+  return ngi_trim(ngi_sip_take_until(text, separator));
 }
 
 static bool read_up_to(ngi_slice text, uint32_t most, uint32_t *number) {
@@ -74,8 +71,8 @@ static bool is_host(ngi_slice address) {
 }
 
 static ngi_format read_encoding(ngi_slice value) {
-  ngi_slice encoding = ngi_next_word(&value), name = take_until(&encoding, '/');
-  ngi_slice rate = take_until(&encoding, '/');
+  ngi_slice encoding = ngi_next_word(&value), name = take_trimmed(&encoding, '/');
+  ngi_slice rate = take_trimmed(&encoding, '/');
   uint32_t number;
   if (encoding.len && !ngi_slice_is(encoding, "1"))
     return NGI_FORMAT_UNKNOWN;
@@ -88,14 +85,14 @@ static ngi_format read_encoding(ngi_slice value) {
 }
 
 static void read_attribute(section *s, ngi_slice value) {
-  ngi_slice name = take_until(&value, ':'), first = ngi_next_word(&value);
+  ngi_slice name = take_trimmed(&value, ':'), first = ngi_next_word(&value);
   uint32_t type;
   for (ng112_media_direction direction = NG112_MEDIA_SENDRECV; direction <= NG112_MEDIA_INACTIVE;
        direction++)
     if (ngi_slice_is_nocase(name, ng112_media_direction_name(direction)))
       s->stream.direction = direction;
   if (ngi_slice_is_nocase(name, "ptime"))
-    read_up_to(take_until(&first, '.'), MAX_PACKET_MS, &s->stream.packet_ms);
+    read_up_to(take_trimmed(&first, '.'), MAX_PACKET_MS, &s->stream.packet_ms);
   else if (ngi_slice_is_nocase(name, "rtcp"))
     read_up_to(first, MAX_PORT, &s->stream.rtcp_port);
   else if (ngi_slice_is_nocase(name, "rtpmap") && read_up_to(first, PAYLOAD_TYPES - 1, &type))
@@ -109,7 +106,7 @@ static bool start_stream(section *s, const ngi_sdp_stream *session, ngi_slice va
   ngi_sdp_stream *stream = &s->stream;
   stream->media = ngi_next_word(&value);
   ngi_slice ports = ngi_next_word(&value);
-  read_up_to(take_until(&ports, '/'), MAX_PORT, &stream->port);
+  read_up_to(take_trimmed(&ports, '/'), MAX_PORT, &stream->port);
   stream->protocol = ngi_next_word(&value);
   s->formats = value;
   stream->first_format = ngi_next_word(&value);
@@ -127,7 +124,7 @@ static bool start_stream(section *s, const ngi_sdp_stream *session, ngi_slice va
 /* Whether a list such as "98/98/98" names nothing else. */
 static bool repeats_only(ngi_slice list, int type) {
   for (uint32_t number; list.len;)
-    if (!read_up_to(take_until(&list, '/'), PAYLOAD_TYPES - 1, &number) || (int)number != type)
+    if (!read_up_to(take_trimmed(&list, '/'), PAYLOAD_TYPES - 1, &number) || (int)number != type)
       return false;
   return true;
 }
@@ -137,8 +134,8 @@ static void read_text_parameters(section *s) {
   if (red != NGI_NO_TYPE && !repeats_only(s->parameters[red], t140))
     types[NGI_FORMAT_RED] = NGI_NO_TYPE;
   for (ngi_slice list = s->parameters[t140]; list.len;) {
-    ngi_slice parameter = take_until(&list, ';');
-    if (ngi_slice_is_nocase(take_until(&parameter, '='), "cps"))
+    ngi_slice parameter = take_trimmed(&list, ';');
+    if (ngi_slice_is_nocase(take_trimmed(&parameter, '='), "cps"))
       read_up_to(ngi_trim(parameter), MAX_CPS, &s->stream.max_cps);
   }
 }
@@ -184,7 +181,7 @@ bool ngi_sdp_read(ngi_slice text, ngi_sdp *sdp) {
   bool is_in_stream = false, has_times = false;
   sdp->count = sdp->times[0] = sdp->times[1] = 0;
   while (text.len) {
-    ngi_slice value = take_until(&text, '\n'), name = take_until(&value, '=');
+    ngi_slice value = take_trimmed(&text, '\n'), name = take_trimmed(&value, '=');
     char letter = (char)(name.len == 1 ? ngi_lower(name.data[0]) : 0);
     if (letter == 'm') {
       if (is_in_stream)

@@ -29,10 +29,8 @@ static bool take(ngi_slice *text, const char *start) {
 }
 
 static bool take_number(ngi_slice *text, uint32_t *number) {
-  ngi_slice digits = {text->data, ngi_sip_find(*text, ':')};
+  ngi_slice digits = ngi_sip_take_until(text, ':');
   uint32_t read;
-  *text = ngi_slice_from(*text, digits.len);
-  (void)take(text, ":");
   if (!ngi_sip_read_number(digits, &read))
     return false;
   *number = read;

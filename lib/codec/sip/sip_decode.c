@@ -145,13 +145,6 @@ static void warn_of_request(decoder *d) {
 
 /* Text from a document or a terminal */
 
-/* Without its LF. */
-static ngi_slice next_line(ngi_slice *text) {
-  ngi_slice line = {text->data, ngi_sip_find(*text, '\n')};
-  *text = ngi_slice_from(*text, line.len + (line.len < text->len));
-  return line;
-}
-
 static size_t margin_of(ngi_slice line) {
   size_t len = 0;
   while (len < line.len && (line.data[len] == ' ' || line.data[len] == '\t'))
@@ -166,11 +159,11 @@ static bool is_padded(ngi_slice line) {
 
 /* The start line is indented, or it and the line that ends the headers both end in blanks. */
 static bool is_laid_out(ngi_slice text) {
-  ngi_slice line = next_line(&text);
+  ngi_slice line = ngi_sip_take_until(&text, '\n');
   if (!is_padded(line) || margin_of(line))
     return margin_of(line);
   while (text.len && ngi_trim(line).len)
-    line = next_line(&text);
+    line = ngi_sip_take_until(&text, '\n');
   return !ngi_trim(line).len && is_padded(line);
 }
 
@@ -179,7 +172,7 @@ static bool is_laid_out(ngi_slice text) {
 static void add_tidy_lines(ngi_buffer *out, ngi_slice *text, size_t margin, bool is_head,
                            size_t body_len) {
   while (text->len) {
-    ngi_slice line = next_line(text), name, value;
+    ngi_slice line = ngi_sip_take_until(text, '\n'), name, value;
     line = ngi_slice_from(line, margin_of(line) < margin ? margin_of(line) : margin);
     while (line.len && ngi_is_space(line.data[line.len - 1]))
       line.len--;
@@ -200,12 +193,12 @@ static void add_tidy_lines(ngi_buffer *out, ngi_slice *text, size_t margin, bool
 static ngi_slice tidy(ngi_report *report, ngi_slice text) {
   ngi_buffer out = ngi_buffer_empty(&report->context->allocator), body = out;
   while (text.len && !ngi_trim((ngi_slice){text.data, ngi_sip_find(text, '\n')}).len) {
-    (void)next_line(&text);
+    (void)ngi_sip_take_until(&text, '\n');
     ngi_buffer_add_text(&out, "\r\n");
   }
   size_t margin = margin_of(text);
   ngi_slice rest = text;
-  while (ngi_trim(next_line(&rest)).len)
+  while (ngi_trim(ngi_sip_take_until(&rest, '\n')).len)
     continue;
   if (ngi_trim(rest).len)
     add_tidy_lines(&body, &rest, margin, false, 0);

@@ -27,8 +27,8 @@ static bool check_start(ngi_report *report, const ng112_sip *sip) {
 }
 
 bool ngi_sip_check(ngi_report *report, const ng112_sip *given, ng112_sip *whole) {
-  if (!given || !ngi_copy_padded(whole, given) ||
-      (!whole->headers && whole->header_count) || (!whole->body && whole->body_len))
+  if (!given || !ngi_copy_padded(whole, given) || (!whole->headers && whole->header_count) ||
+      (!whole->body && whole->body_len))
     return ngi_reject(report, NG112_ERR_ARGUMENT, 0,
                       "the SIP message, its headers or its body is NULL, or its " NGI_SIZE_FAULT);
   for (size_t i = 0; i < whole->header_count; i++) {

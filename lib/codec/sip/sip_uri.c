@@ -21,25 +21,17 @@ bool ngi_sip_is_uri(ngi_slice text) {
   return true;
 }
 
-/* Takes off the front what stands before the first `c`, and that too. */
-static ngi_slice take_until(ngi_slice *text, char c) {
-  ngi_slice front = {text->data, ngi_sip_find(*text, c)};
-  if (text->len)
-    *text = ngi_slice_from(*text, front.len + (front.len < text->len));
-  return front;
-}
-
 bool ngi_sip_read_uri(ngi_slice text, ngi_sip_uri *uri) {
   ngi_sip_uri read = {0};
   *uri = read;
   read.is_secure = ngi_starts_nocase(text, "sips:");
   if ((!read.is_secure && !ngi_starts_nocase(text, "sip:")) || !ngi_sip_is_uri(text))
     return false;
-  (void)take_until(&text, ':');
+  (void)ngi_sip_take_until(&text, ':');
   if (ngi_sip_find(text, '@') < text.len) {
-    ngi_slice info = take_until(&text, '@');
+    ngi_slice info = ngi_sip_take_until(&text, '@');
     bool has_password = ngi_sip_find(info, ':') < info.len;
-    read.user = take_until(&info, ':');
+    read.user = ngi_sip_take_until(&info, ':');
     if (has_password)
       read.password = info;
     /* With a second @, stacks differ on which host is meant. */
@@ -48,12 +40,21 @@ bool ngi_sip_read_uri(ngi_slice text, ngi_sip_uri *uri) {
   }
   if (!ngi_sip_take_host(&text, &read.host, &read.port))
     return false;
-  read.parameters = take_until(&text, '?');
+  read.parameters = ngi_sip_take_until(&text, '?');
   read.headers = text;
   if (read.parameters.len && read.parameters.data[0] != ';')
     return false;
   *uri = read;
   return true;
+}
+
+bool ngi_sip_is_loose(ngi_slice uri) {
+  ngi_sip_uri parts;
+  return ngi_sip_read_uri(uri, &parts) && ngi_sip_parameter(parts.parameters, "lr").data;
+}
+
+const char *ngi_sip_missing_lr(ngi_slice uri) {
+  return ngi_sip_is_loose(uri) ? "" : ";lr";
 }
 
 enum { ESCAPED = 0x100 };
@@ -90,12 +91,12 @@ static bool must_be_in_both(ngi_slice name) {
 /* Whether `b` agrees with each parameter (';') or header ('&') of `a`. */
 static bool agrees(ngi_slice a, ngi_slice b, char separator) {
   for (size_t count = 0; a.len; count++) {
-    ngi_slice value = take_until(&a, separator);
-    ngi_slice name = take_until(&value, '=');
+    ngi_slice value = ngi_sip_take_until(&a, separator);
+    ngi_slice name = ngi_sip_take_until(&value, '=');
     bool is_found = !name.len;
     for (ngi_slice rest = b; rest.len && !is_found;) {
-      ngi_slice other = take_until(&rest, separator);
-      is_found = same_piece(name, take_until(&other, '='), true);
+      ngi_slice other = ngi_sip_take_until(&rest, separator);
+      is_found = same_piece(name, ngi_sip_take_until(&other, '='), true);
       if (is_found && !same_piece(value, other, separator == ';'))
         return false;
     }

@@ -38,6 +38,13 @@ size_t ngi_sip_find(ngi_slice text, char c) {
   return found ? (size_t)(found - text.data) : text.len;
 }
 
+ngi_slice ngi_sip_take_until(ngi_slice *text, char c) {
+  ngi_slice front = {text->data, ngi_sip_find(*text, c)};
+  if (text->len)
+    *text = ngi_slice_from(*text, front.len + (front.len < text->len));
+  return front;
+}
+
 /* The place of the quote that closes the one at `at`, or the length. */
 static size_t closing_quote(ngi_slice text, size_t at) {
   for (at++; at < text.len && text.data[at] != '"'; at++)

@@ -30,6 +30,10 @@ bool ngi_sip_read_address(ngi_slice value, ngi_sip_address *address);
 bool ngi_sip_read_via(ngi_slice value, ngi_sip_via *via);
 /* Only sip: and sips:. One that passes can be written between angle brackets as it is. */
 bool ngi_sip_read_uri(ngi_slice text, ngi_sip_uri *uri);
+/* Whether it is a SIP URI with the parameter lr. */
+bool ngi_sip_is_loose(ngi_slice uri);
+/* What a Route adds to the URI: ";lr", or nothing if it has that. */
+const char *ngi_sip_missing_lr(ngi_slice uri);
 /* Digits; a larger number gives UINT32_MAX. */
 bool ngi_sip_read_number(ngi_slice text, uint32_t *number);
 void ngi_sip_add_number(ngi_buffer *out, uint64_t number);
@@ -60,6 +64,8 @@ static inline bool ngi_sip_is_control(char c) {
 
 /* The place of the first `c`, or the length. */
 size_t ngi_sip_find(ngi_slice text, char c);
+/* Takes all up to the first `c`, and that, off the front. */
+ngi_slice ngi_sip_take_until(ngi_slice *text, char c);
 /* Takes a host and any port off the front. */
 bool ngi_sip_take_host(ngi_slice *text, ngi_slice *host, uint16_t *port);
 /* Takes a token, which may be empty, off the front. */

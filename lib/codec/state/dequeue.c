@@ -65,7 +65,8 @@ const ngi_record ngi_dequeue_record = {"dequeue",
                                        NGI_FIELDS(fields),
                                        NGI_VARIANTS(variants),
                                        .diagnostics_offset = offsetof(ng112_dequeue, diagnostics),
-                                       .finish = finish, NGI_RESERVED(ng112_dequeue)};
+                                       .finish = finish,
+                                       NGI_RESERVED(ng112_dequeue)};
 
 static bool is_request(const ngi_wire_reader *reader) {
   return ngi_wire_find(reader, NGI_W_DEQUEUE_QUEUE) || ngi_wire_find(reader, NGI_W_DEQUEUER);

@@ -112,7 +112,7 @@ static void on_repeat(ngi_timer *timer) {
   t->interval = t->is_invite             ? 2 * t->interval
                 : t->state == PROCEEDING ? ngi_sip_t2(t->node)
                                          : ngi_sip_back_off(t->node, t->interval);
-  ngi_sip_after(t->node, timer, t->interval, on_repeat);
+  ngi_node_after(t->node, timer, t->interval, on_repeat);
 }
 
 static bool send_request(transaction *t) {
@@ -131,7 +131,7 @@ static bool send_request(transaction *t) {
     ngi_packet_drop(node, &t->packet);
   } else {
     t->interval = ngi_sip_t1(node);
-    ngi_sip_after(node, &t->repeat, t->interval, on_repeat);
+    ngi_node_after(node, &t->repeat, t->interval, on_repeat);
   }
   return true;
 }
@@ -180,7 +180,7 @@ static transaction *start(ng112_node *node, ng112_packet to, ngi_sip *request) {
   }
   ngi_table_add(&node->sip->clients, &t->entry, key);
   set_open(t, t->request->method != NGI_ACK);
-  ngi_sip_after(node, &t->end, ngi_sip_lifetime(node), on_end);
+  ngi_node_after(node, &t->end, ngi_sip_lifetime(node), on_end);
   return t;
 }
 
@@ -229,7 +229,7 @@ static void send_cancel(transaction *t) {
   ngi_buffer out = ngi_buffer_empty(&t->node->context->allocator);
   ngi_sip_write_follow_up(&out, t->request, NULL);
   if (!start(t->node, t->to, ngi_sip_from(t->node, &out)))
-    ngi_sip_after(t->node, &t->repeat, ngi_sip_t1(t->node), on_cancel_retry);
+    ngi_node_after(t->node, &t->repeat, ngi_sip_t1(t->node), on_cancel_retry);
 }
 
 static void on_cancel_retry(ngi_timer *timer) {
@@ -238,7 +238,7 @@ static void on_cancel_retry(ngi_timer *timer) {
 
 static void cancel_now(transaction *t) {
   send_cancel(t);
-  ngi_sip_after(t->node, &t->end, ngi_sip_lifetime(t->node), on_end);
+  ngi_node_after(t->node, &t->end, ngi_sip_lifetime(t->node), on_end);
 }
 
 void ngi_outgoing_cancel(ngi_outgoing *outgoing) {
@@ -262,7 +262,7 @@ void ngi_outgoing_forget(ngi_outgoing *outgoing) {
     return;
   /* A ringing INVITE has no timer, and an accepted one exists only for its owner. */
   if (!t->end.order || t->state == ACCEPTED)
-    ngi_sip_after(t->node, &t->end, t->state == ACCEPTED ? 0 : ngi_sip_lifetime(t->node), on_end);
+    ngi_node_after(t->node, &t->end, t->state == ACCEPTED ? 0 : ngi_sip_lifetime(t->node), on_end);
 }
 
 const ngi_sip *ngi_outgoing_request(const ngi_outgoing *outgoing) {
@@ -287,7 +287,7 @@ static void on_flow_lost(ngi_timer *timer) {
 static void send_anew(transaction *t, bool falls_back) {
   stop_sending(t);
   if ((falls_back && !change_transport(t, NG112_TRANSPORT_UDP, t->udp_flow)) || !send_request(t))
-    ngi_sip_after(t->node, &t->end, 0, on_no_memory);
+    ngi_node_after(t->node, &t->end, 0, on_no_memory);
 }
 
 void ngi_client_note_flow(ng112_node *node, uint64_t packet, uint64_t flow) {
@@ -306,7 +306,7 @@ static void lose_flow(transaction *t) {
   if (!t->has_lost_a_flow || t->may_fall_back)
     send_anew(t, t->has_lost_a_flow);
   else /* Until then, the host can report the failure with a better reason. */
-    ngi_sip_after(t->node, &t->end, 0, on_flow_lost);
+    ngi_node_after(t->node, &t->end, 0, on_flow_lost);
   t->has_lost_a_flow = true;
 }
 
@@ -332,7 +332,7 @@ bool ngi_client_fail(ng112_node *node, uint64_t packet, const char *reason, bool
   if (t->may_fall_back) {
     send_anew(t, true);
   } else if (defers) {
-    ngi_sip_after(node, &t->end, 0, on_refused);
+    ngi_node_after(node, &t->end, 0, on_refused);
   } else {
     char line[NGI_MESSAGE_SIZE];
     snprintf(line, sizeof line, "%s", reason ? reason : "it could not be sent");
@@ -366,7 +366,7 @@ static void take_acceptance(transaction *t, ngi_sip *response) {
   stop_sending(t);
   set_open(t, false);
   t->state = ACCEPTED;
-  ngi_sip_after(t->node, &t->end, ngi_sip_lifetime(t->node), on_end);
+  ngi_node_after(t->node, &t->end, ngi_sip_lifetime(t->node), on_end);
   tell(t, response);
   if (t->owner)
     ngi_sip_trim(t->node, &t->request);
@@ -400,7 +400,7 @@ static void complete(transaction *t, ngi_sip *response) {
     drop_request(t);
   ng112_ticks timer_d =
       ngi_sip_lifetime(node) > 32 * NGI_SECOND ? ngi_sip_lifetime(node) : 32 * NGI_SECOND;
-  ngi_sip_after(node, &t->end, t->is_invite ? timer_d : ngi_sip_t4(node), on_end);
+  ngi_node_after(node, &t->end, t->is_invite ? timer_d : ngi_sip_t4(node), on_end);
 }
 
 /* Nothing plain can answer what went protected. But a network that could not set the associations

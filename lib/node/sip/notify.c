@@ -20,8 +20,8 @@ static void try_again(ngi_watcher *watcher, uint32_t after_s) {
   watcher->is_due = true;
   if (++watcher->failures > MOST_RETRIES)
     after_s = 0;
-  ngi_sip_after(watcher->package->node, &watcher->retry,
-                (after_s < LONGEST_RETRY_S ? after_s : LONGEST_RETRY_S) * NGI_SECOND, on_retry);
+  ngi_node_after(watcher->package->node, &watcher->retry,
+                 (after_s < LONGEST_RETRY_S ? after_s : LONGEST_RETRY_S) * NGI_SECOND, on_retry);
 }
 
 static void on_response(ngi_outgoing *outgoing, ngi_sip *response, int error, const char *reason) {

@@ -65,7 +65,7 @@ static void on_repeat(ngi_timer *timer) {
   ng112_node *node = t->incoming.node;
   ngi_packet_send(node, t->response);
   t->interval = ngi_sip_back_off(node, t->interval);
-  ngi_sip_after(node, timer, t->interval, on_repeat);
+  ngi_node_after(node, timer, t->interval, on_repeat);
 }
 
 /* Responding */
@@ -152,10 +152,10 @@ static void settle(transaction *t) {
     ngi_sip_release(t->incoming.request);
     t->incoming.request = NULL;
   }
-  ngi_sip_after(node, &t->end, ngi_sip_lifetime(node), on_end);
+  ngi_node_after(node, &t->end, ngi_sip_lifetime(node), on_end);
   if (t->state == COMPLETED && t->is_invite && !is_reliable(t)) {
     t->interval = ngi_sip_t1(node);
-    ngi_sip_after(node, &t->repeat, t->interval, on_repeat);
+    ngi_node_after(node, &t->repeat, t->interval, on_repeat);
   }
 }
 
@@ -241,7 +241,7 @@ static int take_ack(const ngi_input *input, identity id, ngi_sip *ack) {
     if (is_reliable(t))
       destroy(t);
     else
-      ngi_sip_after(node, &t->end, ngi_sip_t4(node), on_end);
+      ngi_node_after(node, &t->end, ngi_sip_t4(node), on_end);
     return 0;
   }
   if (t ? t->state != ACCEPTED : ngi_sip_acknowledges_refusal(node, ack))

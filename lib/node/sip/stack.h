@@ -73,11 +73,6 @@ static inline ng112_ticks ngi_sip_back_off(const ng112_node *node, ng112_ticks i
   return 2 * interval < ngi_sip_t2(node) ? 2 * interval : ngi_sip_t2(node);
 }
 
-static inline void ngi_sip_after(ng112_node *node, ngi_timer *timer, ng112_ticks delay,
-                                 void (*fire)(ngi_timer *timer)) {
-  ngi_timer_start(&node->timers, timer, ngi_node_now(node) + delay, fire);
-}
-
 /* hop.c */
 
 bool ngi_sip_is_own_via(const ng112_node *node, const ngi_sip_via *via);

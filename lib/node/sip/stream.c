@@ -50,7 +50,7 @@ static int hold(stream *s, ngi_slice bytes) {
   node->sip->unfinished_size += bytes.len;
   if (is_start) {
     ngi_table_add(&node->sip->unfinished, &s->unfinished, s->entry.key);
-    ngi_sip_after(node, &s->timer, ngi_sip_lifetime(node), on_timeout);
+    ngi_node_after(node, &s->timer, ngi_sip_lifetime(node), on_timeout);
   }
   return 0;
 }

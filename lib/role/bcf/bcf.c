@@ -247,6 +247,7 @@ int ng112_bcf_get_stats(const ng112_bcf *bcf, ng112_bcf_stats *stats) {
 }
 
 const char *ng112_bcf_event_name(ng112_bcf_event_type type) {
-  static const char *const names[] = {NULL, "forwarded", "hopFailed", "ended", "limited", "blocked", "refused", "reported"};
+  static const char *const names[] = {NULL,      "forwarded", "hopFailed", "ended",
+                                      "limited", "blocked",   "refused",   "reported"};
   return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }

@@ -61,18 +61,11 @@ void ngi_source_add_id(ngi_buffer *out, const ng112_node *node, uint64_t key) {
 
 static bool read_name(const ng112_node *node, ngi_slice text, uint64_t *key) {
   ngi_source_name given = {""};
-  uint8_t bytes[KEY_BYTES];
-  if (text.len != sizeof given.text - 1)
+  if (text.len != sizeof given.text - 1 ||
+      !ngi_unhex((ngi_slice){text.data, 2 * (size_t)KEY_BYTES}, (uint8_t *)key, KEY_BYTES))
     return false;
-  for (size_t i = 0; i < text.len; i++) {
-    if (ngi_hex_value(text.data[i]) < 0)
-      return false;
+  for (size_t i = 0; i < text.len; i++)
     given.text[i] = ngi_lower(text.data[i]);
-  }
-  for (size_t i = 0; i < KEY_BYTES; i++)
-    bytes[i] =
-        (uint8_t)(ngi_hex_value(text.data[2 * i]) * 16 + ngi_hex_value(text.data[2 * i + 1]));
-  memcpy(key, bytes, KEY_BYTES);
   ngi_source_name own = ngi_source_name_of(node, *key);
   return ngi_secrets_equal(given.text, own.text, sizeof own.text);
 }

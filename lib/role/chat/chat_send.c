@@ -67,9 +67,8 @@ static void write_message(ngi_buffer *out, const ngi_conversation *c, const ngi_
   ngi_sip_token(node, tag);
   ngi_sip_token(node, call_id);
   ngi_sip_add_request_line(out, "MESSAGE", ngi_slice_of(c->record.peer));
-  if (proxy && ngi_sip_read_uri(ngi_slice_of(proxy), &uri))
-    ngi_sip_add_header(out, "Route", "<%s%s>", proxy,
-                       ngi_sip_parameter(uri.parameters, "lr").data ? "" : ";lr");
+  if (proxy)
+    ngi_sip_add_header(out, "Route", "<%s%s>", proxy, ngi_sip_missing_lr(ngi_slice_of(proxy)));
   ngi_sip_add_header(out, "Max-Forwards", "70");
   ngi_sip_add_header(out, "From", "<%s>;tag=%s", c->from, tag);
   ngi_sip_add_header(out, "To", "<%.*s>", NGI_SLICE(addressee_of(c)));
@@ -100,8 +99,8 @@ static void on_retry(ngi_timer *timer);
 static ngi_outgoing_event on_response;
 
 static void plan_heartbeat(ngi_conversation *c) {
-  ngi_sip_after(c->chat->node, &c->heartbeat, c->chat->settings.heartbeat_s * NGI_SECOND,
-                on_heartbeat);
+  ngi_node_after(c->chat->node, &c->heartbeat, c->chat->settings.heartbeat_s * NGI_SECOND,
+                 on_heartbeat);
 }
 
 static void send_first(ngi_conversation *c) {
@@ -118,7 +117,7 @@ static void send_first(ngi_conversation *c) {
     ngi_buffer_release(&out);
   }
   if (c->send_error)
-    ngi_sip_after(node, &c->retry, 0, on_retry);
+    ngi_node_after(node, &c->retry, 0, on_retry);
 }
 
 bool ngi_conversation_queue(ngi_conversation *c, ngi_lmpe_kind kind, const char *text) {
@@ -195,7 +194,7 @@ static void fail_first(ngi_conversation *c, int error, int status, const char *r
   bool is_turned_away = is_opening(c, failed) && status && status != 408 && status / 100 != 5;
   if (failed->attempts < MOST_ATTEMPTS && failed->kind != NGI_LMPE_HEARTBEAT &&
       error != NG112_ERR_POLICY && !is_turned_away)
-    ngi_sip_after(c->chat->node, &c->retry, RETRY_S * NGI_SECOND, on_retry);
+    ngi_node_after(c->chat->node, &c->retry, RETRY_S * NGI_SECOND, on_retry);
   else
     finish_first(c, (ng112_chat_event){.error = error, .status = status, .reason = reason}, false);
 }

@@ -93,8 +93,7 @@ static ngi_unsent *retire(ngi_conversation *c, uint32_t linger_s) {
     ngi_table_add(&chat->ended, &c->by_id, c->record.id);
     c->record.state = NG112_CHAT_STATE_ENDED;
   }
-  ngi_timer_start(&chat->node->timers, &c->silence,
-                  ngi_node_now(chat->node) + linger_s * NGI_SECOND, on_forgetting);
+  ngi_node_after(chat->node, &c->silence, linger_s * NGI_SECOND, on_forgetting);
   return ngi_conversation_stop_sending(c);
 }
 

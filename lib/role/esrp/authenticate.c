@@ -51,16 +51,8 @@ static uint64_t seal_of(const ng112_node *node, const nonce *given, ngi_sender s
 }
 
 static bool read_live_nonce(ng112_node *node, const char *text, ngi_sender sender, nonce *read) {
-  uint8_t bytes[sizeof *read];
-  if (strlen(text) != 2 * sizeof bytes)
+  if (!ngi_unhex(ngi_slice_of(text), (uint8_t *)read, sizeof *read))
     return false;
-  for (size_t i = 0; i < sizeof bytes; i++) {
-    int high = ngi_hex_value(text[2 * i]), low = ngi_hex_value(text[2 * i + 1]);
-    if (high < 0 || low < 0)
-      return false;
-    bytes[i] = (uint8_t)(high * 16 + low);
-  }
-  memcpy(read, bytes, sizeof bytes);
   return read->seal == seal_of(node, read, sender) && ngi_node_now(node) < read->expiry;
 }
 

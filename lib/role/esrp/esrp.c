@@ -132,6 +132,8 @@ int ng112_esrp_get_stats(const ng112_esrp *esrp, ng112_esrp_stats *stats) {
 }
 
 const char *ng112_esrp_event_name(ng112_esrp_event_type type) {
-  static const char *const names[] = {NULL, "routed", "forwarded", "targetFailed", "ended", "abandoned", "registered", "unregistered", "queueState", "refused"};
+  static const char *const names[] = {NULL,         "routed",    "forwarded",  "targetFailed",
+                                      "ended",      "abandoned", "registered", "unregistered",
+                                      "queueState", "refused"};
   return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }

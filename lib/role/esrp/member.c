@@ -97,8 +97,7 @@ static void on_expiry(ngi_timer *timer) {
 
 void ngi_member_expire_in(ngi_member *member, uint32_t seconds) {
   ng112_node *node = member->esrp->node;
-  ngi_timer_start(&node->timers, &member->expiry, ngi_node_now(node) + seconds * NGI_SECOND,
-                  on_expiry);
+  ngi_node_after(node, &member->expiry, seconds * NGI_SECOND, on_expiry);
 }
 
 static void report(ngi_member *member, ng112_esrp_event_type type) {

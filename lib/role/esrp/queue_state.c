@@ -113,8 +113,7 @@ void ngi_queue_sum_up(ngi_queue *queue) {
   whole.state = queue->state ? queue->state : "active";
   ng112_node *node = queue->esrp->node;
   if (!node->closing && ng112_node_publish(node, &whole) == NG112_ERR_NOMEM)
-    ngi_timer_start(&node->timers, &queue->republish, ngi_node_now(node) + NGI_SECOND,
-                    on_republish);
+    ngi_node_after(node, &queue->republish, NGI_SECOND, on_republish);
 }
 
 void ngi_queue_withdraw(ngi_queue *queue) {

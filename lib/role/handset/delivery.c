@@ -128,8 +128,7 @@ static void attempt(ngi_timer *timer);
 
 static void attempt_after(delivery *d, uint32_t ms) {
   ng112_node *node = d->handset->node;
-  ngi_timer_start(&node->timers, &d->next_attempt, ngi_node_now(node) + ms * NGI_MILLISECOND,
-                  attempt);
+  ngi_node_after(node, &d->next_attempt, ms * NGI_MILLISECOND, attempt);
 }
 
 static void retry_or_end(delivery *d, int error, const char *reason) {

@@ -108,6 +108,7 @@ int ng112_handset_attach(ng112_node *node, const ng112_handset_settings *setting
 }
 
 const char *ng112_handset_event_name(ng112_handset_event_type type) {
-  static const char *const names[] = {NULL, "startLocating", "stopLocating", "smsEnded", "httpsEnded", "done"};
+  static const char *const names[] = {NULL,       "startLocating", "stopLocating",
+                                      "smsEnded", "httpsEnded",    "done"};
   return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }

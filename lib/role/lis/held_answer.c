@@ -6,14 +6,6 @@
 #include "codec/held/held.h"
 #include "codec/pidf/pidf.h"
 
-bool ngi_lis_random_token(ng112_lis *lis, char token[NGI_URI_TOKEN_SIZE]) {
-  uint8_t bytes[NGI_URI_TOKEN_SIZE / 2];
-  if (!ngi_node_random(lis->node, bytes, sizeof bytes))
-    return false;
-  ngi_hex(bytes, sizeof bytes, token);
-  return true;
-}
-
 bool ngi_lis_read_token(ngi_slice text, char token[NGI_URI_TOKEN_SIZE]) {
   if (text.len != NGI_URI_TOKEN_SIZE - 1)
     return false;
@@ -61,16 +53,6 @@ static ng112_location narrowed(const ng112_held *request, ng112_location locatio
   return location;
 }
 
-/* Three texts as one. NULL if memory ran out. */
-static const char *join(ngi_arena *arena, const char *first, const char *second,
-                        const char *third) {
-  size_t size = strlen(first) + strlen(second) + strlen(third) + 1;
-  char *text = ngi_arena_alloc(arena, size);
-  if (text)
-    snprintf(text, size, "%s%s%s", first, second, third);
-  return text;
-}
-
 void ngi_lis_document_of(const ngi_lookup *lookup, const ng112_location *location,
                          const char *pseudonym, ngi_arena *arena, ngi_lis_document *document) {
   const ngi_found *found = &lookup->found;
@@ -78,8 +60,9 @@ void ngi_lis_document_of(const ngi_lookup *lookup, const ng112_location *locatio
   snprintf(user, sizeof user, "pres:%s", pseudonym);
   *document = (ngi_lis_document){
       .pidf = {.size = sizeof document->pidf,
-               .entity =
-                   *pseudonym ? join(arena, user, "@", lookup->lis->node->settings.name) : NULL,
+               .entity = *pseudonym
+                             ? ngi_arena_join(arena, user, "@", lookup->lis->node->settings.name)
+                             : NULL,
                .components = document->tuples,
                .component_count = 1},
       .tuple = {.size = sizeof document->tuple,
@@ -109,7 +92,7 @@ static ng112_identity identity_used(const ngi_held_query *query, ngi_arena *aren
   if (ngi_identity_is_valid(&used) && (used.type != NG112_IDENTITY_URI || strchr(used.value, ':')))
     return used;
   used.type = NG112_IDENTITY_URI;
-  used.value = key[0] == '+' ? join(arena, "tel:", key, "") : NULL;
+  used.value = key[0] == '+' ? ngi_arena_join(arena, "tel:", key, "") : NULL;
   return used;
 }
 
@@ -121,7 +104,7 @@ const char *ngi_held_write_location(const ngi_held_query *query, const ng112_loc
   /* RFC 5985 section 6.6: a pseudonym that links no two answers. */
   char pseudonym[NGI_URI_TOKEN_SIZE] = "";
   if (by_value)
-    (void)ngi_lis_random_token(lis, pseudonym);
+    (void)ngi_node_random_token(lis->node, pseudonym, NGI_URI_TOKEN_SIZE);
   ngi_lis_document document;
   ngi_lis_document_of(&query->lookup, &given, pseudonym, arena, &document);
   ng112_identity used = query->is_dereference ? (ng112_identity){0} : identity_used(query, arena);
@@ -129,7 +112,8 @@ const char *ngi_held_write_location(const ngi_held_query *query, const ng112_loc
                          .identities = (const ng112_identity *const[]){&used},
                          .identity_count = 1};
   bool has_sip_uri = plan.uri && lis->presence.node;
-  const char *uris[] = {plan.uri ? join(arena, lis->settings.url, "/", query->token) : NULL,
+  const char *uris[] = {plan.uri ? ngi_arena_join(arena, lis->settings.url, "/", query->token)
+                                 : NULL,
                         has_sip_uri ? sip_uri_for(query, arena) : NULL};
   ng112_held response = {.size = sizeof response,
                          .type = NG112_HELD_LOCATION_RESPONSE,

@@ -45,8 +45,7 @@ const char *ngi_held_write_location(const ngi_held_query *query, const ng112_loc
                                     ngi_held_plan plan, ngi_arena *arena, ngi_buffer *out);
 /* Sends a HELD error for a request that is not deferred. */
 void ngi_held_send_error(ng112_lis *lis, uint64_t id, const char *code, const char *message);
-bool ngi_lis_random_token(ng112_lis *lis, char token[NGI_URI_TOKEN_SIZE]);
-/* False unless the text has the form of one. */
+/* False unless the text has the form of a token. */
 bool ngi_lis_read_token(ngi_slice text, char token[NGI_URI_TOKEN_SIZE]);
 
 /* A PIDF-LO of one location. It points into itself. */

@@ -72,7 +72,7 @@ static void store_uri(ngi_held_query *query) {
     ngi_buffer_add_text(&value, query->lookup.identities[i]);
     ngi_buffer_add_char(&value, ' ');
   }
-  if (value.failed || !ngi_lis_random_token(lis, query->token))
+  if (value.failed || !ngi_node_random_token(lis->node, query->token, NGI_URI_TOKEN_SIZE))
     on_uri_stored(&query->call, value.failed ? NG112_ERR_NOMEM : NG112_ERR_INTERNAL,
                   ngi_slice_of(NULL));
   else
@@ -163,7 +163,7 @@ static void on_retry(ngi_timer *timer) {
 
 static void retry_soon(ngi_held_query *query) {
   ng112_node *node = query->lis->node;
-  ngi_timer_start(&node->timers, &query->retry, ngi_node_now(node), on_retry);
+  ngi_node_after(node, &query->retry, 0, on_retry);
 }
 
 static void on_changed(ngi_lookup *lookup) {

@@ -154,11 +154,11 @@ int ng112_lis_get_stats(const ng112_lis *lis, ng112_lis_stats *stats) {
   if (!lis || !ngi_is_sized(stats))
     return ngi_fail_argument(lis ? lis->node->context : NULL);
   ng112_lis_stats all = {sizeof all,
-                          lis->waiting,
-                          lis->pools[NG112_STORE_STANDING].table.count,
-                          lis->pools[NG112_STORE_FIXES].table.count,
-                          lis->pools[NG112_STORE_AML].table.count,
-                          lis->pools[NG112_STORE_URIS].table.count};
+                         lis->waiting,
+                         lis->pools[NG112_STORE_STANDING].table.count,
+                         lis->pools[NG112_STORE_FIXES].table.count,
+                         lis->pools[NG112_STORE_AML].table.count,
+                         lis->pools[NG112_STORE_URIS].table.count};
   ngi_fill_sized(stats, &all, sizeof all);
   return 0;
 }

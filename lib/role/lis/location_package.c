@@ -32,7 +32,7 @@ static void look(ngi_timer *timer) {
 
 static void look_after(follower *f, ng112_ticks delay) {
   ng112_node *node = f->lis->node;
-  ngi_timer_start(&node->timers, &f->next_look, ngi_node_now(node) + delay, look);
+  ngi_node_after(node, &f->next_look, delay, look);
 }
 
 static void on_changed(ngi_lookup *lookup) {

@@ -31,7 +31,7 @@ static void end_soon(ngi_store_call *call, int error, ngi_slice value) {
   make_idle(call);
   call->error = error;
   ngi_buffer_add(&call->early, value.data, value.len);
-  ngi_timer_start(&node->timers, &call->timer, ngi_node_now(node), on_timer);
+  ngi_node_after(node, &call->timer, 0, on_timer);
 }
 
 void ngi_store_start(ng112_lis *lis, ngi_store_call *call, ng112_store_request request,
@@ -54,8 +54,7 @@ void ngi_store_start(ng112_lis *lis, ngi_store_call *call, ng112_store_request r
   }
   uint64_t id = ++lis->latest_id;
   ngi_table_add(&lis->store_calls, &call->entry, id);
-  ngi_timer_start(&node->timers, &call->timer,
-                  ngi_node_now(node) + lis->settings.store_timeout_ms * NGI_MILLISECOND, on_timer);
+  ngi_node_after(node, &call->timer, lis->settings.store_timeout_ms * NGI_MILLISECOND, on_timer);
   if (!node->closing && lis->settings.store(lis->settings.user, id, &request) &&
       ngi_table_find(&lis->store_calls, id))
     end_soon(call, NG112_ERR_TRANSPORT, ngi_slice_of(NULL));
@@ -72,7 +71,8 @@ const char *ngi_store_name_of(const char *key) {
   return key[0] && key[1] == ':' ? key + 2 : key;
 }
 
-int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *value, size_t value_len) {
+int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *value,
+                         size_t value_len) {
   if (!lis || (!value && value_len))
     return ngi_fail_argument(lis ? lis->node->context : NULL);
   ng112_node *node = lis->node;

@@ -82,7 +82,7 @@ static const void *only(ngi_arena *arena, const void *item, size_t size) {
 static void add_pidf(placing *p, const ng112_pemea_emergency *emergency) {
   ng112_node *node = p->call->pemea->node;
   ngi_arena *arena = p->report.arena;
-  const char *id = ngi_pemea_join(arena, p->eds->sequence, "@", node->settings.name);
+  const char *id = ngi_arena_join(arena, p->eds->sequence, "@", node->settings.name);
   p->location = emergency->location
                     ? ngi_record_copy(&p->report, &ngi_location_record, emergency->location)
                     : ngi_arena_sized(arena, sizeof *p->location);
@@ -101,7 +101,7 @@ static void add_pidf(placing *p, const ng112_pemea_emergency *emergency) {
                            .timestamp = emergency->location_time ? emergency->location_time
                                                                  : ngi_node_utc(node)};
   ng112_pidf pidf = {.size = sizeof pidf,
-                     .entity = ngi_pemea_join(arena, "pres:", id, ""),
+                     .entity = ngi_arena_join(arena, "pres:", id, ""),
                      .components = only(arena, &tuple, sizeof tuple),
                      .component_count = 1};
   p->eds->pidf = ngi_arena_copy(arena, &pidf, sizeof pidf);
@@ -127,7 +127,7 @@ static int make_eds(ngi_pemea_case *call, const ng112_pemea_emergency *emergency
   ng112_pemea_node *pemea = call->pemea;
   ngi_arena *arena = ngi_owner_arena(call);
   char sequence[NGI_PEMEA_TOKEN_SIZE];
-  if (!ngi_pemea_new_token(pemea->node, sequence))
+  if (!ngi_node_random_token(pemea->node, sequence, NGI_PEMEA_TOKEN_SIZE))
     return ngi_fail(pemea->node->context, NG112_ERR_INTERNAL, "get_random gave nothing");
   ng112_pemea_hop hop = {
       .size = sizeof hop, .time = ngi_node_utc(pemea->node), .node = pemea->settings.url};

@@ -77,9 +77,7 @@ static void on_idle(ngi_timer *timer) {
 void ngi_pemea_touch(ngi_pemea_case *call) {
   ng112_node *node = call->pemea->node;
   if (!call->is_over)
-    ngi_timer_start(&node->timers, &call->idle,
-                    ngi_node_now(node) + call->pemea->settings.call_timeout_s * NGI_SECOND,
-                    on_idle);
+    ngi_node_after(node, &call->idle, call->pemea->settings.call_timeout_s * NGI_SECOND, on_idle);
 }
 
 void ngi_pemea_make_call(ngi_pemea_case *call) {
@@ -121,14 +119,6 @@ int ng112_pemea_node_get_call(ng112_pemea_node *pemea, uint64_t id, const ng112_
 
 /* Texts */
 
-const char *ngi_pemea_join(ngi_arena *arena, const char *a, const char *b, const char *c) {
-  size_t size = strlen(a) + strlen(b) + strlen(c) + 1;
-  char *text = ngi_arena_alloc(arena, size);
-  if (text)
-    snprintf(text, size, "%s%s%s", a, b, c);
-  return text;
-}
-
 int ngi_pemea_write(ngi_pemea_case *owner, const ngi_record *record, const void *object,
                     ngi_slice *body) {
   ng112_context *context = owner->pemea->node->context;
@@ -141,14 +131,6 @@ int ngi_pemea_write(ngi_pemea_case *owner, const ngi_record *record, const void 
 }
 
 /* Links */
-
-bool ngi_pemea_new_token(ng112_node *node, char token[NGI_PEMEA_TOKEN_SIZE]) {
-  uint8_t bytes[NGI_PEMEA_TOKEN_SIZE / 2];
-  if (!ngi_node_random(node, bytes, sizeof bytes))
-    return false;
-  ngi_hex(bytes, sizeof bytes, token);
-  return true;
-}
 
 ngi_pemea_link *ngi_pemea_add_link(ngi_pemea_case *owner, ngi_pemea_link_kind kind) {
   ngi_pemea_link *link = ngi_arena_alloc(ngi_owner_arena(owner), sizeof *link),
@@ -171,9 +153,9 @@ static uint64_t key_of(const char *token) {
 
 int ngi_pemea_publish(ngi_pemea_link *link) {
   ng112_pemea_node *pemea = link->owner->pemea;
-  if (!ngi_pemea_new_token(pemea->node, link->token))
+  if (!ngi_node_random_token(pemea->node, link->token, NGI_PEMEA_TOKEN_SIZE))
     return ngi_fail(pemea->node->context, NG112_ERR_INTERNAL, "get_random gave nothing");
-  link->url = ngi_pemea_join(ngi_owner_arena(link->owner), pemea->links_url, "/", link->token);
+  link->url = ngi_arena_join(ngi_owner_arena(link->owner), pemea->links_url, "/", link->token);
   if (!link->url)
     return ngi_fail_nomem(pemea->node->context);
   ngi_table_add(&pemea->links, &link->entry, key_of(link->token));

@@ -27,7 +27,7 @@ int ngi_pemea_fit(const char *uri, const ng112_pemea_entity *entity) {
 }
 
 bool ngi_pemea_ends_here(const ng112_pemea_node *pemea, const char *uri,
-                      const ng112_pemea_entity *next) {
+                         const ng112_pemea_entity *next) {
   ng112_pemea_entity self = {.name = pemea->node->settings.name, .url = pemea->settings.url};
   int fit = ngi_pemea_fit(uri, &self);
   if (!ngi_is_http_uri(uri) || !next)
@@ -113,7 +113,8 @@ int ng112_pemea_node_set_entities(ng112_pemea_node *pemea,
   ng112_context *context = pemea->node->context;
   ngi_pemea_entities *list = ngi_owner_new(&context->allocator, sizeof *list);
   if (list)
-    list->all = ngi_arena_array(ngi_owner_arena(list), entity_count ? entity_count : 1, sizeof *list->all);
+    list->all =
+        ngi_arena_array(ngi_owner_arena(list), entity_count ? entity_count : 1, sizeof *list->all);
   int error = list && list->all ? 0 : ngi_fail_nomem(context);
   for (size_t i = 0; !error && i < entity_count; i++)
     if ((error = add_entity(context, list, entities[i])))

@@ -146,10 +146,10 @@ static int keep_settings(ng112_pemea_node *pemea) {
   settings->sip_next_hops = hops;
   const char *url = settings->url
                         ? ngi_arena_strdup(arena, settings->url)
-                        : ngi_pemea_join(arena, "https://", pemea->node->settings.name, "/");
+                        : ngi_arena_join(arena, "https://", pemea->node->settings.name, "/");
   settings->url = url;
   if (url)
-    pemea->links_url = ngi_pemea_join(arena, url, url[strlen(url) - 1] == '/' ? "" : "/", "r");
+    pemea->links_url = ngi_arena_join(arena, url, url[strlen(url) - 1] == '/' ? "" : "/", "r");
   return ngi_report_status(&report);
 }
 

@@ -139,7 +139,8 @@ const ng112_pemea_entity *ngi_pemea_entity_at(const ng112_pemea_node *pemea, con
 int ngi_pemea_fit(const char *uri, const ng112_pemea_entity *entity);
 bool ngi_pemea_may_send_to(const ng112_pemea_node *pemea, const ng112_pemea_entity *next);
 /* Whether `uri` stands for this node rather than for `next`, the entity at it, if any. */
-bool ngi_pemea_ends_here(const ng112_pemea_node *pemea, const char *uri, const ng112_pemea_entity *next);
+bool ngi_pemea_ends_here(const ng112_pemea_node *pemea, const char *uri,
+                         const ng112_pemea_entity *next);
 
 /* pemea_case.c */
 
@@ -157,12 +158,9 @@ ngi_pemea_case *ngi_pemea_find_call(ng112_pemea_node *pemea, uint64_t id);
 /* Nothing is told of a case that is over. */
 void ngi_pemea_tell_of(ngi_pemea_case *about, ng112_pemea_event event);
 
-/* Three texts as one. NULL if memory ran out. */
-const char *ngi_pemea_join(ngi_arena *arena, const char *a, const char *b, const char *c);
 /* The document, in the case's arena. */
 int ngi_pemea_write(ngi_pemea_case *owner, const ngi_record *record, const void *object,
                     ngi_slice *body);
-bool ngi_pemea_new_token(ng112_node *node, char token[NGI_PEMEA_TOKEN_SIZE]);
 /* NULL without memory. */
 ngi_pemea_link *ngi_pemea_add_link(ngi_pemea_case *owner, ngi_pemea_link_kind kind);
 /* Gives it a token and a URL. */

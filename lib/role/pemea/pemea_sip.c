@@ -71,14 +71,11 @@ static void on_screen(void *role, ngi_sip_editor *editor) {
 }
 
 static void aim(ngi_sip_editor *editor, const char *target) {
-  ngi_sip_uri uri;
-  bool is_loose =
-      ngi_sip_read_uri(ngi_slice_of(target), &uri) && ngi_sip_parameter(uri.parameters, "lr").data;
   ngi_slice asked = ngi_slice_of(editor->sip->view.uri);
   ngi_sip_set_uri(editor, ngi_service_is_within(asked, NGI_SERVICE_SOS)
                               ? asked
                               : ngi_slice_of(NGI_SERVICE_SOS));
-  ngi_sip_set(editor, "Route", "<%s%s>", target, is_loose ? "" : ";lr");
+  ngi_sip_set(editor, "Route", "<%s%s>", target, ngi_sip_missing_lr(ngi_slice_of(target)));
 }
 
 /* The AP vouches for the number, which the PSAP needs to call back. */

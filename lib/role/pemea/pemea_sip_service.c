@@ -75,8 +75,7 @@ static bool wait_for_ap(ngi_pemea_link *link, uint64_t id, const ngi_pemea_query
   ngi_node_defer(node, &waiting->deferred, id, on_abandoned);
   /* There is no older data to fall back on. */
   if (!is_data)
-    ngi_timer_start(&node->timers, &waiting->patience, ngi_node_now(node) + query->patience,
-                    on_patience);
+    ngi_node_after(node, &waiting->patience, query->patience, on_patience);
   return true;
 }
 

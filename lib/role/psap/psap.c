@@ -79,13 +79,13 @@ static int publish(ng112_psap *psap) {
 static void on_publish(ngi_timer *timer) {
   ng112_psap *psap = NGI_CONTAINER(timer, ng112_psap, publish);
   if (publish(psap))
-    ngi_timer_start(&psap->node->timers, timer, ngi_node_now(psap->node) + NGI_SECOND, on_publish);
+    ngi_node_after(psap->node, timer, NGI_SECOND, on_publish);
 }
 
 /* From a timer, so that a call that is answered at once costs no NOTIFY. */
 void ngi_psap_queue_changed(ng112_psap *psap) {
   if (!psap->publish.order)
-    ngi_timer_start(&psap->node->timers, &psap->publish, ngi_node_now(psap->node), on_publish);
+    ngi_node_after(psap->node, &psap->publish, 0, on_publish);
 }
 
 int ng112_psap_set_mode(ng112_psap *psap, ng112_psap_mode mode) {

@@ -74,7 +74,7 @@ static void on_due(ngi_timer *timer) {
 
 static void ask_after(ngi_dequeuer *d, ng112_ticks delay) {
   ng112_node *node = d->psap->node;
-  ngi_timer_start(&node->timers, &d->due, ngi_node_now(node) + delay, on_due);
+  ngi_node_after(node, &d->due, delay, on_due);
 }
 
 /* Sets the event's status and, without an error, its time. */

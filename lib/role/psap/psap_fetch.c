@@ -187,8 +187,7 @@ static int subscribe(ngi_fetch *fetch, const char *uri) {
   int error = ng112_subscriber_start(psap->subscriber, &wish, &fetch->subscription);
   ng112_ticks ms = (ng112_ticks)psap->settings.fetch_timeout_ms + psap->settings.location_wait_ms;
   if (!error && !follows)
-    ngi_timer_start(&psap->node->timers, &fetch->timer,
-                    ngi_node_now(psap->node) + ms * NGI_MILLISECOND, on_no_notify);
+    ngi_node_after(psap->node, &fetch->timer, ms * NGI_MILLISECOND, on_no_notify);
   return error;
 }
 
@@ -382,7 +381,7 @@ static int start_soon(ngi_psap_call *call, ngi_fetch_kind kind, ngi_fetch **fetc
   ng112_node *node = call->psap->node;
   if (!(*fetch = new_fetch(call->psap, call, kind)))
     return ngi_fail_nomem(node->context);
-  ngi_timer_start(&node->timers, &(*fetch)->timer, ngi_node_now(node), on_start);
+  ngi_node_after(node, &(*fetch)->timer, 0, on_start);
   return 0;
 }
 
@@ -432,8 +431,10 @@ int ngi_psap_attach_clients(ng112_psap *psap) {
   ng112_node *node = psap->node;
   const ng112_psap_settings *settings = &psap->settings;
   ng112_subscriber_settings sip = {sizeof sip, on_notification, psap};
-  ng112_held_client_settings held = {sizeof held, on_held_result, psap, .timeout_ms = settings->fetch_timeout_ms};
-  ng112_lost_client_settings lost = {sizeof lost, on_lost_result, psap, .timeout_ms = settings->fetch_timeout_ms};
+  ng112_held_client_settings held = {sizeof held, on_held_result, psap,
+                                     .timeout_ms = settings->fetch_timeout_ms};
+  ng112_lost_client_settings lost = {sizeof lost, on_lost_result, psap,
+                                     .timeout_ms = settings->fetch_timeout_ms};
   int error = ng112_subscriber_attach(node, &sip, &psap->subscriber);
   if (!error && node->callbacks.http_send)
     error = ng112_held_client_attach(node, &held, &psap->held);

@@ -60,8 +60,7 @@ static int start(ng112_psap *psap, const ng112_psap_registration *wish) {
 
 int ng112_psap_register(ng112_psap *psap, const ng112_psap_registration *registration) {
   ng112_psap_registration wish;
-  if (!psap || !ngi_copy_padded(&wish, registration) || !wish.registrar ||
-      !wish.address)
+  if (!psap || !ngi_copy_padded(&wish, registration) || !wish.registrar || !wish.address)
     return ngi_fail_argument(psap ? psap->node->context : NULL);
   ngi_node_enter(psap->node);
   return ngi_node_leave(psap->node, start(psap, &wish));

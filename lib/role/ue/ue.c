@@ -16,9 +16,8 @@ void ngi_ue_tell(ng112_ue *ue, ng112_ue_event event) {
 }
 
 const char *ng112_ue_event_name(ng112_ue_event_type type) {
-  static const char *const names[] = {NULL,          "registered", "unregistered",
-                                      "calling",     "progress",   "media",
-                                      "established", "ended",      "smsEnded"};
+  static const char *const names[] = {NULL,    "registered",  "unregistered", "calling", "progress",
+                                      "media", "established", "ended",        "smsEnded"};
   return (size_t)type < NGI_COUNT(names) ? names[type] : NULL;
 }
 

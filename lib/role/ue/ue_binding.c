@@ -23,7 +23,7 @@ bool ngi_has_sos_marker(ngi_slice uri) {
 const char *ngi_binding_route(const ngi_binding *b, ngi_arena *arena, uint16_t port) {
   ngi_sip_uri uri = {0};
   (void)ngi_sip_read_uri(ngi_slice_of(b->proxy), &uri);
-  const char *loose = ngi_sip_parameter(uri.parameters, "lr").data ? "" : ";lr";
+  const char *loose = ngi_sip_missing_lr(ngi_slice_of(b->proxy));
   bool is_ipv6 = strchr(b->hop.host, ':');
   return port ? ngi_ue_format(arena, "<sip:%s%s%s:%u%.*s%s>", is_ipv6 ? "[" : "", b->hop.host,
                               is_ipv6 ? "]" : "", (unsigned)port, NGI_SLICE(uri.parameters), loose)

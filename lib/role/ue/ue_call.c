@@ -91,7 +91,7 @@ static void on_silence(ngi_timer *timer) {
 
 static void wait_for_network(ngi_ue_call *call, void (*then)(ngi_timer *timer)) {
   const ng112_ue *ue = call->ue;
-  ngi_sip_after(ue->node, &call->step, ue->settings.registration_wait_ms * NGI_MILLISECOND, then);
+  ngi_node_after(ue->node, &call->step, ue->settings.registration_wait_ms * NGI_MILLISECOND, then);
 }
 
 static void invite(ngi_ue_call *call) {
@@ -134,7 +134,7 @@ static void on_step(ngi_timer *timer) {
 
 void ngi_ue_move_call(ng112_ue *ue) {
   if (ue->call && !ue->call->session)
-    ngi_sip_after(ue->node, &ue->call->step, 0, on_step);
+    ngi_node_after(ue->node, &ue->call->step, 0, on_step);
 }
 
 bool ngi_ue_call_needs_registration(const ng112_ue *ue) {

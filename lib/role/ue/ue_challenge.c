@@ -68,7 +68,8 @@ static void on_answer(ngi_timer *timer) {
 
 int ng112_ue_answer_challenge(ng112_ue *ue, uint64_t id, const ng112_sim_answer *answer) {
   ng112_sim_answer own;
-  if (!ue || !answer || !ngi_copy_sized(&own, sizeof own, answer) || own.reserved[0] || own.reserved[1])
+  if (!ue || !answer || !ngi_copy_sized(&own, sizeof own, answer) || own.reserved[0] ||
+      own.reserved[1])
     return ngi_fail_argument(ue ? ue->node->context : NULL);
   ng112_node *node = ue->node;
   ngi_challenge *c =
@@ -83,7 +84,7 @@ int ng112_ue_answer_challenge(ng112_ue *ue, uint64_t id, const ng112_sim_answer 
   ngi_node_enter(node);
   c->id = 0;
   c->answer = own;
-  ngi_sip_after(node, &c->step, 0, on_answer);
+  ngi_node_after(node, &c->step, 0, on_answer);
   return ngi_node_leave(node, 0);
 }
 
@@ -98,7 +99,7 @@ static void ask(ngi_timer *timer) {
   ngi_binding *b = NGI_CONTAINER(timer, ngi_binding, challenge.step);
   ng112_ue *ue = b->ue;
   b->challenge.id = ++ue->latest_id;
-  ngi_sip_after(ue->node, timer, ngi_sip_lifetime(ue->node), on_silence);
+  ngi_node_after(ue->node, timer, ngi_sip_lifetime(ue->node), on_silence);
   ue->settings.ask_sim(ue->settings.user, b->challenge.id, &b->challenge.question);
 }
 
@@ -133,6 +134,6 @@ void ngi_challenge_take(ngi_registration *registration, const ngi_sip *response,
     ngi_registration_change_call_id(registration);
     give_up(b, NG112_ERR_PEER, "the challenge has no Security-Server that can be used");
   } else {
-    ngi_sip_after(b->ue->node, &c->step, 0, ask);
+    ngi_node_after(b->ue->node, &c->step, 0, ask);
   }
 }

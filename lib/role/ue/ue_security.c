@@ -43,14 +43,14 @@ static bool carries_call(const ngi_security_set *set) {
 static void on_removal(ngi_timer *timer) {
   ngi_security_set *set = NGI_CONTAINER(timer, ngi_security_set, removal);
   if (carries_call(set))
-    ngi_sip_after(node_of(set), timer, GRACE, on_removal);
+    ngi_node_after(node_of(set), timer, GRACE, on_removal);
   else
     remove_now(set);
 }
 
 static void retire(ngi_security_set *set, ng112_ticks delay) {
   if (set && !set->removal.order)
-    ngi_sip_after(node_of(set), &set->removal, delay, on_removal);
+    ngi_node_after(node_of(set), &set->removal, delay, on_removal);
 }
 
 void ngi_security_drop_temporary(ngi_binding *b) {

@@ -103,7 +103,7 @@ static void on_step(ngi_timer *timer) {
 void ngi_ue_move_sms(ng112_ue *ue) {
   for (ngi_entry *entry = ue->messages.oldest; entry; entry = entry->newer)
     if (!message_of(entry)->binding)
-      ngi_sip_after(ue->node, &message_of(entry)->step, 0, on_step);
+      ngi_node_after(ue->node, &message_of(entry)->step, 0, on_step);
 }
 
 bool ngi_ue_sms_needs_registration(const ng112_ue *ue) {
@@ -130,8 +130,8 @@ static int add_message(ng112_ue *ue, const ng112_sms *sms, uint64_t *id) {
     free_message(m);
     return error;
   }
-  ngi_sip_after(node, &m->step, 0, on_step);
-  ngi_sip_after(node, &m->deadline, ue->settings.sms_timeout_ms * NGI_MILLISECOND, on_deadline);
+  ngi_node_after(node, &m->step, 0, on_step);
+  ngi_node_after(node, &m->deadline, ue->settings.sms_timeout_ms * NGI_MILLISECOND, on_deadline);
   if (id)
     *id = m->id;
   return 0;

@@ -157,7 +157,8 @@ static int ims_phone(void) {
   settings.private_id = given(settings.private_id);
   settings.public_id = given(settings.public_id);
   settings.sms_centre = given(settings.sms_centre);
-  ng112_ue_emergency call = {sizeof call, &ims_media, .location_uri = given("https://lis.example/1")};
+  ng112_ue_emergency call = {sizeof call, &ims_media,
+                             .location_uri = given("https://lis.example/1")};
   TRY(ims_start_with(context, &settings));
   TRY(ng112_ue_set_access_network(ims.ue, given_whole(IMS_CELL)));
   TRY(ng112_ue_place_call(ims.ue, &call));

@@ -29,9 +29,10 @@ NETWORK_TEST(sixteen_servers_of_each_kind_are_taken) {
   const char *urls[16];
   for (size_t i = 0; i < COUNT(urls); i++)
     urls[i] = format("https://s%zu.example/", i);
-  assert_ok(try_start(context,
-                      (ng112_router_settings){
-                          .ecrf_urls = urls, .ecrf_url_count = 16, .lis_urls = urls, .lis_url_count = 16}));
+  assert_ok(try_start(context, (ng112_router_settings){.ecrf_urls = urls,
+                                                       .ecrf_url_count = 16,
+                                                       .lis_urls = urls,
+                                                       .lis_url_count = 16}));
 }
 
 NETWORK_TEST(mistakes_in_a_call_are_errors) {

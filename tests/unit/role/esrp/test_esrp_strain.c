@@ -72,10 +72,12 @@ static int start_busy(ng112_context *own) {
   add_ecrf(network_add(ECRF_NAME), NULL, AREA(SOS, QUEUE, BOX(48, 2, 49, 3)));
   assert_ok(
       provision(add_lis(network_add(LIS_NAME), NULL), "tel:" ANNA, IN_PARIS, NULL, NETWORK_START));
-  return try_start_esrp(
-      own, (ng112_esrp_settings){.any_queue = 1, .chat_timeout_s = 60},
-      (ng112_router_settings){
-          .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1, .cache_size = -1});
+  return try_start_esrp(own, (ng112_esrp_settings){.any_queue = 1, .chat_timeout_s = 60},
+                        (ng112_router_settings){.ecrf_urls = &ecrf,
+                                                .ecrf_url_count = 1,
+                                                .lis_urls = &lis,
+                                                .lis_url_count = 1,
+                                                .cache_size = -1});
 }
 
 static int start_fixed(ng112_context *own) {
@@ -163,10 +165,10 @@ NETWORK_TEST_EACH(any_callback_may_change_the_queues_or_free_the_node, meddlings
 static int set_up_without_memory(ng112_context *own, const void *user) {
   static const char *const ecrf = ECRF_URL, *const lis = LIS_URL;
   (void)user;
-  int error =
-      try_start_esrp(own, (ng112_esrp_settings){0},
-                     (ng112_router_settings){
-                         .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1});
+  int error = try_start_esrp(
+      own, (ng112_esrp_settings){0},
+      (ng112_router_settings){
+          .ecrf_urls = &ecrf, .ecrf_url_count = 1, .lis_urls = &lis, .lis_url_count = 1});
   if (!error)
     error = try_set_queue(QUEUE, "e", DESK("f"), true);
   if (!error) {

@@ -50,7 +50,7 @@ NETWORK_TEST(a_plain_call_names_its_caller_service_and_reference) {
   settings.imei = "353456789012348";
   ims_start(settings);
   ng112_ue_emergency call = {sizeof call, &ims_media, "urn:service:sos.fire",
-                        .location_uri = "https://lis.example/a"};
+                             .location_uri = "https://lis.example/a"};
   assert_ok(ng112_ue_place_call(ims.ue, &call));
   packet *invite = sip_expect(sip_peer_at("bcf.example"), "INVITE urn:service:sos.fire ");
   ck_assert(invite->transport == NG112_TRANSPORT_TCP && invite->port == 5070);
@@ -117,7 +117,7 @@ NETWORK_TEST_EACH(a_call_that_is_refused_for_its_location_goes_again_without,
       &(ng112_component){sizeof *tuple, .locations = &place, .location_count = 1};
   ng112_pidf pidf = {sizeof pidf, "pres:a@example.org", &tuple, .component_count = 1};
   ng112_ue_emergency call = {sizeof call, &ims_media, .pidf = &pidf,
-                        .location_uri = "https://l.example/a"};
+                             .location_uri = "https://l.example/a"};
   assert_ok(ng112_ue_place_call(ims.ue, &call));
   packet *invite = refuse_and_take_next(sip_expect(ims.pcscf, "INVITE "), status);
   assert_header(invite->text, "Content-Type", "application/sdp");
