@@ -22,3 +22,4 @@ endif
 include man/Makefile.inc
 include tests/Makefile.inc
 include bindings/node/Makefile.inc
+include bindings/python/Makefile.inc
