@@ -24,9 +24,9 @@ NUMBERS = {"size_t", "int32_t", "uint32_t", "int64_t", "uint64_t", "double"}
 # C has one type for flags and small numbers. A flag that is missing here is typed as int.
 FLAGS = re.compile(
     r"(is|has|no|wants|omit|by|from|in)_\w+|any_queue|boundary_by_value|civic_first|early_uris"
-    r"|exact|expired|held_needs_right|hidden|obey_routing_header|once|persistent|privacy_requested"
+    r"|exact|expired|\w+_needs_right|hidden|obey_routing_header|once|persistent|privacy_requested"
     r"|recursed|recursive|refuse_unconfirmed|retransmission_allowed|sip_tls_only|sms_optional_keys"
-    r"|substituted|takes_chats|unconfirmed|validate_location|watch_targets")
+    r"|standing_in_memory|substituted|takes_chats|unconfirmed|validate_location|watch_targets")
 SECRETS = re.compile(r"password|\w+_key|k|op|ck|ik")
 
 

@@ -94,6 +94,10 @@ class Router(_Client):
         """Where calls for `uri` go when that queue does not take them."""
         self._call(lib.ng112_router_set_diversion, uri, diversion)
 
+    def get_stats(self) -> t.RouterStats:
+        stats: t.RouterStats = self._fetch(lib.ng112_router_get_stats)
+        return stats
+
 
 class Subscriber(Role[t.Notification]):
     """Follows a location, a state or any other SIP event package."""

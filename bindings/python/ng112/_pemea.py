@@ -30,6 +30,10 @@ class PemeaNode(Role[t.PemeaEvent]):
         with lend(boundaries) as pointer:
             self._call(lib.ng112_pemea_node_set_routes, pointer, default_route)
 
+    def check_route(self, uri: str) -> None:
+        """Raises Error unless an EDS can take that route, by the present list of entities."""
+        self._call(lib.ng112_pemea_node_check_route, uri)
+
     def place_call(self, emergency: t.PemeaEmergency) -> int:
         """At an AP: sends the EDS, and returns the call's id."""
         id: int = self._fetch(lib.ng112_pemea_node_place_call, emergency)

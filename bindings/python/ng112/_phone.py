@@ -74,8 +74,8 @@ class Ue(Role[t.UeEvent]):
 
         self._engine.spawn(ask(from_c(challenge)))
 
-    def place_call(self, call: t.UeCall) -> None:
-        self._call(lib.ng112_ue_place_call, call)
+    def place_call(self, emergency: t.UeEmergency) -> None:
+        self._call(lib.ng112_ue_place_call, emergency)
 
     def change_media(self, media: t.LocalMedia) -> None:
         """Offers other media, such as to add text, once the call is established."""

@@ -104,9 +104,9 @@ class Chat(Role[t.ChatEvent]):
 
     def _on_event(self, event: CData) -> None:
         if event.type in (t.ChatEventType.DELIVERED, t.ChatEventType.UNDELIVERED):
-            self._results.finish((event.chat.id, event.number), event)
+            self._results.finish((event.record.id, event.number), event)
         elif event.type == t.ChatEventType.ENDED:
-            self._end_messages(event.chat.id)
+            self._end_messages(event.record.id)
         self._emit(event)
 
     def _end_messages(self, id: int) -> None:
