@@ -87,7 +87,9 @@ class Arena:
         struct = self.keep(new_struct(_POINTERS[cls]))
         for member in STRUCTS[cls][1]:
             try:
-                if (attribute := getattr(value, member.name)) is not None:
+                attribute = getattr(value, member.name)
+                # A latitude of None must not become 0.
+                if attribute is not None or (member.item is float and not member.partner):
                     self._set(struct, member, attribute)
             except TypeError as error:
                 raise TypeError(f"{cls.__name__}.{member.name}: {error}") from None
