@@ -27,7 +27,21 @@ PYTHON_PACKAGE = \
 	bindings/python/ng112/http.py \
 	bindings/python/ng112/py.typed
 EXTRA_DIST += $(PYTHON_PACKAGE) bindings/python/.flake8 bindings/python/generate.py \
-	bindings/python/examples/route.py
+	bindings/python/examples/route.py \
+	bindings/python/tests/conftest.py \
+	bindings/python/tests/support.py \
+	bindings/python/tests/test_abi.py \
+	bindings/python/tests/test_boundaries.py \
+	bindings/python/tests/test_codecs.py \
+	bindings/python/tests/test_docs.py \
+	bindings/python/tests/test_http_roles.py \
+	bindings/python/tests/test_links.py \
+	bindings/python/tests/test_safety.py \
+	bindings/python/tests/test_sip_roles.py \
+	tests/bindings/python.sh
+if EXAMPLES
+TESTS += tests/bindings/python.sh
+endif
 
 PYTHON_STAGE = bindings/python/stage
 PYTHON_WHEEL = ng112-$(VERSION)-py3-none-any.whl
@@ -51,6 +65,7 @@ $(PYTHON_WHEEL): $(PYTHON_STAGE)/stamp
 .PHONY: python-package wheel clean-python
 python-package: $(PYTHON_STAGE)/stamp
 wheel: $(PYTHON_WHEEL)
+lint: python-package
 
 CLEANFILES += $(PYTHON_WHEEL)
 clean-local: clean-python

@@ -157,7 +157,8 @@ class Headers:
             return Field(member, "bytes", "bytes", "bytes", 'b""', after)
         if is_known and c_type.endswith("*") and after.endswith("_count") \
                 and c_type != "const char *":
-            return Field(member, "list", item, f"list[{item}]", "field(default_factory=list)", after)
+            default = "field(default_factory=list)"
+            return Field(member, "list", item, f"list[{item}]", default, after)
         if is_known and c_type.count("*") == 1:
             kind = "text" if target == "char" else "struct"
             return Field(member, kind, item, f"{item} | None", "None")
@@ -202,7 +203,7 @@ class Headers:
             is_secret = SECRETS.fullmatch(each.name)
             default = f"field(default={each.default}, repr=False)" if is_secret else each.default
             text += f"    {each.name}: {each.annotation} = {default}\n"
-        return text
+        return text.rstrip() + "\n"
 
     def write_types(self) -> str:
         names = "".join(f'    "{class_name(name)}",\n' for name in self.enums | self.structs)

@@ -22,6 +22,14 @@ files -name '*.c' | xargs -0 -P "$jobs" -I {} bash -c \
 echo shellcheck
 files -name '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/* || status=1
 
+stage=${NG112_BUILDDIR:?}/bindings/python/stage
+echo flake8
+(cd bindings/python && flake8 --jobs 1 . "$stage"/ng112/_{layout,types}.py) || status=1
+
+echo mypy
+(cd "$stage" && mypy --strict --cache-dir=/dev/null ng112 \
+  "$NG112_SRCDIR"/bindings/python/{generate.py,examples}) || status=1
+
 echo mandoc
 # An alias is one .so line, which mandoc would call fragile.
 (cd man && grep -L "^\.so " ./*.[137] | xargs mandoc -Tlint -Wwarning) || status=1

@@ -10,7 +10,7 @@ from typing import Self
 
 from . import _types as t
 from ._calls import Handle, call, compute, fetch, invoke, new_context, own_with_context
-from ._convert import Arena, Buffer, CData, buffer_to_c, from_c, text_from_c
+from ._convert import Arena, Buffer, CData, buffer_to_c, text_from_c
 from ._errors import Error
 from ._library import ffi, lib
 
@@ -72,37 +72,28 @@ class Boundaries(_Closable):
             info: t.BoundariesInfo = invoke(lib.ng112_boundaries_get_info, pointer)
         return info
 
-    def outline(self, area: t.Area | int) -> t.Outline:
-        """The ground of one of the set's areas, given as such or by its index in get_info()."""
+    def outline(self, area: t.Area) -> t.Outline:
+        """The ground of one of the set's areas, which is known by its id."""
         with self._handle as pointer:
-            info = lib.ng112_boundaries_get_info(pointer)
-            if isinstance(area, int):
-                found = [area] if 0 <= area < info.area_count else []
-            else:
-                found = [index for index in self._indexes.get(area.id, [])
-                         if from_c(info.areas[index]) == area]
-            if not found:
-                raise Error(t.ErrorCode.NOT_FOUND, "the set has no such area")
-            if len(found) > 1:
-                raise Error(t.ErrorCode.AMBIGUOUS, f"the areas {found} are alike; give an index")
+            if area.id not in self._areas:
+                raise Error(t.ErrorCode.NOT_FOUND, "the set has no area with that id")
             outline: t.Outline = compute(lib.ng112_boundaries_outline, pointer,
-                                         info.areas[found[0]], free=lib.ng112_outline_free)
+                                         self._areas[area.id], free=lib.ng112_outline_free)
         return outline
 
     @cached_property
-    def _indexes(self) -> dict[str | None, list[int]]:
-        indexes: dict[str | None, list[int]] = {}
+    def _areas(self) -> dict[str | None, CData]:
         with self._handle as pointer:
             info = lib.ng112_boundaries_get_info(pointer)
-            for index in range(info.area_count):
-                indexes.setdefault(text_from_c(info.areas[index].id), []).append(index)
-        return indexes
+            return {text_from_c(area.id): area for area in info.areas[0:info.area_count]}
 
 
 def lend(boundaries: Boundaries | None) -> AbstractContextManager[CData]:
-    if boundaries is not None and not isinstance(boundaries, Boundaries):
+    if boundaries is None:
+        return nullcontext(ffi.NULL)
+    if not isinstance(boundaries, Boundaries):
         raise TypeError(f"expected Boundaries, not {type(boundaries).__name__}")
-    return boundaries._handle if boundaries else nullcontext(ffi.NULL)
+    return boundaries._handle
 
 
 def _own(pointer: CData) -> Boundaries:

@@ -58,7 +58,7 @@ class Connection(asyncio.Protocol):
                 self.end(str(error) or type(error).__name__)
 
         self._opening = self.pool.loop.create_task(run())
-        self._opening.add_done_callback(lambda task: accepted and accepted.close())
+        self._opening.add_done_callback(lambda task: accepted.close() if accepted else None)
 
     def expire_in(self, seconds: float | None) -> None:
         if self._timer:
@@ -150,7 +150,8 @@ class Pool:
 
     def add(self, connection: Connection) -> None:
         if len(self._silent) + len(self._heard) >= self._limit:
-            next(iter(max(self._silent, self._heard, key=len))).end("there are too many connections")
+            larger = self._heard if len(self._heard) > len(self._silent) else self._silent
+            next(iter(larger)).end("there are too many connections")
         self._silent[connection] = None
 
     def note_input(self, connection: Connection) -> None:

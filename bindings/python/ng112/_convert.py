@@ -161,8 +161,8 @@ def _get(struct: CData, member: Member) -> Any:
     if kind == "text":
         return text_from_c(value)
     if kind == "list":
-        convert = text_from_c if item is str else lambda each: _struct_from_c(item, each)
-        return [convert(value[i]) for i in range(getattr(struct, partner))]
+        return [text_from_c(value[i]) if item is str else _struct_from_c(item, value[i])
+                for i in range(getattr(struct, partner))]
     if kind == "number":
         return value if not partner or value or getattr(struct, partner) else None
     if kind == "struct":

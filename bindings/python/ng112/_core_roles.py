@@ -76,7 +76,8 @@ class Lis(Role[t.LisEvent]):
 
     def set_hmac_key(self, key: Buffer | None) -> None:
         """None ends the checking of handsets' posts."""
-        self._call(lib.ng112_lis_set_hmac_key, *((ffi.NULL, 0) if key is None else buffer_to_c(key)))
+        pointer, length = (ffi.NULL, 0) if key is None else buffer_to_c(key)
+        self._call(lib.ng112_lis_set_hmac_key, pointer, length)
 
     def store_changed(self, key: str | None) -> None:
         """Another LIS has written this key of the store. None stands for every key."""

@@ -70,7 +70,8 @@ class Ue(Role[t.UeEvent]):
                            await answer if isawaitable(answer) else answer)
             except Exception as exception:
                 self._engine.report(exception)
-                self._tell(lib.ng112_ue_answer_challenge, id, t.SimAnswer(result=t.SimResult.FAILED))
+                failed = t.SimAnswer(result=t.SimResult.FAILED)
+                self._tell(lib.ng112_ue_answer_challenge, id, failed)
 
         self._engine.spawn(ask(from_c(challenge)))
 

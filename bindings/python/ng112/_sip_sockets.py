@@ -19,7 +19,6 @@ _MAX_DATAGRAM = 65536
 _UDP_BUFFER_SIZE = 8 << 20  # the system may grant less
 _MAX_OUTPUT = 2 << 20  # bytes that wait on one connection
 _MAX_LOOKUPS = 256  # datagrams that wait for their host's address
-_PORT_ATTEMPTS = 20
 
 
 def _is_address(host: str) -> bool:
@@ -45,7 +44,7 @@ def _bind_udp(listener: socket.socket) -> socket.socket:
     return udp
 
 
-def _bind_both(address: Address, attempts: int) -> tuple[socket.socket, socket.socket]:
+def _bind_both(address: Address, attempts: int = 20) -> tuple[socket.socket, socket.socket]:
     listener = listen(address)
     try:
         return listener, _bind_udp(listener)
@@ -60,7 +59,7 @@ def _bind_both(address: Address, attempts: int) -> tuple[socket.socket, socket.s
 class SipSockets(SipLink):
     """Listens at `address`, whose port may be 0, and connects to peers. It needs `tls` or `plain`.
 
-    A connection must open, and take what is sent on it, within `request_timeout_s`.
+    A connection must open, and later close, within `request_timeout_s`.
     """
 
     def __init__(self, address: Address, *, tls: Tls | None = None, plain: bool = False,
@@ -69,7 +68,7 @@ class SipSockets(SipLink):
         require_choice(tls, plain)
         self._client_tls = tls.client_context() if tls else None
         server_tls = tls.server_context() if tls else None
-        listener, self._udp = (listen(address), None) if tls else _bind_both(address, _PORT_ATTEMPTS)
+        listener, self._udp = (listen(address), None) if tls else _bind_both(address)
         self.address: Address = listener.getsockname()[:2]
         self._pool = Pool(listener, server_tls, max_connections, request_timeout_s)
         self._idle_timeout_s = idle_timeout_s
@@ -189,10 +188,11 @@ class _Stream(Connection):
         self._unanswered: dict[int, None] = {}  # the ids of packets that may not have arrived
         self._flow: t.Flow | None = None
         link._by_flow[self.id] = self
-        if peer := target:
-            link._by_peer[peer] = self
+        if target:
+            host, port = target
+            link._by_peer[target] = self
             self.open(lambda: self.pool.loop.create_connection(
-                lambda: self, *peer, ssl=link._client_tls))
+                lambda: self, host, port, ssl=link._client_tls))
 
     @property
     def can_send(self) -> bool:

@@ -35,10 +35,10 @@ class Tls:
             raise ValueError("a server that checks its clients needs a ca")
         context = self._make(ssl.PROTOCOL_TLS_SERVER)
         context.verify_mode = verify_mode
-        context.num_tickets = 0
+        setattr(context, "num_tickets", 0)  # which some stubs lack
         return context
 
-    def _make(self, side: Any) -> ssl.SSLContext:
+    def _make(self, side: int) -> ssl.SSLContext:
         context = ssl.SSLContext(side)
         context.minimum_version = ssl.TLSVersion.TLSv1_2
         context.options |= ssl.OP_NO_RENEGOTIATION | ssl.OP_NO_TICKET

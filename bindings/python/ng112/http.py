@@ -26,7 +26,7 @@ __all__ = ["HttpClient", "HttpServer"]
 
 _VERIFY_MODES = {"required": ssl.CERT_REQUIRED, "optional": ssl.CERT_OPTIONAL,
                  "none": ssl.CERT_NONE}
-_MAX_HEADERS_SIZE = 32 << 10
+_MAX_BACKLOG = 1 << 20
 
 # aiohttp would log a bad request's line, which may have a caller's number.
 _silent_log = logging.Logger("ng112.http")
@@ -92,7 +92,9 @@ class _Exchanges(Connection):
         self._http: web.RequestHandler | None = None
         self._handling: asyncio.Task[object] | None = None
         self._is_idle = False
-        self._unread = 0  # bytes since the last request's headers ended
+        # aiohttp would queue any number of requests behind one that waits. So this counts the
+        # bytes that came, less the bodies that were answered, and a long-used connection retires.
+        self._backlog = 0
 
     def on_open(self, transport: asyncio.Transport) -> None:
         self._http = web.Server(self._handle, access_log=None, logger=_silent_log,
@@ -107,9 +109,8 @@ class _Exchanges(Connection):
         if self._is_idle:
             self._is_idle = False
             self.expire_in(self.pool.request_timeout_s)
-        # aiohttp would queue any number of requests behind one that waits.
-        self._unread += len(data)
-        if self._unread > 2 * (self._server._max_body + _MAX_HEADERS_SIZE) + (1 << 20):
+        self._backlog += len(data)
+        if self._backlog > 2 * (self._server._max_body + _MAX_BACKLOG):
             self.end("the peer does not wait for its answers")
         else:
             self._http.data_received(data)
@@ -138,14 +139,14 @@ class _Exchanges(Connection):
         try:
             response = await self._answer(request)
             self.expire_in(self.pool.request_timeout_s)
-            if self._node.is_closed:
+            self._backlog -= request.content.total_bytes
+            if self._node.is_closed or self._backlog > _MAX_BACKLOG:
                 response.force_close()
             await response.prepare(request)
             await response.write_eof()
         finally:
             self._handling = None
-        self._is_idle, self._unread = True, max(0, self._unread - request.content.total_bytes
-                                                - _MAX_HEADERS_SIZE)
+        self._is_idle = True
         self.expire_in(self._server._idle_timeout_s)
         return response
 

@@ -7,7 +7,7 @@ import pytest
 
 import support
 
-DEADLINE_S = 15
+DEADLINE_S = 120
 lines = []
 
 

@@ -127,3 +127,37 @@ class Silent(ng112.HttpLink):
             await asyncio.Future()
         finally:
             self.cancelled.set()
+
+
+class Ims(ng112.SipLink, ng112.Ipsec):
+    """A network that challenges with a vector from osmo-auc-gen, for test set 1 of TS 35.208."""
+
+    CHALLENGE = [
+        ("WWW-Authenticate", 'Digest realm="ims.example", algorithm=AKAv1-MD5, qop="auth", '
+         'nonce="EREREREREREREREREREREe39kurDnLm5onU3i8XZU7Q="'),
+        ("Security-Server", "ipsec-3gpp;q=0.1;alg=hmac-sha-1-96;ealg=aes-cbc;spi-c=3000;"
+         "spi-s=4000;port-c=6200;port-s=6101")]
+
+    def __init__(self):
+        self.sets, self.keys, self.requests = set(), [], []
+
+    def open(self, node):
+        self.node = node
+
+    def install(self, security):
+        self.sets.add(security.id)
+        self.keys.append(security.encryption_key.hex())
+
+    def remove(self, id):
+        self.sets.remove(id)
+
+    def sip_send(self, packet):
+        request = ng112.decode(packet.bytes, ng112.Sip)
+        self.requests.append(request)
+        headers = [each for each in request.headers
+                   if each.name in ("Via", "From", "To", "Call-ID", "CSeq", "Contact")]
+        status = 403 if request.method == "MESSAGE" else 200 if packet.local_port else 401
+        response = ng112.Sip(status=status, headers=headers + self.CHALLENGE * (status == 401))
+        flow = ng112.Flow(id=1, address="192.0.2.1", transport=packet.transport,
+                          port=packet.port or 5060, local_port=packet.local_port)
+        asyncio.get_running_loop().call_soon(self.node.sip_receive, flow, ng112.encode(response))

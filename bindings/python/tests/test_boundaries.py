@@ -1,5 +1,4 @@
 import gzip
-from dataclasses import replace
 
 import pytest
 
@@ -52,13 +51,9 @@ def test_an_outline_is_never_that_of_another_area():
     for west in 10, 20:
         builder.add(Area(uri="sip:a@example.org", id="same"), [square(west)])
     areas = builder.finish()
-    area = areas.find(point(0.5, 20.5)).area
-    with fails(ErrorCode.AMBIGUOUS):
-        areas.outline(area)
-    assert (0, 20) in areas.outline(1).polygons[0].vertices
-    for unknown in replace(area, uri="sip:b@example.org"), 2, -1:
-        with fails(ErrorCode.NOT_FOUND):
-            areas.outline(unknown)
+    assert (0, 20) in areas.outline(areas.find(point(0.5, 20.5)).area).polygons[0].vertices
+    with fails(ErrorCode.NOT_FOUND):
+        areas.outline(Area(uri="sip:a@example.org", id="same"))
 
 
 def test_text_and_gzip_give_the_same(tmp_path):

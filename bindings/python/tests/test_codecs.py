@@ -28,7 +28,8 @@ def test_through_the_objects_it_is_what_the_tool_prints(name):
     assert tool.returncode == 0 and ng112.to_json(message, indent=True).encode() == tool.stdout
     assert all(each.message.encode() in tool.stderr for each in message.diagnostics)
     assert message.diagnostics or not name.startswith("warning-")
-    assert ng112.to_json(ng112.from_json(tool.stdout)) == ng112.to_json(message)
+    # The view's notes on what was left out are not read back.
+    assert ng112.encode(ng112.from_json(tool.stdout)) == ng112.encode(message)
     assert pickle.loads(pickle.dumps(message)) == message
 
     (member,) = (value for each in fields(message) if each.name != "diagnostics"
@@ -56,7 +57,8 @@ def test_a_pidf_has_its_values():
     assert (address.civic.a1, address.retransmission_allowed) == ("Île-de-France", True)
     assert ng112.pidf_choose(document) is device.locations[0]
     assert ng112.pidf_choose_component(document) is device
-    assert device.locations[0].shape == Shape(type=ShapeType.CIRCLE, lat=48.01, lon=2.5, radius=2500)
+    assert device.locations[0].shape == Shape(
+        type=ShapeType.CIRCLE, lat=48.01, lon=2.5, radius=2500)
     assert device.locations[0].dynamic == ng112.Dynamic(
         orientation=3, orientation_elevation=4, speed=2, heading=90)
     assert ng112.pidf_choose(ng112.Pidf()) is None
@@ -69,7 +71,8 @@ def test_zero_differs_from_absent():
 
 
 @pytest.mark.parametrize("time, text", [
-    (datetime(2026, 7, 1, 0, 30, 0, 1, timezone(timedelta(hours=2))), "2026-06-30T22:30:00.000001Z"),
+    (datetime(2026, 7, 1, 0, 30, 0, 1, timezone(timedelta(hours=2))),
+     "2026-06-30T22:30:00.000001Z"),
     (datetime(1970, 1, 1, tzinfo=timezone.utc), "1970-01-01T00:00:00"),
     (datetime(1969, 12, 31, 23, 59, 59, tzinfo=timezone.utc), "1969-12-31T23:59:59Z"),
     (datetime(9999, 12, 31, 23, 59, 59, 999999, timezone.utc), "9999-12-31T23:59:59.999999Z")])
@@ -95,7 +98,8 @@ def test_times_are_exact(time, text):
     (ng112.Sip(body="text"), TypeError, "Sip.body: expected bytes"),
     (ng112.Pidf(components=[None]), TypeError, "expected Component, not NoneType"),
     (ng112.Pidf(components=[TOURS]), TypeError, "expected Component, not Location"),
-    (TOURS, TypeError, "Location is no message")], ids=lambda each: each if type(each) is str else "")
+    (TOURS, TypeError, "Location is no message")],
+    ids=lambda each: each if type(each) is str else "")
 def test_a_wrong_value_is_named(value, kind, text):
     with pytest.raises(kind, match=text):
         ng112.encode(value)
@@ -137,7 +141,8 @@ def test_shapes():
     square = Shape(type=ShapeType.POLYGON, vertices=SQUARE)
     assert ng112.shape_centroid(square) == pytest.approx((47.1, 1.1), abs=1e-3)
     assert ng112.decode(ng112.encode(square), Shape).vertices == SQUARE + SQUARE[:1]
-    (ring,) = ng112.shape_outline(Shape(type=ShapeType.CIRCLE, lat=0, lon=9, radius=1113.2)).polygons
+    circle = Shape(type=ShapeType.CIRCLE, lat=0, lon=9, radius=1113.2)
+    (ring,) = ng112.shape_outline(circle).polygons
     assert max(vertex.lon for vertex in ring.vertices) == pytest.approx(9.01, abs=1e-4)
 
 
@@ -157,7 +162,7 @@ def test_aml():
 def test_sip():
     data = sample("sip-invite.sip")
     invite = ng112.decode(data, ng112.Sip)
-    assert (ng112.sip_header(invite, "i"), ng112.sip_header(invite, "i", 1)) == ("1@a.example", None)
+    assert [ng112.sip_header(invite, "i", index) for index in (0, 1)] == ["1@a.example", None]
     call = ng112.call_read(invite)
     assert (call.from_name, call.asserted) == ('Anna "A"', ["tel:+33639980001"])
     assert call.parts[-1].body == b"hello"
@@ -184,7 +189,8 @@ def test_names_and_states():
 
 def test_a_card():
     card = ng112.Vcard(properties=[ng112.VcardProperty(name="adr", values=[
-        ng112.VcardValue(name="locality", text="Tours"), ng112.VcardValue(name="code", text="37")])])
+        ng112.VcardValue(name="locality", text="Tours"),
+        ng112.VcardValue(name="code", text="37")])])
     assert (ng112.vcard_get(card, "adr", "code"), ng112.vcard_get(card, "fn")) == ("37", None)
 
 

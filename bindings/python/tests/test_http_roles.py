@@ -90,14 +90,15 @@ async def test_the_router_decides():
 async def test_the_held_client_asks_the_lis():
     lis, url = start_lis()
     allowed = []
-    client = ng112.HeldClient(start("client", HttpClient(plain=True), allow_url=allowed.__contains__))
+    node = start("client", HttpClient(plain=True), allow_url=allowed.__contains__)
+    client = ng112.HeldClient(node)
     now = datetime.now(timezone.utc).replace(microsecond=0)
     lis.set_location(IDENTITY, TOURS)
     lis.set_location(IDENTITY, BLOIS, now)
     lis.remove_standing(IDENTITY)
     found = await client.locate(url, IDENTITY)
     assert (found.location.shape, found.time) == (BLOIS.shape, now)
-    assert lis.get_stats() == ng112.LisStats(fixes=1, uris=lis.get_stats().uris)
+    assert (lis.get_stats().fixes, lis.get_stats().standing) == (1, 0)
 
     (uri,) = (await client.query(url, ng112.Held(
         type=ng112.HeldType.LOCATION_REQUEST, wants_uri=True, exact=True,

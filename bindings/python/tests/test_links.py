@@ -13,7 +13,8 @@ from ng112.http import HttpClient, HttpServer
 from support import (AUDIO, CALLER, CERTIFICATES, LOCAL, TOURS, WILLOW, fails, next_event, start,
                      start_client, start_ecrf, start_lis, start_sip, tls, until)
 
-OPTIONS = (b"OPTIONS sip:a@127.0.0.1 SIP/2.0\r\nVia: SIP/2.0/%s 127.0.0.1;rport;branch=z9hG4bK%d\r\n"
+OPTIONS = (b"OPTIONS sip:a@127.0.0.1 SIP/2.0\r\n"
+           b"Via: SIP/2.0/%s 127.0.0.1;rport;branch=z9hG4bK%d\r\n"
            b"From: <sip:b@b.example>;tag=1\r\nTo: <sip:a@a.example>\r\nCall-ID: 1\r\n"
            b"CSeq: 1 OPTIONS\r\nMax-Forwards: 70\r\nContent-Length: 0\r\n\r\n")
 
@@ -139,7 +140,8 @@ async def test_slow_and_idle_connections_are_closed():
     idle_sip = SipSockets(LOCAL, plain=True, idle_timeout_s=0.02)
     start("a", slow, idle, no_handshake)
     start("b", idle_sip)
-    for link, sent in [(slow, b"GET / HT"), (slow, b"POST / HTTP/1.1\r\nContent-Length: 2\r\n\r\n1"),
+    for link, sent in [(slow, b"GET / HT"),
+                       (slow, b"POST / HTTP/1.1\r\nContent-Length: 2\r\n\r\n1"),
                        (no_handshake, b""), (idle_sip, b"")]:
         async with connect(link, sent) as (reader, _):
             assert await rest_of(reader) == b""
@@ -170,6 +172,19 @@ async def test_a_client_that_goes_is_abandoned_and_one_that_waits_is_told_of_the
     lis.node.close()
     with pytest.raises(ng112.Error, match="503"):
         await asking
+
+
+async def test_a_client_cannot_pile_up_input_behind_a_request_that_waits():
+    http = HttpServer(LOCAL, plain=True, max_body=1000, request_timeout_s=1000)
+    lis, _ = start_lis(http, max_wait_ms=10**6)
+    body = ng112.encode(ng112.Held(
+        type=ng112.HeldType.LOCATION_REQUEST, response_time_ms=10**6,
+        device=ng112.Device(identities=[ng112.Identity(value=CALLER)])))
+    head = b"POST /location HTTP/1.1\r\nContent-Type: application/held+xml\r\n"
+    async with connect(http, head + b"Content-Length: %d\r\n\r\n%s" % (len(body), body)) as pair:
+        await until(lambda: lis.get_stats().waiting)
+        pair[1].write((head + b"A: %s\r\n\r\n" % (b"a" * 8000)) * 300)
+        await until(lambda: not lis.get_stats().waiting)
 
 
 async def test_the_client_takes_no_redirect_cookie_proxy_or_large_body(monkeypatch):
@@ -278,8 +293,9 @@ async def test_sip_rights_go_by_the_certificate():
     node.grant("psp.example", ng112.Right.STATE)
     assert (await subscriber.fetch(subscription)).state.state == "normal"
 
+    anonymous = tls(None).client_context()
     with contextlib.suppress(ssl.SSLError):
-        async with connect(sip, OPTIONS % (b"TLS", 1), ssl=tls(None).client_context()) as (reader, _):
+        async with connect(sip, OPTIONS % (b"TLS", 1), ssl=anonymous) as (reader, _):
             assert await rest_of(reader) == b""
 
 
@@ -292,10 +308,23 @@ async def test_a_plain_link_sends_nothing_that_needs_protection():
             sip.sip_send(ng112.Packet(host=host, port=port, bytes=b"\r\n", **options))
 
 
+async def test_a_sip_connection_holds_only_so_much():
+    sip = SipSockets(LOCAL, plain=True)
+    start("a", sip)
+    with socket.create_server(LOCAL) as deaf:
+        host, port = deaf.getsockname()
+        packet = ng112.Packet(transport=ng112.Transport.TCP, host=host, port=port,
+                              bytes=bytes(1 << 20))
+        assert len({sip.sip_send(packet) for _ in range(3)}) == 1
+        with pytest.raises(OSError, match="does not keep up"):
+            sip.sip_send(packet)
+
+
 async def test_a_refused_connection_fails_the_call_at_once():
     with socket.socket() as unused:
         unused.bind(LOCAL)
-        _, events = place_call(start_sip("phone")[0], "sip:%s:%d;transport=tcp" % unused.getsockname())
+        proxy = "sip:%s:%d;transport=tcp" % unused.getsockname()
+        _, events = place_call(start_sip("phone")[0], proxy)
         assert (await next_event(events, UeEventType.ENDED)).error is ErrorCode.TRANSPORT
 
 

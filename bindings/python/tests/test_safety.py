@@ -12,7 +12,7 @@ import pytest
 
 import ng112
 from ng112 import ClosedError, ErrorCode
-from support import (AUDIO, CALLER, DEMO, HERON, TOURS, WILLOW, Silent, fails, load_areas,
+from support import (AUDIO, CALLER, DEMO, HERON, TOURS, WILLOW, Ims, Silent, fails, load_areas,
                      next_event, pidf, run_python, sample, start, take_reported, until)
 
 IDENTITY = ng112.Identity(value=CALLER)
@@ -61,8 +61,8 @@ async def test_a_handler_that_raises_is_reported_and_harms_nothing(handler):
         assert isinstance(await take_reported(), ZeroDivisionError)
 
 
-@pytest.mark.parametrize("hook, kind", [(explode, ZeroDivisionError), (lambda url: "no", TypeError)],
-                         ids=["raises", "no bool"])
+@pytest.mark.parametrize("hook, kind", [
+    (explode, ZeroDivisionError), (lambda url: "no", TypeError)], ids=["raises", "no bool"])
 async def test_a_policy_that_fails_has_refused(hook, kind):
     with fails(ErrorCode.POLICY):
         await ng112.HeldClient(start("client", Silent(), allow_url=hook)).dereference(URL)
@@ -78,10 +78,11 @@ async def test_a_call_is_routed_whatever_the_queue_hook_does(hook):
         assert isinstance(await take_reported(), (ZeroDivisionError, TypeError))
 
 
-@pytest.mark.parametrize("send", [explode_later, asyncio.sleep], ids=["raises", "no response"])
+@pytest.mark.parametrize("send", [explode_later, lambda request: asyncio.sleep(0, "text")],
+                         ids=["raises", "no response"])
 async def test_a_link_that_fails_fails_the_request(send):
     link = Silent()
-    link.http_send = send if send is explode_later else lambda request: asyncio.sleep(0, "text")
+    link.http_send = send
     with fails(ErrorCode.TRANSPORT):
         await ng112.HeldClient(start("client", link)).locate(URL, IDENTITY)
     assert isinstance(await take_reported(), (ZeroDivisionError, TypeError))
@@ -99,6 +100,15 @@ async def test_a_store_that_raises_has_failed():
     lis = ng112.Lis(start("lis"), store=explode_later)
     lis.set_location(IDENTITY, TOURS)
     assert (await anext(lis.events())).outcome == "storeFailed"
+    assert isinstance(await take_reported(), ZeroDivisionError)
+
+
+async def test_a_sim_that_raises_has_failed():
+    ims = Ims()
+    ue = ng112.Ue(start("ue", ims), ng112.UeSettings(
+        proxy="sip:pcscf.example", imsi="001010123456789"), sim=explode)
+    ue.register()
+    assert "SIM" in (await next_event(ue.events(), ng112.UeEventType.UNREGISTERED)).reason
     assert isinstance(await take_reported(), ZeroDivisionError)
 
 
@@ -226,7 +236,7 @@ async def test_closing_ends_calls_streams_and_tasks():
 async def test_closed_boundaries_are_refused():
     with load_areas() as areas:
         pass
-    for use in (lambda: areas.find(TOURS), areas.get_info, lambda: areas.outline(0),
+    for use in (lambda: areas.find(TOURS), areas.get_info, lambda: areas.outline(ng112.Area()),
                 lambda: ng112.Ecrf(start("ecrf")).set_boundaries(areas)):
         with pytest.raises(ClosedError, match="the boundary set is closed"):
             use()

@@ -1,6 +1,7 @@
 """The UE, the BCF, the ESRP, the PSAP, chat and the subscriber, on loopback."""
 
 import asyncio
+import time
 from dataclasses import replace
 
 import pytest
@@ -8,8 +9,8 @@ import pytest
 import ng112
 from ng112 import ChatEventType, ErrorCode, EsrpEventType, PsapEventType, Right, UeEventType
 from ng112.http import HttpClient, HttpServer
-from support import (AUDIO, BLOIS, CALLER, HERON, LOCAL, TOURS, WILLOW, Silent, fails, next_event,
-                     pidf, start, start_ecrf, start_lis, start_sip, until)
+from support import (AUDIO, BLOIS, CALLER, HERON, LOCAL, TOURS, WILLOW, Ims, Silent, fails,
+                     next_event, pidf, start, start_ecrf, start_lis, start_sip, until)
 
 
 def call(proxy, location=TOURS):
@@ -68,7 +69,8 @@ async def test_the_psap_asks_the_lis_and_the_ecrf():
         await psap.locate(identity="tel:+33639980002")
 
     events = psap.events()
-    psap.follow_location(id)
+    with pytest.raises(ng112.Error, match="no SIP location URI"):
+        psap.follow_location(id)
     psap.refresh_location(id)
     assert (await next_event(events, PsapEventType.LOCATION)).location.uri == CALLER
     psap.accept(id, replace(AUDIO, text_port=5002))
@@ -130,7 +132,9 @@ async def test_the_subscriber_follows_a_state():
         await subscriber.fetch(queue)
     node.grant("127.0.0.0/8", Right.STATE)
     psap.set_mode(ng112.PsapMode.DISABLED)
-    assert (await subscriber.fetch(queue)).state.state == "disabled"
+    while (state := (await subscriber.fetch(queue)).state.state) == "active":
+        pass
+    assert state == "disabled"
 
     events = subscriber.events()
     id = subscriber.start(replace(queue, event=ng112.state_event(ng112.StateType.ELEMENT)))
@@ -178,41 +182,7 @@ async def test_a_chat():
         await caller.send(id, "Never mind")
 
 
-class Ims(ng112.SipLink, ng112.Ipsec):
-    """A network that challenges with a vector from osmo-auc-gen, for test set 1 of TS 35.208."""
-
-    CHALLENGE = [
-        ("WWW-Authenticate", 'Digest realm="ims.example", algorithm=AKAv1-MD5, qop="auth", '
-         'nonce="EREREREREREREREREREREe39kurDnLm5onU3i8XZU7Q="'),
-        ("Security-Server", "ipsec-3gpp;q=0.1;alg=hmac-sha-1-96;ealg=aes-cbc;spi-c=3000;"
-         "spi-s=4000;port-c=6200;port-s=6101")]
-
-    def __init__(self):
-        self.sets, self.keys, self.requests = set(), [], []
-
-    def open(self, node):
-        self.node = node
-
-    def install(self, security):
-        self.sets.add(security.id)
-        self.keys.append(security.encryption_key.hex())
-
-    def remove(self, id):
-        self.sets.remove(id)
-
-    def sip_send(self, packet):
-        request = ng112.decode(packet.bytes, ng112.Sip)
-        self.requests.append(request)
-        headers = [each for each in request.headers
-                   if each.name in ("Via", "From", "To", "Call-ID", "CSeq", "Contact")]
-        status = 403 if request.method == "MESSAGE" else 200 if packet.local_port else 401
-        response = ng112.Sip(status=status, headers=headers + self.CHALLENGE * (status == 401))
-        flow = ng112.Flow(id=1, address="192.0.2.1", transport=packet.transport,
-                          port=packet.port or 5060, local_port=packet.local_port)
-        asyncio.get_running_loop().call_soon(self.node.sip_receive, flow, ng112.encode(response))
-
-
-async def test_the_ue_registers_with_its_sim_and_ipsec():
+async def test_the_ue_registers_with_its_sim_and_ipsec(monkeypatch):
     sim = ng112.SoftSim(k=bytes.fromhex("465b5ce8b199b49faa5f0a2ee238a6bc"),
                         op=bytes.fromhex("cdc202d5123e20f62b6d676ac72cb318"))
 
@@ -233,4 +203,8 @@ async def test_the_ue_registers_with_its_sim_and_ipsec():
         await ue.send_sms(ng112.Sms(to="112", body=b"help"))
     assert caught.value.result.status == 403
     ue.unregister()
+    await next_event(events, UeEventType.UNREGISTERED)
+    assert ims.sets
+    # The node's clock is the loop's, and the set is kept for 30 s.
+    monkeypatch.setattr(asyncio.get_running_loop(), "time", lambda: time.monotonic() + 31)
     await until(lambda: not ims.sets)
