@@ -54,11 +54,22 @@ examples_ng112_ecrf_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_ecrf_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_ecrf_LDADD = $(EXAMPLE_LDADD)
 
-noinst_PROGRAMS += examples/own-stack
-examples_own_stack_SOURCES = examples/own_stack/main.c
-examples_own_stack_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
-examples_own_stack_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
-examples_own_stack_LDADD = $(EXAMPLE_LDADD)
+# These need only the library.
+noinst_PROGRAMS += examples/minimal/aml-to-pidf
+examples_minimal_aml_to_pidf_SOURCES = examples/minimal/aml_to_pidf.c
+examples_minimal_aml_to_pidf_CPPFLAGS = $(AM_CPPFLAGS) -D_DEFAULT_SOURCE
+examples_minimal_aml_to_pidf_LDFLAGS = -static
+examples_minimal_aml_to_pidf_LDADD = lib/libng112.la
+noinst_PROGRAMS += examples/minimal/route
+examples_minimal_route_SOURCES = examples/minimal/route.c
+examples_minimal_route_CPPFLAGS = $(AM_CPPFLAGS) -D_DEFAULT_SOURCE
+examples_minimal_route_LDFLAGS = -static
+examples_minimal_route_LDADD = lib/libng112.la
+noinst_PROGRAMS += examples/minimal/psap
+examples_minimal_psap_SOURCES = examples/minimal/psap.c
+examples_minimal_psap_CPPFLAGS = $(AM_CPPFLAGS) -D_DEFAULT_SOURCE
+examples_minimal_psap_LDFLAGS = -static
+examples_minimal_psap_LDADD = lib/libng112.la
 
 bin_PROGRAMS += examples/ng112-lis
 examples_ng112_lis_SOURCES = \
@@ -134,7 +145,7 @@ demo:
 endif
 .PHONY: demo
 
-EXTRA_DIST += examples/own_stack/invite.sip
+EXTRA_DIST += examples/minimal/invite.sip
 EXTRA_DIST += examples/demo/demo.sh examples/demo/areas.geojson examples/demo/address.xml \
 	examples/demo/caller.xml examples/demo/point.xml \
 	examples/demo/cases examples/demo/network.sh examples/demo/steps.sh examples/demo/timeline.awk

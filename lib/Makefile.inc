@@ -385,6 +385,10 @@ lib_libcore_la_SOURCES = \
 	lib/role/psap/psap_call.c \
 	lib/role/psap/psap_dequeuer.c \
 	lib/role/psap/psap_fetch.c \
+	lib/role/psap/psap_fetch.h \
+	lib/role/psap/psap_fetch_block.c \
+	lib/role/psap/psap_find_service.c \
+	lib/role/psap/psap_locate.c \
 	lib/role/psap/psap_record.c \
 	lib/role/psap/psap_register.c \
 	lib/role/psap/psap_requests.c \

@@ -76,6 +76,7 @@ dist_man_MANS += \
 	man/ng112_aml_sign.3 \
 	man/ng112_aml_to_pidf.3 \
 	man/ng112_aml_verify.3 \
+	man/ng112_bcf_event_name.3 \
 	man/ng112_bcf_get_stats.3 \
 	man/ng112_bcf_set_blocked.3 \
 	man/ng112_boundaries_builder_add.3 \
@@ -108,10 +109,12 @@ dist_man_MANS += \
 	man/ng112_dequeue_encode.3 \
 	man/ng112_dequeue_free.3 \
 	man/ng112_ecrf_set_boundaries.3 \
+	man/ng112_esrp_event_name.3 \
 	man/ng112_esrp_get_stats.3 \
 	man/ng112_esrp_remove_account.3 \
 	man/ng112_esrp_remove_queue.3 \
 	man/ng112_handset_add_fix.3 \
+	man/ng112_handset_event_name.3 \
 	man/ng112_handset_start_emergency.3 \
 	man/ng112_held_client_cancel.3 \
 	man/ng112_held_client_dereference.3 \
@@ -121,6 +124,7 @@ dist_man_MANS += \
 	man/ng112_held_free.3 \
 	man/ng112_held_type_name.3 \
 	man/ng112_identity_type_name.3 \
+	man/ng112_lis_event_name.3 \
 	man/ng112_lis_get_stats.3 \
 	man/ng112_lis_remove_location.3 \
 	man/ng112_lis_remove_standing.3 \
@@ -160,6 +164,7 @@ dist_man_MANS += \
 	man/ng112_pemea_invocation_decode.3 \
 	man/ng112_pemea_invocation_encode.3 \
 	man/ng112_pemea_invocation_free.3 \
+	man/ng112_pemea_node_check_route.3 \
 	man/ng112_pemea_node_end_call.3 \
 	man/ng112_pemea_node_get_call.3 \
 	man/ng112_pemea_node_get_stats.3 \
@@ -188,6 +193,7 @@ dist_man_MANS += \
 	man/ng112_psap_unregister.3 \
 	man/ng112_route_reason_name.3 \
 	man/ng112_router_cancel.3 \
+	man/ng112_router_get_stats.3 \
 	man/ng112_router_route.3 \
 	man/ng112_router_set_diversion.3 \
 	man/ng112_shape_outline.3 \

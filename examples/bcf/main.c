@@ -106,8 +106,7 @@ static void log_refusal(struct host *host, const ng112_bcf_event *event) {
              event->status, event->reason ? event->reason : "no reason is given");
 }
 
-/* Returns the event's name for the metrics. */
-static const char *log_event(struct host *host, const ng112_bcf_event *event) {
+static void log_event(struct host *host, const ng112_bcf_event *event) {
   char who[256] = "";
   if (event->request)
     snprintf(who, sizeof who, "%s %s", event->request->method,
@@ -115,31 +114,25 @@ static const char *log_event(struct host *host, const ng112_bcf_event *event) {
   switch (event->type) {
   case NG112_BCF_FORWARDED:
     log_line("%s: forwarded to %s from %s", who, event->next_hop, event->source_id);
-    return "forwarded";
+    break;
   case NG112_BCF_HOP_FAILED:
     log_hop_failure(who, event->next_hop, event->status, event->reason);
-    return "hop_failed";
+    break;
   case NG112_BCF_ENDED:
     log_line("%s: answered %" PRId32 " by %s", who, event->status,
              event->next_hop ? event->next_hop : "this BCF");
-    return "ended";
+    break;
   case NG112_BCF_REPORTED:
     log_line("%s is reported as a bad actor", event->source_id);
-    return "reported";
-  case NG112_BCF_LIMITED:
-    log_refusal(host, event);
-    return "limited";
-  case NG112_BCF_BLOCKED:
-    log_refusal(host, event);
-    return "blocked";
+    break;
   default:
     log_refusal(host, event);
-    return "refused";
   }
 }
 
 static void report_event(void *host, const ng112_bcf_event *event) {
-  metrics_add(host_metrics(host), &events, log_event(host, event), 1);
+  log_event(host, event);
+  metrics_add(host_metrics(host), &events, ng112_bcf_event_name(event->type), 1);
   if (event->type == NG112_BCF_ENDED)
     metrics_add(host_metrics(host), &responses, metrics_status_class(event->status), 1);
 }

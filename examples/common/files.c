@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+
 enum { FIRST_CAPACITY = 1024, LARGEST_MESSAGE = 4 << 20, LARGEST_TEXT = 1 << 30 };
 
 typedef struct size_limit {
@@ -108,6 +110,21 @@ const char *read_text_file(const char *path, file_bytes *text) {
   return read_text_up_to(path, &text_limit, text);
 }
 
+char *skip_mark(char *line) {
+  size_t len = strlen(BYTE_ORDER_MARK);
+  return strncmp(line, BYTE_ORDER_MARK, len) == 0 ? line + len : line;
+}
+
+char *cut_line(char **rest) {
+  char *line = *rest, *end = line + strcspn(line, "\r\n");
+  if (!*line)
+    return NULL;
+  *rest = end + (*end == '\r');
+  *rest += **rest == '\n';
+  *end = '\0';
+  return skip_mark(line);
+}
+
 const char *cut_word(char **rest) {
   char *word = *rest + strspn(*rest, BLANKS), *end = word + strcspn(word, BLANKS);
   *rest = end + strspn(end, BLANKS);
@@ -150,4 +167,14 @@ int decode_message_or_json(ng112_context *context, const char *bytes, size_t len
   return (error == NG112_ERR_FORMAT || error == NG112_ERR_SYNTAX) && is_json(bytes, len)
              ? ng112_message_from_json(context, bytes, len, message)
              : error;
+}
+
+const char *read_message_file(ng112_context *context, const char *path, ng112_message **message) {
+  file_bytes bytes;
+  const char *problem = read_file(path, &bytes);
+  *message = NULL;
+  if (!problem && decode_message_or_json(context, bytes.data, bytes.len, message))
+    problem = ng112_context_error(context);
+  free(bytes.data);
+  return problem;
 }

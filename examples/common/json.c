@@ -9,21 +9,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+static unsigned char *skip_utf8(const unsigned char *text) {
+  for (size_t len; *text && (len = character_len(text));)
+    text += len;
+  return (unsigned char *)text;
+}
+
 void put_text(yajl_gen json, const char *text) {
-  unsigned char *copy = (unsigned char *)strdup(text);
-  if (!copy) {
-    yajl_gen_string(json, (const unsigned char *)"?", 1);
-    return;
-  }
-  unsigned char *at = copy;
-  while (*at) {
-    size_t len = character_len(at);
-    if (len)
-      at += len;
-    else
-      *at = '?';
-  }
-  yajl_gen_string(json, copy, (size_t)(at - copy));
+  const unsigned char *bytes = (const unsigned char *)text;
+  size_t len = (size_t)(skip_utf8(bytes) - bytes);
+  unsigned char *copy = text[len] ? (unsigned char *)strdup(text) : NULL;
+  for (unsigned char *at = copy; at && *(at = skip_utf8(at));)
+    *at = '?';
+  /* Without memory for a copy, the text ends at its first fault. */
+  yajl_gen_string(json, copy ? copy : bytes, copy ? strlen(text) : len);
   free(copy);
 }
 

@@ -39,59 +39,57 @@ static void report_route(struct metrics *metrics, const char *who, const ng112_r
            route->took_us / 1000, reason, route->why, steps);
 }
 
-/* Each logs the event and returns its name for the metrics. */
-
-static const char *report_call(struct metrics *metrics, const ng112_esrp_event *event) {
+static void report_call(struct metrics *metrics, const ng112_esrp_event *event) {
   char who[256];
   snprintf(who, sizeof who, "%s %s", event->request->method, or_else(event->call_id, "-"));
   switch (event->type) {
   case NG112_ESRP_ROUTED:
     report_route(metrics, who, event->route);
-    return "routed";
+    break;
   case NG112_ESRP_FORWARDED:
     log_line("%s: forwarded to %s%s%s", who, event->target, event->queue ? " of queue " : "",
              or_else(event->queue, ""));
-    return "forwarded";
+    break;
   case NG112_ESRP_TARGET_FAILED:
     log_hop_failure(who, event->target, event->status, event->reason);
-    return "target_failed";
+    break;
   case NG112_ESRP_ABANDONED:
     log_line("%s: abandoned by the caller%s%s", who, event->reason ? "; " : "",
              or_else(event->reason, ""));
-    return "abandoned";
+    break;
   default:
     metrics_add(metrics, &responses, metrics_status_class(event->status), 1);
     log_line("%s: answered %" PRId32 " by %s", who, event->status,
              or_else(event->target, "this ESRP"));
-    return "ended";
   }
 }
 
-static const char *report_any(struct host *host, const ng112_esrp_event *event) {
+static void report_any(struct host *host, const ng112_esrp_event *event) {
   switch (event->type) {
   case NG112_ESRP_REGISTERED:
     log_line("queue %s: %s has registered", event->queue, event->target);
-    return "registered";
+    break;
   case NG112_ESRP_UNREGISTERED:
     log_line("queue %s: %s has left: %s", event->queue, event->target,
              or_else(event->reason, "its registration ended"));
-    return "unregistered";
+    break;
   case NG112_ESRP_QUEUE_STATE:
     log_line("queue %s: %s is %s%s", event->queue, event->target,
              or_else(event->state, "in no known state: "), or_else(event->reason, ""));
-    return "queue_state";
+    break;
   case NG112_ESRP_REFUSED:
     if (host_may_log_refusal(host))
       log_line("%s%s%s: refused with %" PRId32 ": %s",
                event->request ? event->request->method : "dequeue registration",
                event->queue ? " for " : "", or_else(event->queue, ""), event->status,
                or_else(event->reason, "no reason is given"));
-    return "refused";
+    break;
   default:
-    return report_call(host_metrics(host), event);
+    report_call(host_metrics(host), event);
   }
 }
 
 void report_event(void *host, const ng112_esrp_event *event) {
-  metrics_add(host_metrics(host), &events, report_any(host, event), 1);
+  report_any(host, event);
+  metrics_add(host_metrics(host), &events, ng112_esrp_event_name(event->type), 1);
 }

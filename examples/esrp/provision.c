@@ -114,13 +114,8 @@ static bool add_file(source from) {
     return log_failure("%s: %s", from.path, error);
   size_t before = from.into->count;
   bool is_read = true;
-  for (const char *at = text.data; *at && is_read; from.line++) {
-    size_t len = strcspn(at, "\r\n");
-    is_read = add(&from, at, len);
-    at += len;
-    at += *at == '\r';
-    at += *at == '\n';
-  }
+  for (char *rest = text.data, *line; is_read && (line = cut_line(&rest)); from.line++)
+    is_read = add(&from, line, strlen(line));
   free(text.data);
   /* One that is being written would otherwise end every registration. */
   return is_read && (from.into->count > before || log_failure("%s: it has no entry", from.path));

@@ -85,14 +85,9 @@ bool dial_check(dial *self, const host_options *options, const ng112_aml *phone)
 
 static bool read_location(dial *self, ng112_context *context) {
   const char *path = self->location_path;
-  file_bytes bytes;
-  const char *problem = read_file(path, &bytes);
+  const char *problem = read_message_file(context, path, &self->location_file);
   if (problem)
     return log_failure("%s: %s", path, problem);
-  int error = decode_message_or_json(context, bytes.data, bytes.len, &self->location_file);
-  free(bytes.data);
-  if (error)
-    return log_failure("%s: %s", path, ng112_context_error(context));
   if (!(self->pidf = self->location_file->pidf))
     return log_failure("%s: it is not a PIDF-LO", path);
   return ng112_pidf_choose(self->pidf, NULL) ||

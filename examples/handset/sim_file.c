@@ -55,13 +55,8 @@ bool read_sim_file(const char *path, ng112_soft_sim *sim) {
   *sim = (ng112_soft_sim){.size = sizeof *sim};
   unsigned seen = 0;
   size_t number = 0;
-  for (char *line = text.data, *next; *line && !problem; line = next, number++) {
-    char *end = next = line + strcspn(line, "\r\n");
-    next += *next == '\r';
-    next += *next == '\n';
-    *end = '\0';
+  for (char *rest = text.data, *line; !problem && (line = cut_line(&rest)); number++)
     problem = read_line(line, sim, &seen);
-  }
   free(text.data);
   if (problem)
     return log_failure("%s: line %zu: %s", path, number, problem);

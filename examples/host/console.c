@@ -1,5 +1,6 @@
 #include "host/console.h"
 
+#include "common/files.h"
 #include "common/log.h"
 #include "host/internal.h"
 
@@ -56,7 +57,7 @@ static void end_line(struct console *console) {
     log_line("standard input: a line with a NUL byte is dropped; write UTF-8");
   } else if (len) {
     console->line[len] = '\0';
-    console->on_line(console->user, console->line);
+    console->on_line(console->user, skip_mark(console->line));
   }
 }
 

@@ -126,13 +126,11 @@ static size_t identity_length(const char *text) {
   return ends_clearly ? len : strcspn(text, BLANKS);
 }
 
-static bool read_line(const reader *in, char *text, size_t len) {
+static bool read_line(const reader *in, char *text) {
+  size_t len = strlen(text);
   while (len && strchr(BLANKS, text[len - 1]))
     len--;
   text[len] = '\0';
-  /* Of a file that was appended to another. */
-  if (strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-    text += strlen(BYTE_ORDER_MARK);
   text += strspn(text, BLANKS);
   if (!*text || *text == '#')
     return true;
@@ -157,11 +155,9 @@ static bool read_lines(reader *in) {
   /* A failed export must not pass for the wish to serve nobody. */
   bool is_good = file.data[strspn(file.data, BLANKS)] ||
                  log_failure("%s: it is empty; a list of no locations needs a # comment", in->path);
-  for (char *text = file.data, *next; is_good && *text; text = next) {
-    size_t len = strcspn(text, "\r\n");
-    next = text + len + (strncmp(text + len, "\r\n", 2) == 0 ? 2 : text[len] != '\0');
+  for (char *rest = file.data, *text; is_good && (text = cut_line(&rest));) {
     in->line++;
-    is_good = read_line(in, text, len);
+    is_good = read_line(in, text);
   }
   free(file.data);
   return is_good;

@@ -241,8 +241,6 @@ static const char *run(commander *self, const struct command *command, char *wor
 
 void on_command(void *user, char *line) {
   commander *self = user;
-  if (strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-    line += strlen(BYTE_ORDER_MARK);
   const char *name = cut_word(&line);
   for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
     if (commands[i].is_for_ap != self->is_ap || strcasecmp(commands[i].name, name) != 0)

@@ -128,9 +128,6 @@ static void trim(char *text) {
 }
 
 static bool read_line(config *self, size_t line, char *text) {
-  /* Of a file that was appended to another. */
-  if (strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-    text += strlen(BYTE_ORDER_MARK);
   trim(text);
   if (strstr(text, "\xC2\xA0"))
     return config_refuse(self, line, "it has a no-break space; type a plain one", "");
@@ -151,15 +148,10 @@ static bool read_line(config *self, size_t line, char *text) {
 }
 
 static bool read_lines(config *self) {
-  char *at = self->text.data;
-  for (size_t line = 1; *at; line++) {
-    char *text = at, *end = at + strcspn(at, "\r\n");
-    at = end + (*end == '\r');
-    at += *at == '\n';
-    *end = '\0';
+  char *rest = self->text.data, *text;
+  for (size_t line = 1; (text = cut_line(&rest)); line++)
     if (!read_line(self, line, text))
       return false;
-  }
   return true;
 }
 

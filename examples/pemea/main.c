@@ -163,14 +163,9 @@ static bool fits_role(const program *self, ng112_pemea_role role) {
 
 static bool read_provider(program *self, ng112_context *context) {
   const char *path = self->provider_path;
-  file_bytes bytes;
-  const char *problem = read_file(path, &bytes);
+  const char *problem = read_message_file(context, path, &self->provider);
   if (problem)
     return log_failure("%s: %s", path, problem);
-  int error = decode_message_or_json(context, bytes.data, bytes.len, &self->provider);
-  free(bytes.data);
-  if (error)
-    return log_failure("%s: %s", path, ng112_context_error(context));
   const ng112_data_block *block = self->settings.provider = self->provider->data_block;
   return (block && block->type == NG112_DATA_PROVIDER_INFO) ||
          log_failure("%s: it is not a ProviderInfo block", path);

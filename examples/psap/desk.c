@@ -102,8 +102,6 @@ static const struct command *find_command(const char *name) {
 /* The line is not quoted in the log, since it may be a text for a caller. */
 void desk_on_command(void *user, char *line) {
   desk *self = user;
-  if (strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-    line += strlen(BYTE_ORDER_MARK);
   const char *name = cut_word(&line), *number = cut_word(&line);
   const struct command *command = find_command(name);
   long id;

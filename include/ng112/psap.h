@@ -90,7 +90,7 @@ typedef struct ng112_psap_event {
   const ng112_data_block *block;
   const ng112_lost_mapping *mapping;
   const ng112_sip *request;
-  const char *text; /* of a MESSAGE: its first text/plain part, as UTF-8; or NULL */
+  const char *text; /* of a MESSAGE: its text/plain parts, as UTF-8; or NULL */
 } ng112_psap_event;
 
 typedef struct ng112_psap_settings {

@@ -183,11 +183,6 @@ static void ask_to_retry(ngi_incoming *incoming) {
   ngi_respond(incoming, 500, NULL, &content);
 }
 
-static bool has_offer(const ngi_session *s, const ngi_sip *request) {
-  ngi_agreement unused;
-  return ngi_negotiation_preview(s->node, request, &unused) != NG112_ERR_NOT_FOUND;
-}
-
 /* False if it has been refused. */
 static bool take_offer(ngi_session *s, ngi_incoming *incoming) {
   bool is_invite = incoming->request->method == NGI_INVITE;
@@ -212,7 +207,7 @@ static bool take_offer(ngi_session *s, ngi_incoming *incoming) {
 }
 
 static bool take_refresh(ngi_session *s, ngi_incoming *incoming) {
-  if (incoming->request->method == NGI_UPDATE && !has_offer(s, incoming->request))
+  if (incoming->request->method == NGI_UPDATE && ngi_lacks_sdp(s->node->context, incoming->request))
     ngi_dialog_respond(&s->dialog, incoming, 200, NULL);
   else if (!take_offer(s, incoming))
     return false;

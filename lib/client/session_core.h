@@ -105,6 +105,8 @@ void ngi_session_drop_changes(ngi_session *session);
 int ngi_negotiation_offer(ngi_negotiation *n, const ngi_own_media *own);
 int ngi_negotiation_take_answer(ngi_negotiation *n, const ngi_sip *message);
 int ngi_negotiation_answer(ngi_negotiation *n, const ngi_own_media *own, const ngi_sip *message);
+/* False also if memory runs out. */
+bool ngi_lacks_sdp(ng112_context *context, const ngi_sip *message);
 /* What a host that could do everything would agree. `agreement` starts zeroed. */
 int ngi_negotiation_preview(ng112_node *node, const ngi_sip *message, ngi_agreement *agreement);
 ngi_slice ngi_negotiation_sent(const ngi_negotiation *n);

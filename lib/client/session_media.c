@@ -64,20 +64,33 @@ static int no_stream(ng112_context *context) {
   return ngi_fail(context, NG112_ERR_UNSUPPORTED, "the two sides have no media in common");
 }
 
-/* `sdp` points into the arena. */
-static int read_peer(ng112_context *context, ngi_arena *arena, const ngi_sip *message,
-                     ngi_sdp *sdp) {
+static const ng112_part *find_sdp(ng112_context *context, ngi_arena *arena,
+                                  const ngi_sip *message) {
   ngi_report report = ngi_report_start(context, arena);
   ng112_call call = {0};
   ngi_call_read_parts(&report, &message->view, &call);
-  if (arena->failed)
-    return ngi_fail_nomem(context);
-  for (size_t i = 0; i < call.part_count; i++)
+  for (size_t i = 0; i < call.part_count && !arena->failed; i++)
     if (is_sdp(call.parts[i]))
-      return ngi_sdp_read((ngi_slice){call.parts[i]->body, call.parts[i]->body_len}, sdp)
-                 ? 0
-                 : no_stream(context);
-  return ngi_fail(context, NG112_ERR_NOT_FOUND, "the message has no SDP");
+      return call.parts[i];
+  return NULL;
+}
+
+/* `sdp` points into the arena. */
+static int read_peer(ng112_context *context, ngi_arena *arena, const ngi_sip *message,
+                     ngi_sdp *sdp) {
+  const ng112_part *part = find_sdp(context, arena, message);
+  if (!part)
+    return arena->failed ? ngi_fail_nomem(context)
+                         : ngi_fail(context, NG112_ERR_NOT_FOUND, "the message has no SDP");
+  return ngi_sdp_read((ngi_slice){part->body, part->body_len}, sdp) ? 0 : no_stream(context);
+}
+
+bool ngi_lacks_sdp(ng112_context *context, const ngi_sip *message) {
+  ngi_scratch scratch;
+  ngi_arena *arena = ngi_scratch_init(&scratch, &context->allocator);
+  bool lacks = !find_sdp(context, arena, message) && !arena->failed;
+  ngi_arena_clear(arena);
+  return lacks;
 }
 
 static int agree(ng112_context *context, ngi_slice own, const ngi_sdp *peer, bool own_is_offer,

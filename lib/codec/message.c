@@ -176,6 +176,8 @@ int ng112_message_to_json(ng112_context *context, const ng112_message *message,
                           ng112_json_style style, ng112_bytes **json) {
   if (!ngi_clear_output(json) || !context)
     return ngi_fail_argument(context);
+  if ((unsigned)style > NG112_JSON_INDENTED)
+    return ngi_fail(context, NG112_ERR_ARGUMENT, "the style of JSON is unknown");
   ngi_scratch scratch;
   ngi_report report = ngi_report_start(context, ngi_scratch_init(&scratch, &context->allocator));
   const ng112_message *copy = ngi_record_copy(&report, &message_record, message);

@@ -57,11 +57,12 @@ void ngi_node_refuse_method(ng112_node *node, uint64_t id, const char *allowed) 
 
 static int serve(ng112_node *node, uint64_t id, const ng112_http_request *given) {
   ng112_http_request request;
-  if (!ngi_copy_padded(&request, given) || !request.method || !request.target ||
-      (!request.body && request.body_len) || (!request.headers && request.header_count) ||
-      !node->callbacks.http_respond)
+  if (!ngi_copy_padded(&request, given))
+    return ngi_fail(node->context, NG112_ERR_ARGUMENT, "the request's " NGI_SIZE_FAULT);
+  if (!request.method || !request.target || (!request.body && request.body_len) ||
+      (!request.headers && request.header_count) || !node->callbacks.http_respond)
     return ngi_fail(node->context, NG112_ERR_ARGUMENT,
-                    "a request needs its size, method and target, and the node http_respond");
+                    "a request needs its method and target, and the node http_respond");
   if (ngi_table_find(&node->deferred, id))
     return ngi_fail(node->context, NG112_ERR_ARGUMENT, "a request with this id is still open");
   ngi_route *route = find_route(node, request.target);

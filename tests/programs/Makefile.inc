@@ -18,7 +18,7 @@ PROGRAM_TESTS = \
 	tests/programs/lis_listeners.sh \
 	tests/programs/lis_locations.sh \
 	tests/programs/lis_options.sh \
-	tests/programs/own_stack.sh \
+	tests/programs/minimal.sh \
 	tests/programs/pemea.sh \
 	tests/programs/pemea_config.sh \
 	tests/programs/one_line.sh \

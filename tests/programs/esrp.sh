@@ -70,7 +70,7 @@ check "and logged" has_logged esrp 'REGISTER: refused with 404'
 
 metrics=$(fetch "${url[esrp]}/metrics")$'\n'
 for series in 'routes_total{reason="mapped"} 3' 'responses_total{class="2xx"} 4' 'registrations 3' \
-  'events_total{event="target_failed"} 1' 'queues 3' 'pending_requests 0'; do
+  'events_total{event="targetFailed"} 1' 'queues 3' 'pending_requests 0'; do
   check_contains "$series" $'\n'"ng112_esrp_$series"$'\n' "$metrics"
 done
 

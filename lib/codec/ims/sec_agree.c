@@ -41,12 +41,12 @@ static size_t index_of(ngi_slice name, const char *const *names, size_t count) {
 /* 0 unless it is from 1 to `most`. */
 static uint32_t number_in(ngi_slice parameters, const char *name, uint32_t most) {
   ngi_slice digits = ngi_sip_parameter(parameters, name);
-  uint64_t number = 0;
-  for (size_t i = 0; i < digits.len; i++)
-    if (!ngi_is_digit(digits.data[i]) ||
-        (number = 10 * number + (uint64_t)(digits.data[i] - '0')) > most)
-      return 0;
-  return (uint32_t)number;
+  uint32_t number;
+  /* A larger number is read as the largest. */
+  return ngi_sip_read_number(digits, &number) && number <= most &&
+                 (number < UINT32_MAX || ngi_slice_is(digits, "4294967295"))
+             ? number
+             : 0;
 }
 
 static bool read_mechanism(ngi_slice value, bool can_encrypt, ngi_mechanism *mechanism, double *q) {

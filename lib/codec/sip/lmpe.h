@@ -38,6 +38,8 @@ ngi_slice ngi_reply_to(const ngi_sip *message);
 /* That, or else the URI of From. */
 ngi_slice ngi_reply_address(const ngi_sip *request);
 
+#define NGI_GUESSED_TEXT "its character set is not known; read as Windows-1252"
+
 typedef struct ngi_lmpe_text {
   const char *text, *type; /* NULL if there is none */
   bool is_guessed;         /* its character set is not known */

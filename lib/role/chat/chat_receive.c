@@ -224,7 +224,7 @@ static void absorb(arrival *a, ngi_conversation *c, bool is_new) {
     tell(a, c, NG112_CHAT_LOCATION, 0, NULL);
   if (has_content(a))
     tell(a, c, NG112_CHAT_MESSAGE, a->text.is_guessed ? NG112_ERR_UNSUPPORTED : 0,
-         a->text.is_guessed ? "its character set is not known; read as Windows-1252" : NULL);
+         a->text.is_guessed ? NGI_GUESSED_TEXT : NULL);
   if (a->lmpe.kind == NGI_LMPE_STOP)
     ngi_conversation_end(c, a->event);
 }

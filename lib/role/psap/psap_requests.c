@@ -1,50 +1,27 @@
 /* Requests that start something, and what the host hears of those in a call. */
 #include "role/psap/psap.h"
 
-#include "base/charset.h"
+#include "codec/sip/lmpe.h"
 
 /* Messages */
-
-static const ng112_part *first_text_part(const ng112_call *said) {
-  for (size_t i = 0; i < said->part_count; i++)
-    if (strcmp(said->parts[i]->type, "text/plain") == 0)
-      return said->parts[i];
-  return NULL;
-}
-
-static ngi_slice charset_of(const ng112_part *part) {
-  const char *type = ngi_http_header(part->headers, part->header_count, "Content-Type");
-  ngi_slice parameters;
-  ngi_sip_split(ngi_slice_of(type), &parameters);
-  return ngi_sip_parameter(parameters, "charset");
-}
-
-/* NULL after a failure. A NUL becomes a space, or it would hide the rest. */
-static const char *read_text(ngi_report *report, const ng112_part *part) {
-  ngi_slice text = {part->body, part->body_len};
-  if (ngi_trim(text).len && (!ngi_charset_open(report, report->arena, &text) ||
-                             !ngi_charset_to_utf8(report, report->arena, charset_of(part), &text)))
-    return NULL;
-  char *copy = ngi_arena_text(report->arena, text.data, text.len);
-  for (size_t i = 0; copy && i < text.len; i++)
-    if (!copy[i])
-      copy[i] = ' ';
-  return copy;
-}
 
 static void tell_message(ngi_psap_call *call, const ngi_sip *request, const ng112_call *said) {
   ng112_context *context = call->psap->node->context;
   ngi_scratch scratch;
-  ngi_report report = ngi_report_start(context, ngi_scratch_init(&scratch, &context->allocator));
-  const ng112_part *part = said ? first_text_part(said) : NULL;
-  ng112_psap_event event = {.type = NG112_PSAP_MESSAGE,
-                            .request = &request->view,
-                            .text = part ? read_text(&report, part) : NULL};
-  event.error = said ? ngi_report_status(&report) : ngi_fail_nomem(context);
-  event.reason = event.error ? context->error : NULL;
+  ngi_arena *arena = ngi_scratch_init(&scratch, &context->allocator);
+  ng112_psap_event event = {.type = NG112_PSAP_MESSAGE, .request = &request->view};
+  ngi_lmpe_text read;
+  if (!said || !ngi_lmpe_read_text(context, arena, said, &read)) {
+    event.error = NG112_ERR_NOMEM;
+    event.reason = ng112_strerror(event.error);
+  } else if (read.text && strcmp(read.type, "text/plain") == 0) {
+    event.text = read.text;
+    event.error = read.is_guessed ? NG112_ERR_UNSUPPORTED : 0;
+    event.reason = read.is_guessed ? NGI_GUESSED_TEXT : NULL;
+  }
   call->psap->stats.messages++;
   ngi_psap_tell(call->psap, call, event);
-  ngi_arena_clear(report.arena);
+  ngi_arena_clear(arena);
 }
 
 void ngi_psap_take_further(ngi_psap_call *call, const ngi_sip *request) {

@@ -323,8 +323,9 @@ static const struct {
     {"text/plain; charset=\"iso-8859-15\"", BYTES("5 \xA4"), "message 5 \xE2\x82\xAC\n"},
     {"text/plain", BYTES("Fum\xE9"), "message Fum\xC3\xA9\n"},
     {"text/plain;charset=utf-16", BYTES("\xFF\xFEN\0\xE9\0"), "message N\xC3\xA9\n"},
-    {"text/plain", BYTES("Fire\0here"), "message Fire here\n"},
-    {"text/plain;charset=koi8-r", BYTES("\xF0\xCF\xD6"), "message (not supported)\n"},
+    {"text/plain", BYTES("Fire\0here"), "message Fire\xEF\xBF\xBDhere\n"},
+    {"text/plain;charset=koi8-r", BYTES("\xF0\xCF\xD6"),
+     "message (not supported) \xC3\xB0\xC3\x8F\xC3\x96\n"},
     {"image/png", BYTES("PNG"), "message\n"},
 };
 
