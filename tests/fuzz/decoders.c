@@ -50,6 +50,8 @@ static void check_view(const ng112_message *message, const ng112_bytes *written)
   trace("view", view->data, view->len);
   require_one_line(view->data);
   require(!ng112_message_from_json(fuzz.context, view->data, view->len, &viewed));
+  if (message->pidf)
+    require_same_place(message->pidf, viewed->pidf);
   ng112_bytes *from_view = encoded(viewed);
   require(!written || (from_view && are_equal(written, from_view)));
   ng112_bytes_free(from_view);

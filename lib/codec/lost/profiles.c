@@ -49,9 +49,14 @@ static bool read_location_civic(ngi_report *report, const ngi_xml *element, void
 
 static const void *prepare_location(ngi_report *report, const void *object) {
   ng112_lost_location *copy = ngi_arena_copy(report->arena, object, sizeof *copy);
-  if (copy)
-    copy->profile = fitting_profile(report, "location", copy->profile, copy->shape != NULL,
-                                    copy->civic != NULL, copy->extension_count);
+  if (!copy)
+    return NULL;
+  copy->profile = fitting_profile(report, "location", copy->profile, copy->shape != NULL,
+                                  copy->civic != NULL, copy->extension_count);
+  /* A server passes over such a location, and would answer for what is left of it. */
+  if (copy->error && !copy->shape)
+    ngi_report_failure(report, NG112_ERR_INVALID, 0,
+                       "a <location> whose shape was refused cannot be written");
   return copy;
 }
 

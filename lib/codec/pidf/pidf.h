@@ -13,6 +13,9 @@ extern const ngi_record ngi_pidf_record, ngi_location_record, ngi_confidence_rec
 
 /* Whether it has nothing but a position of 0 0, which some senders write for "unknown". */
 bool ngi_location_is_blank(const ng112_location *location);
+/* Whether it has only an address that names no region, town or postcode, such as the floor that is
+ * left of a compound location (RFC 5491 rule 6) when its shape is lost. */
+bool ngi_location_is_partial(const ng112_location *location);
 
 /* For the files of this folder: components' ids, which XML wants present, well-formed and unique
  * (ids.c). */

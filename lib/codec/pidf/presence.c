@@ -123,8 +123,14 @@ static bool is_at_zero(const ng112_shape *shape) {
   return shape && !shape->vertex_count && shape->lat == 0 && shape->lon == 0;
 }
 
-/* Lower is better; -1 is unusable. An address beside a lost shape may be no more than a floor
- * (rule 6), so it comes after every whole location. */
+bool ngi_location_is_partial(const ng112_location *location) {
+  const ng112_civic *c = location->civic;
+  return !location->shape && c &&
+         !(c->a1 || c->a2 || c->a3 || c->a4 || c->a5 || c->a6 || c->pc || c->pcn);
+}
+
+/* Lower is better; -1 is unusable. It rests only on what is written, and never on `error`, so that
+ * the next hop makes the same choice. */
 static int rank_of(const ng112_component *component, const ng112_location *location) {
   int by_holder = component->type == NG112_COMPONENT_DEVICE  ? 0
                   : component->type == NG112_COMPONENT_TUPLE ? 1
@@ -133,7 +139,7 @@ static int rank_of(const ng112_component *component, const ng112_location *locat
     return -1;
   if (is_at_zero(location->shape))
     return by_holder + (location->civic ? 3 : 6);
-  return !location->shape && location->error ? by_holder + 3 : by_holder;
+  return ngi_location_is_partial(location) ? by_holder + 3 : by_holder;
 }
 
 const ng112_location *ng112_pidf_choose(const ng112_pidf *pidf, const ng112_component **component) {

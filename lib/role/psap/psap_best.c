@@ -55,7 +55,7 @@ static int doubt_of(const ng112_psap_location *found) {
     return 3;
   if (found->unconfirmed)
     return 2;
-  return !location->shape && location->error; /* The address may be no more than a floor. */
+  return ngi_location_is_partial(location) || (!location->shape && location->error);
 }
 
 /* A timestamp from the future would stay the newest. */

@@ -68,7 +68,7 @@ int try_from_json(const char *json) {
   return error;
 }
 
-static const ng112_message *from_real_json(const char *json) {
+const ng112_message *from_real_json(const char *json) {
   ng112_message *message;
   assert_ok(ng112_message_from_json(context, json, strlen(json), &message));
   return hold(message);

@@ -51,6 +51,7 @@ const char *to_json(const ng112_message *message);
 const char *requoted(const char *json);
 int try_from_json(const char *json);
 const ng112_message *from_json(const char *json);
+const ng112_message *from_real_json(const char *json);
 int try_encode(const ng112_message *message);
 
 /* A document whose only location has these children, which start on line 2. */

@@ -14,6 +14,11 @@ static const struct {
     {TUPLE("t", VIENNA) DEVICE(POINT("91 0")), "t"},
     {TUPLE("t", VIENNA) DEVICE(CIVIC("")), "t"},
     {PERSON(VIENNA) DEVICE(POINT("91 0") CIVIC("<ca:FLR>2</ca:FLR>")), "p"},
+    {PERSON(VIENNA) DEVICE(CIVIC("<ca:country>AT</ca:country><ca:FLR>2</ca:FLR>")), "p"},
+    {PERSON(VIENNA) DEVICE(CIVIC("<ca:A1>Wien</ca:A1>")), "d"},
+    {PERSON(VIENNA) DEVICE(CIVIC("<ca:PC>8010</ca:PC>")), "d"},
+    {PERSON(VIENNA) DEVICE(GRAZ POS("48.2 16.37")), "d"},
+    {DEVICE(POINT("91 0") CIVIC("<ca:FLR>2</ca:FLR>")), "d"},
     {DEVICE(POINT("91 0") GRAZ), "d"},
     {PERSON(GRAZ) DEVICE(POINT("0 0")), "p"},
     {PERSON(VIENNA) DEVICE(POINT("0 0") GRAZ), "p"},
@@ -32,6 +37,24 @@ TEST(rule_8_prefers_device_to_tuple_to_person) {
     ck_assert_pstr_eq(holder ? holder->id : NULL, choices[row].chosen);
     ck_assert_ptr_eq(chosen, holder ? holder->locations[0] : NULL);
   }
+}
+
+TEST(the_choice_is_the_same_after_encoding_and_in_the_view) {
+  for (size_t row = 0; row < COUNT(choices); row++) {
+    const ng112_message *first = decode(format(PRESENCE("%s"), choices[row].components));
+    const ng112_message *const again[] = {decode(encode(first)), from_real_json(to_json(first))};
+    for (size_t i = 0; i < COUNT(again); i++) {
+      const ng112_component *holder;
+      ng112_pidf_choose(again[i]->pidf, &holder);
+      ck_assert_pstr_eq(holder ? holder->id : NULL, choices[row].chosen);
+    }
+  }
+}
+
+TEST(a_query_does_not_turn_a_refused_shape_into_its_address) {
+  const ng112_message *query =
+      decode(LOST("findService", "", "<location id='a'>" POINT("91 0") GRAZ "</location>"));
+  assert_fails(try_encode(query), NG112_ERR_INVALID, "whose shape was refused");
 }
 
 #define RULES(parts) INFO(VIENNA) "<gp:usage-rules>" parts "</gp:usage-rules>"
