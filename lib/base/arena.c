@@ -49,7 +49,8 @@ void ngi_arena_clear(ngi_arena *arena) {
   ngi_arena_init(arena, &allocator);
 }
 
-static void *take_new_block(ngi_arena *arena, size_t len) {
+/* Out of line, so that the usual case needs no stack frame. */
+__attribute__((noinline)) static void *take_new_block(ngi_arena *arena, size_t len) {
   bool alone = !SHARE_BLOCKS || len > arena->block_size / 2;
   size_t room = alone ? len : arena->block_size;
   struct ngi_arena_block *block =
@@ -71,7 +72,7 @@ static void *take_new_block(ngi_arena *arena, size_t len) {
   return block->data;
 }
 
-static void *take(ngi_arena *arena, size_t len) {
+static inline void *take(ngi_arena *arena, size_t len) {
   if (len >= arena->left)
     return take_new_block(arena, len);
   void *piece = arena->next;

@@ -106,11 +106,30 @@ ngi_time_form ngi_time_parse(ngi_slice text, ng112_time *time) {
   return form == NGI_TIME_STRICT && loose ? NGI_TIME_LOOSE : form;
 }
 
-static char *put_digits(char *out, int64_t value, int count, char after) {
+static char *put_digits(char *out, uint32_t value, int count, char after) {
   for (int i = count - 1; i >= 0; i--, value /= 10)
     out[i] = (char)('0' + value % 10);
   out[count] = after;
   return out + count + 1;
+}
+
+static inline char *put_pair(char *out, uint32_t value, char after) {
+  out[0] = (char)('0' + value / 10);
+  out[1] = (char)('0' + value % 10);
+  out[2] = after;
+  return out + 3;
+}
+
+/* Years that start in March end with their leap day, and their months repeat every 153 days. */
+static char *put_date(char *out, uint32_t days_since_year_1) {
+  enum { MARCH_TO_JANUARY = 306, DAYS_IN_400_YEARS = 146097, DAYS_IN_4_YEARS = 1461 };
+  uint32_t quarter_days = 4 * (days_since_year_1 + MARCH_TO_JANUARY) + 3;
+  uint32_t in_century = quarter_days % DAYS_IN_400_YEARS | 3;
+  uint32_t year = quarter_days / DAYS_IN_400_YEARS * 100 + in_century / DAYS_IN_4_YEARS;
+  uint32_t fifths = in_century % DAYS_IN_4_YEARS / 4 * 5 + 2, month = fifths / 153 + 3;
+  out = put_digits(out, year + (month > 12), 4, '-');
+  out = put_pair(out, month > 12 ? month - 12 : month, '-');
+  return put_pair(out, fifths % 153 / 5 + 1, 'T');
 }
 
 int ng112_time_format(ng112_time time, char *text, size_t capacity) {
@@ -119,20 +138,14 @@ int ng112_time_format(ng112_time time, char *text, size_t capacity) {
   if (!text || !ngi_time_in_range(time))
     return NG112_ERR_ARGUMENT;
   int64_t since_year_1 = (time == 1 ? 0 : time) + DAYS_TO_1970 * DAY;
-  int days = (int)(since_year_1 / DAY), year = days / 366 + 1, month = 1;
-  while (days_before_year(year + 1) <= days)
-    year++;
-  for (days -= days_before_year(year); days >= days_in_month(year, month); month++)
-    days -= days_in_month(year, month);
-  int64_t seconds = since_year_1 % DAY / NGI_SECOND, fraction = since_year_1 % NGI_SECOND;
+  uint32_t seconds = (uint32_t)(since_year_1 % DAY / NGI_SECOND);
+  uint32_t fraction = (uint32_t)(since_year_1 % NGI_SECOND);
 
   char whole[NGI_TIME_SIZE];
-  char *out = put_digits(whole, year, 4, '-');
-  out = put_digits(out, month, 2, '-');
-  out = put_digits(out, days + 1, 2, 'T');
-  out = put_digits(out, seconds / 3600, 2, ':');
-  out = put_digits(out, seconds / 60 % 60, 2, ':');
-  out = put_digits(out, seconds % 60, 2, fraction ? '.' : 'Z');
+  char *out = put_date(whole, (uint32_t)(since_year_1 / DAY));
+  out = put_pair(out, seconds / 3600, ':');
+  out = put_pair(out, seconds / 60 % 60, ':');
+  out = put_pair(out, seconds % 60, fraction ? '.' : 'Z');
   if (fraction)
     out = fraction % 1000 ? put_digits(out, fraction, 6, 'Z')
                           : put_digits(out, fraction / 1000, 3, 'Z');

@@ -14,9 +14,9 @@ enum { MAX_DIGITS = 64, HUGE_EXPONENT = 100000000 };
 
 /* digits * 10^exponent */
 typedef struct decimal {
-  char digits[MAX_DIGITS + 24];
+  ngi_slice digits; /* with the point, if there is one */
   size_t count;
-  uint64_t whole; /* the digits' value, while there are at most 19 */
+  uint64_t whole; /* their value, while there are at most 19 */
   long exponent;
 } decimal;
 
@@ -27,28 +27,25 @@ static bool take_sign(ngi_slice *text) {
   return text->data[-1] == '-';
 }
 
-static bool take_digits(ngi_slice *text, decimal *number) {
-  bool seen_digit = false, seen_point = false;
-  size_t at = 0;
-  for (; at < text->len; at++) {
-    char c = text->data[at];
-    if (c == '.' && !seen_point) {
-      seen_point = true;
-      continue;
-    }
-    if (!ngi_is_digit(c))
-      break;
-    seen_digit = true;
-    number->exponent -= seen_point;
-    if (number->count == MAX_DIGITS) {
-      number->exponent++;
-    } else if (number->count || c != '0') {
-      number->digits[number->count++] = c;
-      number->whole = number->whole * 10 + (uint64_t)(c - '0');
-    }
+static size_t take_run(ngi_slice *text, uint64_t *whole) {
+  size_t len = 0;
+  for (; len < text->len && ngi_is_digit(text->data[len]); len++)
+    *whole = *whole * 10 + (uint64_t)(text->data[len] - '0');
+  *text = ngi_slice_from(*text, len);
+  return len;
+}
+
+static decimal take_digits(ngi_slice *text) {
+  decimal number = {.digits = *text};
+  number.count = take_run(text, &number.whole);
+  if (text->len && text->data[0] == '.') {
+    *text = ngi_slice_from(*text, 1);
+    size_t decimals = take_run(text, &number.whole);
+    number.count += decimals;
+    number.exponent = -(long)decimals;
   }
-  *text = ngi_slice_from(*text, at);
-  return seen_digit;
+  number.digits.len -= text->len;
+  return number;
 }
 
 static bool take_exponent(ngi_slice text, decimal *number) {
@@ -67,25 +64,35 @@ static bool take_exponent(ngi_slice text, decimal *number) {
   return text.len > 0;
 }
 
-static double value_of(decimal *number) {
-  if (!number->count)
-    return 0;
+/* With no decimal point in its input, strtod() does not depend on the locale. */
+static double value_by_libc(ngi_slice digits, long exponent) {
+  char text[MAX_DIGITS + 24];
+  size_t count = 0;
+  for (size_t i = 0; i < digits.len; i++) {
+    char c = digits.data[i];
+    if (c == '.' || (c == '0' && !count))
+      continue;
+    if (count == MAX_DIGITS)
+      exponent++;
+    else
+      text[count++] = c;
+  }
+  snprintf(text + count, sizeof text - count, "e%ld", exponent);
+  return count ? strtod(text, NULL) : 0;
+}
+
+static double value_of(const decimal *number) {
   double whole = (double)number->whole;
-  if (number->count <= 19 && whole < EXACT_LIMIT && labs(number->exponent) <= 22)
-    return number->exponent < 0 ? whole / powers[-number->exponent]
-                                : whole * powers[number->exponent];
-  /* With no decimal point in its input, strtod() does not depend on the locale. */
-  snprintf(number->digits + number->count, sizeof number->digits - number->count, "e%ld",
-           number->exponent);
-  return strtod(number->digits, NULL);
+  if (number->count > 19 || whole >= EXACT_LIMIT || labs(number->exponent) > 22)
+    return value_by_libc(number->digits, number->exponent);
+  return number->exponent < 0 ? whole / powers[-number->exponent]
+                              : whole * powers[number->exponent];
 }
 
 bool ngi_number_parse(ngi_slice text, double *value) {
-  decimal number;
-  number.count = number.whole = 0;
-  number.exponent = 0;
   bool negative = take_sign(&text);
-  if (!take_digits(&text, &number) || (text.len && !take_exponent(text, &number)))
+  decimal number = take_digits(&text);
+  if (!number.count || (text.len && !take_exponent(text, &number)))
     return false;
   double magnitude = value_of(&number);
   if (!isfinite(magnitude))

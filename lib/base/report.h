@@ -14,6 +14,7 @@ typedef struct ngi_report {
   uint32_t error_line;
   size_t xml_len;       /* of the documents parsed */
   size_t unknown_bytes; /* kept so far of elements and attributes that no codec knows */
+  bool wrote_unknown;   /* any of them, or a name in a namespace that no codec knows */
 } ngi_report;
 
 static inline ngi_report ngi_report_start(ng112_context *owner, ngi_arena *arena) {

@@ -1,39 +1,43 @@
 #include "base/text.h"
 
-#include <string.h>
+#define EACH_BYTE(value) (UINT64_C(0x0101010101010101) * (value))
 
-ngi_slice ngi_slice_of(const char *text) {
-  return text ? (ngi_slice){text, strlen(text)} : (ngi_slice){"", 0};
+static uint64_t word_at(const char *bytes) {
+  uint64_t word;
+  memcpy(&word, bytes, sizeof word);
+  return word;
 }
 
-ngi_slice ngi_slice_from(ngi_slice text, size_t start) {
-  return (ngi_slice){text.data + start, text.len - start};
+/* The length of the start that is ASCII from `lowest` up. It takes eight bytes at a time, where a
+ * smaller byte borrows and so sets its top bit. */
+static inline size_t ascii_len(ngi_slice text, unsigned char lowest) {
+  size_t len = 0;
+  for (; text.len - len >= 8; len += 8) {
+    uint64_t word = word_at(text.data + len);
+    if ((word | (word - EACH_BYTE(lowest))) & EACH_BYTE(0x80))
+      break;
+  }
+  while (len < text.len && (unsigned char)(text.data[len] - lowest) < 0x80 - lowest)
+    len++;
+  return len;
 }
 
-ngi_slice ngi_trim(ngi_slice text) {
-  while (text.len && ngi_is_space(text.data[0]))
-    text = ngi_slice_from(text, 1);
-  while (text.len && ngi_is_space(text.data[text.len - 1]))
-    text.len--;
-  return text;
+static bool is_same_letter(char a, char b) {
+  return a == b || (ngi_may_be_same(a, b) && ngi_is_alpha(a));
 }
 
 ngi_slice ngi_next_word(ngi_slice *text) {
   *text = ngi_trim(*text);
-  ngi_slice word = {text->data, 0};
+  ngi_slice word = {text->data, ascii_len(*text, '!')};
   while (word.len < text->len && !ngi_is_space(word.data[word.len]))
     word.len++;
   *text = ngi_slice_from(*text, word.len);
   return word;
 }
 
-bool ngi_slice_is(ngi_slice text, const char *word) {
-  return strlen(word) == text.len && memcmp(text.data, word, text.len) == 0;
-}
-
 bool ngi_starts_nocase(ngi_slice text, const char *prefix) {
   for (size_t i = 0; prefix[i]; i++)
-    if (i == text.len || ngi_lower(text.data[i]) != ngi_lower(prefix[i]))
+    if (i == text.len || !is_same_letter(text.data[i], prefix[i]))
       return false;
   return true;
 }
@@ -45,7 +49,7 @@ bool ngi_slice_is_nocase(ngi_slice text, const char *word) {
 bool ngi_equal_nocase(const char *a, const char *b) {
   if (!a || !b)
     return a == b;
-  for (; ngi_lower(*a) == ngi_lower(*b); a++, b++)
+  for (; is_same_letter(*a, *b); a++, b++)
     if (!*a)
       return true;
   return false;
@@ -75,6 +79,10 @@ void ngi_make_printable(char *text) {
   size_t len = strlen(text);
   for (size_t at = 0, step; at < len; at += step) {
     uint32_t c = 0;
+    if (text[at] >= ' ' && text[at] <= '~') {
+      step = 1;
+      continue;
+    }
     step = ngi_utf8_next((ngi_slice){text + at, len - at}, &c);
     if (!step) {
       text[at] = '?';
@@ -111,29 +119,19 @@ size_t ngi_utf8_next(ngi_slice text, uint32_t *code_point) {
   return len;
 }
 
-/* Skips eight bytes at a time while they are ASCII. */
-static ngi_slice skip_ascii(ngi_slice text) {
-  for (uint64_t word; text.len >= sizeof word; text = ngi_slice_from(text, sizeof word)) {
-    memcpy(&word, text.data, sizeof word);
-    if (word & 0x8080808080808080U)
-      break;
-  }
-  return text;
-}
-
 bool ngi_is_utf8(ngi_slice text) {
-  for (text = skip_ascii(text); text.len;) {
+  while ((text = ngi_slice_from(text, ascii_len(text, 0))).len) {
     uint32_t c;
     size_t step = ngi_utf8_next(text, &c);
     if (!step)
       return false;
-    text = skip_ascii(ngi_slice_from(text, step));
+    text = ngi_slice_from(text, step);
   }
   return true;
 }
 
 bool ngi_is_clean_text(ngi_slice text) {
-  while (text.len) {
+  while ((text = ngi_slice_from(text, ascii_len(text, ' '))).len) {
     uint32_t c;
     size_t step = ngi_utf8_next(text, &c);
     if (!step || (c < 0x20 && !ngi_is_space((char)c)) || c == 0xFFFE || c == 0xFFFF)
@@ -141,6 +139,10 @@ bool ngi_is_clean_text(ngi_slice text) {
     text = ngi_slice_from(text, step);
   }
   return true;
+}
+
+bool ngi_is_ascii_word(ngi_slice text) {
+  return ascii_len(text, '!') == text.len;
 }
 
 int ngi_hex_value(char c) {

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* A piece of a longer text, with no NUL of its own. */
 typedef struct ngi_slice {
@@ -32,7 +33,7 @@ static inline char ngi_upper(char c) {
 }
 
 static inline bool ngi_is_alpha(char c) {
-  return ngi_lower(c) >= 'a' && ngi_lower(c) <= 'z';
+  return (unsigned char)((c | ('a' ^ 'A')) - 'a') <= 'z' - 'a';
 }
 
 static inline bool ngi_is_alnum(char c) {
@@ -40,13 +41,34 @@ static inline bool ngi_is_alnum(char c) {
 }
 
 /* NULL gives an empty slice. */
-ngi_slice ngi_slice_of(const char *text);
-ngi_slice ngi_slice_from(ngi_slice text, size_t start);
-ngi_slice ngi_trim(ngi_slice text);
+static inline ngi_slice ngi_slice_of(const char *text) {
+  return text ? (ngi_slice){text, strlen(text)} : (ngi_slice){"", 0};
+}
+
+static inline ngi_slice ngi_slice_from(ngi_slice text, size_t start) {
+  return (ngi_slice){text.data + start, text.len - start};
+}
+
+static inline ngi_slice ngi_trim(ngi_slice text) {
+  while (text.len && ngi_is_space(text.data[0]))
+    text = ngi_slice_from(text, 1);
+  while (text.len && ngi_is_space(text.data[text.len - 1]))
+    text.len--;
+  return text;
+}
+
 /* Takes the next run of other than white space off the front; empty at the end. */
 ngi_slice ngi_next_word(ngi_slice *text);
 
-bool ngi_slice_is(ngi_slice text, const char *word);
+static inline bool ngi_slice_is(ngi_slice text, const char *word) {
+  return strlen(word) == text.len && memcmp(text.data, word, text.len) == 0;
+}
+
+/* A quick test before a comparison that ignores case: false only if the two differ. */
+static inline bool ngi_may_be_same(char a, char b) {
+  return !((a ^ b) & ~('a' ^ 'A'));
+}
+
 /* These ignore the case of ASCII letters. NULL equals only NULL. */
 bool ngi_slice_is_nocase(ngi_slice text, const char *word);
 bool ngi_starts_nocase(ngi_slice text, const char *prefix);
@@ -65,6 +87,8 @@ size_t ngi_utf8_next(ngi_slice text, uint32_t *code_point);
 bool ngi_is_utf8(ngi_slice text);
 /* UTF-8 with only the characters that XML 1.0 can hold. */
 bool ngi_is_clean_text(ngi_slice text);
+/* ASCII above the space, which is clean and has nothing to collapse. */
+bool ngi_is_ascii_word(ngi_slice text);
 
 /* -1 if `c` is no hexadecimal digit. */
 int ngi_hex_value(char c);

@@ -34,6 +34,7 @@ typedef struct ngi_xml {
   const ngi_xml_attribute *attributes;
   const ngi_xml_binding *bindings; /* those declared on this element */
   struct ngi_xml *parent, *children, *next;
+  /* These and the attributes' values are followed by a NUL. */
   ngi_slice text; /* before the first child */
   ngi_slice tail; /* after the end tag, up to the next tag */
 } ngi_xml;
@@ -45,14 +46,29 @@ void ngi_xml_parser_free(ng112_context *context);
  * tree lies in `scratch`, but its names last only until the context parses again. */
 const ngi_xml *ngi_xml_parse(ngi_report *report, ngi_arena *scratch, ngi_slice bytes);
 
+/* Fails unless a document that the library wrote is within the limits for reading, its size apart.
+ * This counts as parsing again. */
+bool ngi_xml_check_written(ngi_report *report, ngi_slice document);
+
 /* The URI that `prefix` (empty: the default) stands for at `element`, or NULL. */
 const char *ngi_xml_resolve(const ngi_xml *element, ngi_slice prefix);
 
 /* Whether a name may be meant as `local`: in any letter case, in no or any known namespace. */
-bool ngi_xml_resembles(const ngi_xml_name *name, const char *local);
+static inline bool ngi_xml_resembles(const ngi_xml_name *name, const char *local) {
+  return local && ngi_may_be_same(*name->local, *local) && name->ns != NGI_NS_FOREIGN &&
+         name->ns != NGI_NS_XSI &&
+         (strcmp(name->local, local) == 0 || ngi_equal_nocase(name->local, local));
+}
+
+/* The rest of ngi_xml_is(), for a name whose first letter fits. */
+bool ngi_xml_compare(ngi_report *report, const ngi_xml *element, ngi_ns ns, const char *local);
 
 /* As ngi_xml_resembles(), with a warning unless the element is exactly that. */
-bool ngi_xml_is(ngi_report *report, const ngi_xml *element, ngi_ns ns, const char *local);
+static inline bool ngi_xml_is(ngi_report *report, const ngi_xml *element, ngi_ns ns,
+                              const char *local) {
+  return local && ngi_may_be_same(*element->name.local, *local) &&
+         ngi_xml_compare(report, element, ns, local);
+}
 
 /* The trimmed value of an attribute that resembles `local`; data is NULL if there is none. */
 ngi_slice ngi_xml_get(const ngi_xml *element, const char *local);

@@ -17,7 +17,8 @@ enum {
   MAX_DICTIONARY_NAMES = 1000,
   MAX_DICTIONARY_BYTES = 65536,
   MAX_KEPT_TEXT = 65536,
-  REMEMBERED_URIS = 16
+  URI_SLOT_BITS = 6,
+  URI_SLOTS = 1 << URI_SLOT_BITS
 };
 
 #if LIBXML_VERSION >= 21200
@@ -35,7 +36,7 @@ typedef struct remembered_uri {
 
 typedef struct ngi_xml_parser {
   xmlParserCtxtPtr libxml;
-  remembered_uri uris[REMEMBERED_URIS];
+  remembered_uri uris[URI_SLOTS]; /* a hash table, at most half full */
   size_t uri_count;
   ngi_buffer text; /* since the latest tag */
 
@@ -62,21 +63,39 @@ static void stop(parser *p, int error, const char *why) {
   xmlStopParser(p->libxml);
 }
 
-static const remembered_uri *look_up(parser *p, const xmlChar *uri) {
-  for (size_t i = 0; i < p->uri_count && i < REMEMBERED_URIS; i++)
-    if (p->uris[i].uri == uri)
-      return &p->uris[i];
-  remembered_uri *entry = &p->uris[p->uri_count++ % REMEMBERED_URIS];
+static void forget_uris(parser *p) {
+  memset(p->uris, 0, sizeof p->uris);
+  p->uri_count = 0;
+}
+
+/* Where the URI stands, or else the empty slot for it. */
+static inline remembered_uri *slot_of(parser *p, const xmlChar *uri) {
+  size_t at = (uintptr_t)uri * UINT64_C(0x9E3779B97F4A7C15) >> (64 - URI_SLOT_BITS);
+  while (p->uris[at].uri != uri && p->uris[at].uri)
+    at = (at + 1) % URI_SLOTS;
+  return &p->uris[at];
+}
+
+static const remembered_uri *remember(parser *p, const xmlChar *uri) {
+  if (p->uri_count == URI_SLOTS / 2)
+    forget_uris(p);
+  remembered_uri *entry = slot_of(p, uri);
+  p->uri_count++;
   entry->uri = uri;
   entry->ns = ngi_ns_find((const char *)uri, &entry->exact);
   return entry;
 }
 
-static void flush_text(parser *p) {
+static inline const remembered_uri *look_up(parser *p, const xmlChar *uri) {
+  const remembered_uri *entry = slot_of(p, uri);
+  return entry->uri ? entry : remember(p, uri);
+}
+
+static inline void flush_text(parser *p) {
   p->progressed = true;
   if (!p->text.len || !p->open)
     return;
-  const char *copy = ngi_arena_copy(p->scratch, p->text.data, p->text.len);
+  const char *copy = ngi_arena_text(p->scratch, p->text.data, p->text.len);
   if (copy)
     *(p->closed ? &p->closed->tail : &p->open->text) = (ngi_slice){copy, p->text.len};
   p->text.len = 0;
@@ -87,6 +106,8 @@ static ngi_slice attribute_value(parser *p, const xmlChar *start, const xmlChar 
   char *copy = ngi_arena_text(p->scratch, (const char *)start, (size_t)(end - start));
   if (!copy)
     return ngi_slice_of(NULL);
+  if (!memchr(start, '&', (size_t)(end - start)))
+    return (ngi_slice){copy, (size_t)(end - start)};
   size_t len = 0;
   while (start < end) {
     copy[len++] = (char)*start;
@@ -96,8 +117,8 @@ static ngi_slice attribute_value(parser *p, const xmlChar *start, const xmlChar 
   return (ngi_slice){copy, len};
 }
 
-static ngi_xml_name name_of(parser *p, const xmlChar *local, const xmlChar *prefix,
-                            const xmlChar *uri) {
+static inline ngi_xml_name name_of(parser *p, const xmlChar *local, const xmlChar *prefix,
+                                   const xmlChar *uri) {
   return (ngi_xml_name){(const char *)local, (const char *)prefix, (const char *)uri,
                         uri ? look_up(p, uri)->ns : NGI_NS_NONE};
 }
@@ -229,7 +250,7 @@ static void drop_libxml(parser *p) {
   if (p->libxml)
     xmlFreeParserCtxt(p->libxml);
   p->libxml = NULL;
-  p->uri_count = 0;
+  forget_uris(p);
 }
 
 void ngi_xml_parser_free(ng112_context *context) {
@@ -284,14 +305,21 @@ static parser *prepare(ngi_report *report, ngi_arena *scratch) {
   return p;
 }
 
+static uint32_t count_lines(const char *at, const char *end) {
+  uint32_t count = 0;
+  for (; (at = memchr(at, '\n', (size_t)(end - at))); at++)
+    count++;
+  return count;
+}
+
 /* Takes the XML declaration off, even after blank lines, and gives the encoding that it names. */
 static ngi_slice take_declaration(ngi_slice *text, uint32_t *lines_taken) {
   ngi_slice encoding = ngi_slice_of(NULL), rest = ngi_trim(*text);
   const char *end = memchr(rest.data, '>', rest.len);
   if (!ngi_starts_nocase(rest, "<?xml") || !end || end[-1] != '?' || !ngi_is_space(rest.data[5]))
     return encoding;
-  for (const char *at = rest.data; at < end; at++) {
-    if (*at != 'e' || !ngi_starts_nocase((ngi_slice){at, (size_t)(end - at)}, "encoding"))
+  for (const char *at = rest.data; (at = memchr(at, 'e', (size_t)(end - at))); at++) {
+    if (!ngi_starts_nocase((ngi_slice){at, (size_t)(end - at)}, "encoding"))
       continue;
     while (at < end && *at != '"' && *at != '\'')
       at++;
@@ -300,8 +328,7 @@ static ngi_slice take_declaration(ngi_slice *text, uint32_t *lines_taken) {
       encoding = (ngi_slice){at + 1, (size_t)(closing - at - 1)};
     break;
   }
-  for (const char *at = text->data; at < end; at++)
-    *lines_taken += *at == '\n';
+  *lines_taken = count_lines(text->data, end);
   *text = ngi_slice_from(*text, (size_t)(end + 1 - text->data));
   return encoding;
 }
@@ -347,9 +374,8 @@ static bool check_tags(ngi_report *report, ngi_slice text, uint32_t line) {
   size_t limit = report->context->limits.max_attributes; /* and as many namespaces */
   const char *tag =
       text.len > SMALL_DOCUMENT && limit < text.len ? find_crowded_tag(text, 2 * limit) : NULL;
-  for (const char *at = text.data; tag && at < tag; at++)
-    line += *at == '\n';
-  return !tag || ngi_reject(report, NG112_ERR_LIMIT, line, "%s", too_many_attributes);
+  return !tag || ngi_reject(report, NG112_ERR_LIMIT, line + count_lines(text.data, tag), "%s",
+                            too_many_attributes);
 }
 
 /* CDATA goes in whole, as libxml2 would search all of it again for each chunk. Two bytes of its end
@@ -382,9 +408,7 @@ static void feed(parser *p, ngi_slice text) {
   } while (text.len && !p->report->error);
 }
 
-const ngi_xml *ngi_xml_parse(ngi_report *report, ngi_arena *scratch, ngi_slice bytes) {
-  if (!ngi_charset_open(report, scratch, &bytes))
-    return NULL;
+static const ngi_xml *parse_opened(ngi_report *report, ngi_arena *scratch, ngi_slice bytes) {
   uint32_t lines_taken = 0;
   ngi_slice encoding = take_declaration(&bytes, &lines_taken);
   if (!ngi_charset_to_utf8(report, scratch, encoding, &bytes))
@@ -411,4 +435,22 @@ const ngi_xml *ngi_xml_parse(ngi_report *report, ngi_arena *scratch, ngi_slice b
   if (ngi_report_status(report))
     p->root = NULL;
   return p->root;
+}
+
+const ngi_xml *ngi_xml_parse(ngi_report *report, ngi_arena *scratch, ngi_slice bytes) {
+  return ngi_charset_open(report, scratch, &bytes) ? parse_opened(report, scratch, bytes) : NULL;
+}
+
+bool ngi_xml_check_written(ngi_report *report, ngi_slice document) {
+  ngi_arena tree;
+  ngi_arena_init(&tree, &report->context->allocator);
+  ngi_report trial = ngi_report_start(report->context, &tree);
+  parse_opened(&trial, &tree, document);
+  int error = ngi_report_status(&trial);
+  ngi_arena_clear(&tree);
+  if (!error || error == NG112_ERR_NOMEM)
+    return !error || ngi_reject_nomem(report);
+  char why[NGI_MESSAGE_SIZE];
+  memcpy(why, report->context->error, sizeof why);
+  return ngi_reject(report, error, 0, "once written, the XML could not be read (%s)", why);
 }

@@ -21,18 +21,16 @@ const char *ngi_xml_resolve(const ngi_xml *element, ngi_slice prefix) {
   return NULL;
 }
 
-bool ngi_xml_resembles(const ngi_xml_name *name, const char *local) {
-  return name->ns != NGI_NS_FOREIGN && name->ns != NGI_NS_XSI &&
-         ngi_equal_nocase(name->local, local);
-}
-
-bool ngi_xml_is(ngi_report *report, const ngi_xml *element, ngi_ns ns, const char *local) {
-  if (!ngi_xml_resembles(&element->name, local))
+bool ngi_xml_compare(ngi_report *report, const ngi_xml *element, ngi_ns ns, const char *local) {
+  const ngi_xml_name *name = &element->name;
+  if (name->ns == ns && strcmp(name->local, local) == 0)
+    return true;
+  if (!ngi_xml_resembles(name, local))
     return false;
-  if (element->name.ns != ns)
+  if (name->ns != ns)
     ngi_warn(report, element->line, "<%s> belongs in the namespace %s", local, ngi_ns_uri(ns));
-  else if (strcmp(element->name.local, local) != 0)
-    ngi_warn(report, element->line, "<%s> is read as <%s>", element->name.local, local);
+  else
+    ngi_warn(report, element->line, "<%s> is read as <%s>", name->local, local);
   return true;
 }
 
@@ -54,7 +52,7 @@ typedef struct fragment {
 static void write_binding(ngi_buffer *out, const char *prefix, const char *uri) {
   ngi_buffer_add_text(out, prefix && *prefix ? " xmlns:" : " xmlns");
   ngi_buffer_add_text(out, prefix ? prefix : "");
-  ngi_xml_add_value(out, ngi_slice_of(uri));
+  ngi_xml_add_value(out, uri);
 }
 
 static void borrow(fragment *f, const ngi_xml *element, ngi_slice prefix) {
@@ -106,17 +104,17 @@ static void write_element(fragment *f, const ngi_xml *element) {
     borrow_all(f, element);
   for (size_t i = 0; i < element->attribute_count; i++) {
     write_name(&f->out, " ", &element->attributes[i].name);
-    ngi_xml_add_value(&f->out, element->attributes[i].value);
+    ngi_xml_add_value(&f->out, element->attributes[i].value.data);
   }
   if (!element->children && !element->text.len) {
     ngi_buffer_add_text(&f->out, "/>");
     return;
   }
   ngi_buffer_add_char(&f->out, '>');
-  ngi_xml_add_text(&f->out, element->text);
+  ngi_xml_add_text(&f->out, element->text.data);
   for (const ngi_xml *child = element->children; child; child = child->next) {
     write_element(f, child);
-    ngi_xml_add_text(&f->out, child->tail);
+    ngi_xml_add_text(&f->out, child->tail.data);
   }
   write_name(&f->out, "</", &element->name);
   ngi_buffer_add_char(&f->out, '>');

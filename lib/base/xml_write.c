@@ -4,55 +4,56 @@
 
 _Static_assert(NGI_NS_COUNT <= 64, "a namespace is a bit of ngi_xml_writer.used");
 
+static const char *const escapes[] = {
+    ['<'] = "&lt;",   ['>'] = "&gt;",   ['&'] = "&amp;", ['"'] = "&quot;",
+    ['\r'] = "&#13;", ['\n'] = "&#10;", ['\t'] = "&#9;"};
+
 /* A parser would turn a bare CR into LF, and in an attribute any of the three into a space. */
-static const char *escape_of(char c, bool in_attribute) {
-  switch (c) {
-  case '<':
-    return "&lt;";
-  case '>':
-    return "&gt;";
-  case '&':
-    return "&amp;";
-  case '\r':
-    return "&#13;";
-  case '"':
-    return in_attribute ? "&quot;" : NULL;
-  case '\n':
-    return in_attribute ? "&#10;" : NULL;
-  case '\t':
-    return in_attribute ? "&#9;" : NULL;
-  default:
-    return NULL;
+#define ESCAPED_IN_TEXT "<>&\r"
+#define ESCAPED_IN_VALUE ESCAPED_IN_TEXT "\"\n\t"
+
+/* One test for room serves all three. `before` and `after` are literals. */
+static inline void add_between(ngi_buffer *out, const char *before, ngi_slice text,
+                               const char *after) {
+  size_t before_len = strlen(before), after_len = strlen(after);
+  size_t len = before_len + text.len + after_len;
+  if (len >= out->capacity - out->len && !ngi_buffer_grow(out, len))
+    return;
+  char *at = out->data + out->len;
+  out->len += len;
+  memcpy(at, before, before_len);
+  memcpy(at + before_len + text.len, after, after_len);
+  memcpy(at + before_len, text.data, text.len);
+}
+
+static void add_escaped(ngi_buffer *out, const char *text, const char *escaped) {
+  for (;; text++) {
+    size_t len = strcspn(text, escaped);
+    ngi_buffer_add(out, text, len);
+    if (!*(text += len))
+      return;
+    ngi_buffer_add_text(out, escapes[(unsigned char)*text]);
   }
 }
 
-static void add_escaped(ngi_buffer *out, ngi_slice text, bool in_attribute) {
-  size_t done = 0;
-  for (size_t i = 0; i < text.len; i++) {
-    const char *escape = escape_of(text.data[i], in_attribute);
-    if (escape) {
-      ngi_buffer_add(out, text.data + done, i - done);
-      ngi_buffer_add_text(out, escape);
-      done = i + 1;
-    }
+void ngi_xml_add_text(ngi_buffer *out, const char *text) {
+  add_escaped(out, text ? text : "", ESCAPED_IN_TEXT);
+}
+
+void ngi_xml_add_value(ngi_buffer *out, const char *value) {
+  ngi_slice plain = {value ? value : "", value ? strcspn(value, ESCAPED_IN_VALUE) : 0};
+  if (!plain.data[plain.len]) {
+    add_between(out, "=\"", plain, "\"");
+    return;
   }
-  ngi_buffer_add(out, text.data + done, text.len - done);
-}
-
-void ngi_xml_add_text(ngi_buffer *out, ngi_slice text) {
-  add_escaped(out, text, false);
-}
-
-void ngi_xml_add_value(ngi_buffer *out, ngi_slice value) {
   ngi_buffer_add_text(out, "=\"");
-  add_escaped(out, value, true);
+  add_escaped(out, plain.data, ESCAPED_IN_VALUE);
   ngi_buffer_add_char(out, '"');
 }
 
 void ngi_xml_add_prefix(ngi_xml_writer *writer, ngi_ns ns) {
   writer->used |= UINT64_C(1) << ns;
-  ngi_buffer_add_text(writer->out, ngi_ns_prefix(ns));
-  ngi_buffer_add_char(writer->out, ':');
+  add_between(writer->out, "", ngi_slice_of(ngi_ns_prefix(ns)), ":");
 }
 
 static void add_numbered_prefix(ngi_buffer *out, size_t index) {
@@ -69,27 +70,31 @@ void ngi_xml_add_declared_prefix(ngi_xml_writer *writer, size_t index) {
 void ngi_xml_declare(ngi_xml_writer *writer, size_t index, const char *uri) {
   ngi_buffer_add_text(writer->out, " xmlns:");
   add_numbered_prefix(writer->out, index);
-  ngi_xml_add_value(writer->out, ngi_slice_of(uri));
+  ngi_xml_add_value(writer->out, uri);
 }
 
-static void end_tag(ngi_xml_writer *writer) {
+static inline void end_tag(ngi_xml_writer *writer) {
   if (writer->in_tag)
     ngi_buffer_add_char(writer->out, '>');
   writer->in_tag = false;
 }
 
-static void add_name(ngi_xml_writer *writer, ngi_ns ns, const char *name) {
-  if (ns != writer->default_ns)
+static inline void add_name(ngi_xml_writer *writer, const char *before, bool has_prefix, ngi_ns ns,
+                            const char *name, const char *after) {
+  if (has_prefix) {
+    ngi_buffer_add_text(writer->out, before);
     ngi_xml_add_prefix(writer, ns);
-  ngi_buffer_add_text(writer->out, name);
+    add_between(writer->out, "", ngi_slice_of(name), after);
+  } else {
+    add_between(writer->out, before, ngi_slice_of(name), after);
+  }
 }
 
 void ngi_xml_open(ngi_xml_writer *writer, ngi_ns ns, const char *name) {
   end_tag(writer);
   if (!writer->depth)
     writer->default_ns = ns;
-  ngi_buffer_add_char(writer->out, '<');
-  add_name(writer, ns, name);
+  add_name(writer, "<", ns != writer->default_ns, ns, name, "");
   writer->in_tag = true;
   if (!writer->depth++) {
     ngi_xml_set(writer, NGI_NS_NONE, "xmlns", ngi_ns_uri(ns));
@@ -104,19 +109,16 @@ static void declare_used(ngi_xml_writer *writer) {
       continue;
     ngi_buffer_add_text(writer->out, " xmlns:");
     ngi_buffer_add_text(writer->out, ngi_ns_prefix(ns));
-    ngi_xml_add_value(writer->out, ngi_slice_of(ngi_ns_uri(ns)));
+    ngi_xml_add_value(writer->out, ngi_ns_uri(ns));
   }
   ngi_buffer_move_tail(writer->out, end, writer->declare_at);
 }
 
 void ngi_xml_close(ngi_xml_writer *writer, ngi_ns ns, const char *name) {
-  if (writer->in_tag) {
-    ngi_buffer_add_char(writer->out, '/');
-  } else {
-    ngi_buffer_add_text(writer->out, "</");
-    add_name(writer, ns, name);
-  }
-  ngi_buffer_add_char(writer->out, '>');
+  if (writer->in_tag)
+    ngi_buffer_add_text(writer->out, "/>");
+  else
+    add_name(writer, "</", ns != writer->default_ns, ns, name, ">");
   writer->in_tag = false;
   if (!--writer->depth)
     declare_used(writer);
@@ -128,18 +130,15 @@ ngi_xml_writer ngi_xml_nested(ngi_xml_writer *writer) {
 }
 
 void ngi_xml_set(ngi_xml_writer *writer, ngi_ns ns, const char *name, const char *value) {
-  ngi_buffer_add_char(writer->out, ' ');
-  if (ns != NGI_NS_NONE)
-    ngi_xml_add_prefix(writer, ns);
-  ngi_buffer_add_text(writer->out, name);
-  ngi_xml_add_value(writer->out, ngi_slice_of(value));
+  add_name(writer, " ", ns != NGI_NS_NONE, ns, name, "");
+  ngi_xml_add_value(writer->out, value);
 }
 
 void ngi_xml_text(ngi_xml_writer *writer, const char *text) {
   if (!text || !*text)
     return;
   end_tag(writer);
-  ngi_xml_add_text(writer->out, ngi_slice_of(text));
+  ngi_xml_add_text(writer->out, text);
 }
 
 void ngi_xml_leaf(ngi_xml_writer *writer, ngi_ns ns, const char *name, const char *text) {

@@ -34,8 +34,9 @@ void ngi_xml_raw(ngi_xml_writer *writer, const char *xml);
 void ngi_xml_add_prefix(ngi_xml_writer *writer, ngi_ns ns);
 void ngi_xml_add_declared_prefix(ngi_xml_writer *writer, size_t index);
 
-void ngi_xml_add_text(ngi_buffer *out, ngi_slice text);
+/* For both, NULL is an empty text. */
+void ngi_xml_add_text(ngi_buffer *out, const char *text);
 /* Adds ="value". */
-void ngi_xml_add_value(ngi_buffer *out, ngi_slice value);
+void ngi_xml_add_value(ngi_buffer *out, const char *value);
 
 #endif

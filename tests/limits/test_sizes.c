@@ -118,6 +118,45 @@ CAPPED_TEST(a_host_cannot_write_an_extension_that_could_not_be_read) {
   assert_fails(ng112_message_encode(context, &message, &written), NG112_ERR_LIMIT, "over 64 KiB");
 }
 
+#define PIDF(attributes, parts) \
+  "<presence xmlns='urn:ietf:params:xml:ns:pidf'" attributes ">" parts "</presence>"
+
+/* Each can be read at either count. Written, it grows: by escapes, by a declaration for each
+ * attribute or name, or by the elements that a bare <geopriv> lacks. */
+static const struct {
+  const char *pattern;
+  size_t fits, over;
+  const char *cause;
+} growing[] = {
+    {PIDF(" entity='" MANY("\"") "'", ""), 10000, 20000, "64 KiB"},
+    {PIDF("", "<tuple id='" MANY("\"") "'/>"), 20000, 40000, "64 KiB"},
+    {FIND_SERVICE("", "<location id='" MANY("\"") "'>" IN_PAU("") "</location>"), 10000, 20000,
+     "64 KiB"},
+    {"<civicAddress a='" MANY(">") "'/>", 15000, 30000, "64 KiB"},
+    {"<civicAddress xmlns:x='urn:x'" MANY(" x:a#=''") "/>", 127, 128, "max_attributes"},
+    {"<error code='badIdentifier' xmlns:x='urn:x'><requiredIdentifiers>" MANY(
+         "x:a# ") "</requiredIdentifiers></error>",
+     126, 127, "max_attributes"},
+    {PIDF("", "<geopriv><a xmlns='urn:x'>" MANY("<a>") MANY("</a>") "</a></geopriv>"), 59, 60,
+     "max_depth"},
+};
+
+CAPPED_TEST_EACH(what_is_written_can_be_read, growing) {
+  const char *fits = expanded(growing[_i].pattern, growing[_i].fits);
+  const char *over = expanded(growing[_i].pattern, growing[_i].over);
+  ng112_message *message;
+  ng112_bytes *written;
+  assert_ok(ng112_message_decode(context, fits, strlen(fits), &message));
+  assert_ok(ng112_message_encode(context, message, &written));
+  assert_ok(try_decode(written->data));
+  ng112_bytes_free(written);
+  ng112_message_free(message);
+  assert_ok(ng112_message_decode(context, over, strlen(over), &message));
+  assert_fails(ng112_message_encode(context, message, &written), NG112_ERR_LIMIT,
+               growing[_i].cause);
+  ng112_message_free(message);
+}
+
 /* The parser takes 16 KiB at a time, and the end mark falls at each place round such a cut. */
 CAPPED_TEST(the_limits_hold_again_after_cdata) {
   const char *start = "<a><![CDATA[", *comment = format("<!--%*s-->", 100000, "");

@@ -96,9 +96,11 @@ const char *ngi_civic_at(const ng112_civic *civic, size_t index) {
 }
 
 int ngi_civic_index(ngi_slice name) {
-  for (int i = 0; i < NGI_CIVIC_ELEMENTS; i++)
-    if (ngi_slice_is_nocase(name, fields[FIRST_ELEMENT + i].xml))
+  for (int i = 0; name.len && i < NGI_CIVIC_ELEMENTS; i++) {
+    const char *known = fields[FIRST_ELEMENT + i].xml;
+    if (ngi_may_be_same(*name.data, *known) && ngi_slice_is_nocase(name, known))
       return i;
+  }
   return -1;
 }
 

@@ -62,10 +62,13 @@ int ngi_pemea_relay(ng112_context *context, ngi_slice bytes, const ng112_pemea_h
     set_attribute(report.arena, root, NGI_PEMEA_TTL, ngi_number_format(ttl).text);
     add_hop(report.arena, hops, hop);
     const char *text = ngi_xml_fragment(report.arena, root);
+    size_t start = out->len;
     ngi_buffer_add_text(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     ngi_buffer_add_text(out, text ? text : "");
     ngi_buffer_add_char(out, '\n');
     report.arena->failed |= out->failed;
+    if (!ngi_report_status(&report))
+      ngi_xml_check_written(&report, (ngi_slice){out->data + start, out->len - start});
   } else if (!ngi_report_status(&report)) {
     ngi_report_failure(&report, NG112_ERR_INVALID, 0, "the EDS has no <%s> in its <%s>",
                        NGI_PEMEA_HOPS, NGI_PEMEA_ROUTE);

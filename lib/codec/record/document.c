@@ -1,5 +1,8 @@
 #include "codec/record/record.h"
 
+/* A document of known elements that is no longer has room for neither a long tag nor many names. */
+enum { SURELY_READABLE = NGI_XML_LONGEST_TAG / 2 };
+
 int ngi_document_finish(ngi_report *report, const ngi_record *record, void *object, void *message) {
   int error = ngi_report_status(report);
   if (error) {
@@ -45,11 +48,14 @@ int ngi_document_decode(ng112_context *context, const ngi_record *record, const 
 static int write_document(ngi_report *report, const ngi_record *record, const void *object,
                           ngi_buffer *out) {
   ngi_encoder encoder = {{.out = out}, report};
+  size_t start = out->len;
   ngi_buffer_add_text(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
   ngi_record_write(&encoder, record, object);
   ngi_buffer_add_char(out, '\n');
   if (out->failed)
     (void)ngi_reject_nomem(report);
+  if (!ngi_report_status(report) && (report->wrote_unknown || out->len - start > SURELY_READABLE))
+    ngi_xml_check_written(report, (ngi_slice){out->data + start, out->len - start});
   return ngi_report_status(report);
 }
 

@@ -38,10 +38,10 @@ const ngi_field *ngi_flagged_field(const ngi_record *record, unsigned flag) {
   return NULL;
 }
 
-bool ngi_field_is_set(const ngi_field *field, const void *object, int32_t variant) {
-  if ((field->flags & NGI_LIST) || field->kind == NGI_POSITIONS)
-    return NGI_MEMBER(size_t, object, field->aux) != 0;
+bool ngi_field_has_value(const ngi_field *field, const void *object, int32_t variant) {
   switch (field->kind) {
+  case NGI_POSITIONS:
+    return NGI_MEMBER(size_t, object, field->aux) != 0;
   case NGI_TIME:
     return NGI_MEMBER(ng112_time, object, field->offset) != 0;
   case NGI_BOOL:
@@ -59,17 +59,9 @@ bool ngi_field_is_set(const ngi_field *field, const void *object, int32_t varian
         return true;
     }
     return false;
-  case NGI_CUSTOM:
-    return false;
   default:
-    return NGI_MEMBER(const void *, object, field->offset) != NULL;
+    return false;
   }
-}
-
-bool ngi_field_is_required(const ngi_field *field, const void *object, int32_t variant) {
-  return ngi_field_applies(field, variant) &&
-         ((field->flags & NGI_REQUIRED) ||
-          ((field->flags & NGI_PAIRED) && ngi_field_is_set(field - 1, object, variant)));
 }
 
 const void *const *ngi_field_items(const ngi_field *field, const void *object, size_t *count) {
@@ -119,12 +111,13 @@ const char *ngi_field_text(ngi_report *report, const ngi_field *field, ngi_slice
   const char *name = field->xml ? field->xml : field->json;
   if (!(field->flags & NGI_UNTRIMMED))
     text = ngi_trim(text);
-  if (!text.len || report->error || !ngi_check_clean(report, name, text, line))
+  bool is_word = ngi_is_ascii_word(text);
+  if (!text.len || report->error || (!is_word && !ngi_check_clean(report, name, text, line)))
     return NULL;
   char *copy = ngi_arena_text(report->arena, text.data, text.len);
   if (!copy)
     return NULL;
-  if (field->kind == NGI_TOKEN)
+  if (field->kind == NGI_TOKEN && !is_word)
     ngi_collapse(copy);
   return field->syntax ? apply_syntax(report, field->syntax, name, copy, line) : copy;
 }

@@ -16,7 +16,32 @@ typedef struct reading {
   uint64_t seen; /* a bit for each field */
 } reading;
 
+/* The fields that the variant has, by what they take. Each set has a bit for each field. */
+typedef struct field_sets {
+  uint64_t attributes, children, demanded;
+  const ngi_field *content;
+} field_sets;
+
 static void read_element(reading *r);
+
+static inline field_sets sort_fields(const reading *r) {
+  field_sets sets = {0};
+  uint64_t bit = 1;
+  for (const ngi_field *field = r->record->fields, *end = field + r->record->field_count;
+       field < end; field++, bit <<= 1) {
+    if (!ngi_field_applies(field, r->variant))
+      continue;
+    if (field->flags & (NGI_REQUIRED | NGI_PAIRED))
+      sets.demanded |= bit;
+    if (!(field->flags & NOT_CHILD))
+      sets.children |= bit;
+    else if (field->flags & NGI_ATTRIBUTE)
+      sets.attributes |= bit;
+    else if (field->flags & NGI_CONTENT)
+      sets.content = field;
+  }
+  return sets;
+}
 
 static int32_t find_variant(const ngi_record *record, const ngi_xml *element) {
   if (!record->variants)
@@ -30,7 +55,8 @@ static int32_t find_variant(const ngi_record *record, const ngi_xml *element) {
 int32_t ngi_record_match(ngi_report *report, const ngi_record *record, const ngi_xml *element) {
   int32_t variant = find_variant(record, element);
   if (variant >= 0)
-    ngi_xml_is(report, element, ngi_variant_ns(record, variant), ngi_variant_name(record, variant));
+    (void)ngi_xml_is(report, element, ngi_variant_ns(record, variant),
+                     ngi_variant_name(record, variant));
   return variant;
 }
 
@@ -127,11 +153,11 @@ static void read_value(reading *r, const ngi_field *field, ngi_slice text, uint3
     ngi_field_add(r->report, field, r->object, ngi_field_text(r->report, field, text, line));
 }
 
-static bool take_attribute(reading *r, const ngi_xml_attribute *attribute) {
-  for (size_t i = 0; i < r->record->field_count; i++) {
+static bool take_attribute(reading *r, uint64_t fields, const ngi_xml_attribute *attribute) {
+  for (fields &= ~r->seen; fields;) {
+    size_t i = ngi_take_first_field(&fields);
     const ngi_field *field = &r->record->fields[i];
-    if (!(field->flags & NGI_ATTRIBUTE) || !ngi_field_applies(field, r->variant) ||
-        (r->seen >> i & 1) || !ngi_xml_resembles(&attribute->name, field->xml))
+    if (!ngi_xml_resembles(&attribute->name, field->xml))
       continue;
     if (attribute->name.ns != field->ns || strcmp(attribute->name.local, field->xml) != 0)
       ngi_warn(r->report, r->element->line, "the attribute \"%s\" is read as %s%s",
@@ -148,17 +174,19 @@ static bool take_attribute(reading *r, const ngi_xml_attribute *attribute) {
   return false;
 }
 
-static void read_attributes(reading *r) {
+static void read_attributes(reading *r, uint64_t fields) {
   for (size_t i = 0; i < r->element->attribute_count; i++)
-    if (!take_attribute(r, &r->element->attributes[i]))
+    if (!take_attribute(r, fields, &r->element->attributes[i]))
       ngi_keep_attribute(r->report, ngi_flagged_field(r->record, NGI_OTHER_ATTRIBUTES), r->element,
                          &r->element->attributes[i], r->object);
 }
 
 void ngi_read_attributes(ngi_report *report, const ngi_record *record, const ngi_xml *element,
                          void *object) {
-  read_attributes(
-      &(reading){report, record, ngi_variant_of(record, object), record->ns, element, object, 0});
+  if (!element->attribute_count)
+    return;
+  reading r = {report, record, ngi_variant_of(record, object), record->ns, element, object, 0};
+  read_attributes(&r, sort_fields(&r).attributes);
 }
 
 /* A group that the schema wants filled with elements. */
@@ -224,12 +252,11 @@ static bool offer(reading *r, const ngi_field *field, bool seen, const ngi_xml *
 }
 
 /* The field that took the child, or NULL. */
-static const ngi_field *take_child(reading *r, const ngi_xml *child) {
+static const ngi_field *take_child(reading *r, uint64_t fields, const ngi_xml *child) {
   const ngi_field *extensions = NULL;
-  for (size_t i = 0; i < r->record->field_count; i++) {
+  while (fields) {
+    size_t i = ngi_take_first_field(&fields);
     const ngi_field *field = &r->record->fields[i];
-    if ((field->flags & NOT_CHILD) || !ngi_field_applies(field, r->variant))
-      continue;
     if (field->kind == NGI_EXTENSION) {
       extensions = field;
     } else if (offer(r, field, r->seen >> i & 1, child)) {
@@ -241,8 +268,8 @@ static const ngi_field *take_child(reading *r, const ngi_xml *child) {
   return child->name.ns == NGI_NS_NONE || child->name.ns == r->ns ? NULL : extensions;
 }
 
-static void warn_of_text(ngi_report *report, const ngi_xml *element, ngi_slice text,
-                         uint32_t line) {
+static inline void warn_of_text(ngi_report *report, const ngi_xml *element, ngi_slice text,
+                                uint32_t line) {
   text = ngi_trim(text);
   if (text.len)
     ngi_warn(report, line, "the text \"%.*s\" does not belong in <%s>; left out", NGI_QUOTE(text),
@@ -255,12 +282,12 @@ void ngi_check_no_text(ngi_report *report, const ngi_xml *element) {
     warn_of_text(report, element, child->tail, child->line);
 }
 
-static void read_children(reading *r) {
+static void read_children(reading *r, uint64_t fields) {
   const ngi_field *latest = r->record->fields;
   ngi_check_no_text(r->report, r->element);
   for (const ngi_xml *child = r->element->children; child && !ngi_report_status(r->report);
        child = child->next) {
-    const ngi_field *field = take_child(r, child);
+    const ngi_field *field = take_child(r, fields, child);
     if (field && (field->flags & NGI_MISPLACED)) {
       ngi_warn(r->report, child->line, "<%s> does not belong directly in <%s>; read all the same",
                child->name.local, r->element->name.local);
@@ -276,15 +303,15 @@ static void read_children(reading *r) {
 }
 
 static void read_element(reading *r) {
-  read_attributes(r);
-  const ngi_field *content = ngi_flagged_field(r->record, NGI_CONTENT);
-  if (content)
-    read_value(r, content, ngi_leaf_text(r->report, r->element), r->element->line);
+  field_sets sets = sort_fields(r);
+  read_attributes(r, sets.attributes);
+  if (sets.content)
+    read_value(r, sets.content, ngi_leaf_text(r->report, r->element), r->element->line);
   else
-    read_children(r);
-  for (size_t i = 0; i < r->record->field_count; i++) {
-    const ngi_field *field = &r->record->fields[i];
-    if (!(r->seen >> i & 1) && ngi_field_is_required(field, r->object, r->variant))
+    read_children(r, sets.children);
+  for (uint64_t missing = sets.demanded & ~r->seen; missing;) {
+    const ngi_field *field = &r->record->fields[ngi_take_first_field(&missing)];
+    if (ngi_field_is_required(field, r->object, r->variant))
       ngi_warn(r->report, r->element->line,
                field->flags & NGI_ATTRIBUTE ? "<%s> has no %s" : "<%s> has no <%s>",
                r->element->name.local, field->xml ? field->xml : field->record->name);

@@ -97,6 +97,7 @@ void ngi_write_qnames(ngi_encoder *encoder, const ngi_vocabulary *vocabulary,
       ngi_report_failure(encoder->report, NG112_ERR_INVALID, 0,
                          "<%s>: the namespace \"%.60s\" is not %s", field->json, uri,
                          ngi_namespace_syntax.what);
+    encoder->report->wrote_unknown |= uri != NULL;
     if (uri)
       ngi_xml_declare(&encoder->xml, i, uri);
   }

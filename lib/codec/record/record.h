@@ -26,6 +26,8 @@ typedef enum ngi_kind {
   NGI_CUSTOM      /* XML by hand, for members that other fields describe */
 } ngi_kind;
 
+#define NGI_LAST_POINTER NGI_DIAGNOSTIC
+
 enum {
   NGI_LIST = 1 << 0,      /* an array of pointers, with a count */
   NGI_REQUIRED = 1 << 1,  /* missing: a warning on reading; `stand_in` or an error on writing */
@@ -56,7 +58,7 @@ typedef struct ngi_custom {
   void (*write)(ngi_encoder *encoder, const void *object);
 } ngi_custom;
 
-/* Fields stand in the schema's order. */
+/* Fields stand in the schema's order, at most 64 to a record. */
 typedef struct ngi_field {
   const char *json; /* NULL: not in the JSON view, and not copied through this field */
   const char *xml;
@@ -149,8 +151,28 @@ static inline bool ngi_field_applies(const ngi_field *field, int32_t variant) {
   return !field->only || (field->only & NGI_BIT(variant));
 }
 
-bool ngi_field_is_required(const ngi_field *field, const void *object, int32_t variant);
-bool ngi_field_is_set(const ngi_field *field, const void *object, int32_t variant);
+/* Takes the lowest index out of a set, not empty, that has a bit for each field. */
+static inline size_t ngi_take_first_field(uint64_t *set) {
+  size_t index = (size_t)__builtin_ctzll(*set);
+  *set &= *set - 1;
+  return index;
+}
+
+/* The rest of ngi_field_is_set(), for a field that is no list and no pointer. */
+bool ngi_field_has_value(const ngi_field *field, const void *object, int32_t variant);
+
+static inline bool ngi_field_is_set(const ngi_field *field, const void *object, int32_t variant) {
+  if (field->flags & NGI_LIST)
+    return NGI_MEMBER(size_t, object, field->aux) != 0;
+  return field->kind <= NGI_LAST_POINTER ? NGI_MEMBER(const void *, object, field->offset) != NULL
+                                         : ngi_field_has_value(field, object, variant);
+}
+
+static inline bool ngi_field_is_required(const ngi_field *field, const void *object,
+                                         int32_t variant) {
+  return (field->flags & (NGI_REQUIRED | NGI_PAIRED)) && ngi_field_applies(field, variant) &&
+         ((field->flags & NGI_REQUIRED) || ngi_field_is_set(field - 1, object, variant));
+}
 
 /* A list's items, or a pointer member as a list of one or none. */
 const void *const *ngi_field_items(const ngi_field *field, const void *object, size_t *count);

@@ -9,7 +9,7 @@ static size_t scheme_len(const char *text) {
   if (!ngi_is_alpha(*text))
     return 0;
   size_t len = 1;
-  while (ngi_is_alnum(text[len]) || (text[len] && strchr("+-.", text[len])))
+  while (ngi_is_alnum(text[len]) || text[len] == '+' || text[len] == '-' || text[len] == '.')
     len++;
   return text[len] == ':' ? len + 1 : 0;
 }
@@ -32,10 +32,12 @@ static bool is_authority(const char *text) {
 
 /* anyURI takes nearly anything, spaces too. */
 static bool is_uri(const char *text) {
+  size_t scheme = scheme_len(text);
+  if (scheme && !strpbrk(text, "%[]/#"))
+    return true;
   for (const char *at = text; (at = strchr(at, '%')); at++)
     if (ngi_hex_value(at[1]) < 0 || ngi_hex_value(at[2]) < 0)
       return false;
-  size_t scheme = scheme_len(text);
   for (const char *at = text; (at = strpbrk(at, "[]")); at += ip_literal_len(at))
     if (!scheme || !ip_literal_len(at))
       return false;
@@ -46,9 +48,8 @@ static bool is_uri(const char *text) {
 }
 
 static bool is_absolute_uri(const char *text) {
-  for (const char *at = text; *at; at++)
-    if (*at <= ' ' || *at > '~' || strchr("<>\"\\^`{|}", *at))
-      return false;
+  if (!ngi_is_ascii_word(ngi_slice_of(text)) || strpbrk(text, "<>\"\\^`{|}\x7F"))
+    return false;
   size_t scheme = scheme_len(text);
   return scheme && text[scheme] && is_uri(text);
 }
@@ -98,13 +99,19 @@ static bool is_name(const char *text) {
 
 /* ([a-zA-Z0-9\-]+\.)+[a-zA-Z0-9]+ */
 static bool is_server_name(const char *text) {
-  const char *last_dot = strrchr(text, '.');
-  if (!last_dot || !last_dot[1] || text[0] == '.' || strstr(text, ".."))
-    return false;
-  for (const char *at = text; *at; at++)
-    if (!ngi_is_alnum(*at) && *at != '.' && (*at != '-' || at > last_dot))
-      return false;
-  return true;
+  const char *label = text, *start = text;
+  for (bool has_hyphen = false;; text++) {
+    while (ngi_is_alnum(*text))
+      text++;
+    if (*text == '-') {
+      has_hyphen = true;
+    } else if (*text == '.' && text > label) {
+      label = text + 1;
+      has_hyphen = false;
+    } else {
+      return !*text && text > label && label > start && !has_hyphen;
+    }
+  }
 }
 
 static bool is_dial_string(const char *text) {

@@ -13,14 +13,27 @@ typedef struct writing {
 
 static void write_field(const writing *w, const ngi_field *field);
 
-static void write_fields(const writing *w, const ngi_record *record, bool attributes) {
-  for (size_t i = 0; i < record->field_count; i++) {
-    const ngi_field *field = &record->fields[i];
-    bool is_attribute = field->flags & (NGI_ATTRIBUTE | NGI_OTHER_ATTRIBUTES);
-    if (is_attribute == attributes && !(field->flags & NGI_MISPLACED) &&
-        ngi_field_applies(field, w->variant))
+/* What is absent, and has nothing to stand in for it, is most of a table. */
+static inline bool is_passed_over(const writing *w, const ngi_field *field) {
+  return !ngi_field_applies(field, w->variant) || (field->flags & NGI_MISPLACED) ||
+         (field->kind <= NGI_LAST_POINTER && !ngi_field_is_set(field, w->object, w->variant) &&
+          !(field->flags & (NGI_ALWAYS | NGI_REQUIRED)) && !field->stand_in);
+}
+
+/* Attributes may stand anywhere in the table, so the other fields wait in a set. */
+static void write_fields(const writing *w, const ngi_record *record) {
+  uint64_t content = 0, bit = 1;
+  for (const ngi_field *field = record->fields, *end = field + record->field_count; field < end;
+       field++, bit <<= 1) {
+    if (is_passed_over(w, field))
+      continue;
+    if (field->flags & (NGI_ATTRIBUTE | NGI_OTHER_ATTRIBUTES))
       write_field(w, field);
+    else
+      content |= bit;
   }
+  while (content)
+    write_field(w, &record->fields[ngi_take_first_field(&content)]);
 }
 
 static void write_element(writing w, const ngi_record *record, ngi_ns ns, const char *name) {
@@ -32,8 +45,7 @@ static void write_element(writing w, const ngi_record *record, ngi_ns ns, const 
   if (record->write) {
     record->write(w.encoder, w.object);
   } else {
-    write_fields(&w, record, true);
-    write_fields(&w, record, false);
+    write_fields(&w, record);
   }
   ngi_xml_close(&w.encoder->xml, ns, name);
 }
@@ -44,13 +56,13 @@ void ngi_record_write(ngi_encoder *encoder, const ngi_record *record, const void
                 ngi_variant_ns(record, variant), ngi_variant_name(record, variant));
 }
 
-static bool check_syntax(const writing *w, const ngi_field *field, const char *text) {
+static inline bool check_syntax(const writing *w, const ngi_field *field, const char *text) {
   return !field->syntax || field->syntax->is_valid(text) ||
          ngi_reject(w->encoder->report, NG112_ERR_INVALID, 0, "<%s>: %s \"%.60s\" is not %s",
                     w->owner, field->xml ? field->xml : field->json, text, field->syntax->what);
 }
 
-static void put(const writing *w, const ngi_field *field, const char *text) {
+static inline void put(const writing *w, const ngi_field *field, const char *text) {
   ngi_xml_writer *xml = &w->encoder->xml;
   if (field->flags & NGI_ATTRIBUTE)
     ngi_xml_set(xml, field->ns, field->xml, text);
@@ -73,6 +85,7 @@ static void write_words(const writing *w, const ngi_field *field, const char *co
 
 static void write_item(const writing *w, const ngi_field *field, const void *item) {
   if (field->kind == NGI_EXTENSION) {
+    w->encoder->report->wrote_unknown = true;
     ngi_xml_raw(&w->encoder->xml, item);
   } else if (field->flags & NGI_OWN_SCOPE) {
     ngi_encoder inner = {ngi_xml_nested(&w->encoder->xml), w->encoder->report};

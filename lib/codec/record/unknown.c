@@ -158,12 +158,13 @@ void ngi_write_other_attributes(ngi_encoder *encoder, const ngi_field *field, co
                          owner, attribute->name ? attribute->name : "");
       return;
     }
+    encoder->report->wrote_unknown = true;
     if (attribute->ns)
       ngi_xml_declare(xml, i, attribute->ns);
     ngi_buffer_add_char(xml->out, ' ');
     if (attribute->ns)
       ngi_xml_add_declared_prefix(xml, i);
     ngi_buffer_add_text(xml->out, attribute->name);
-    ngi_xml_add_value(xml->out, ngi_slice_of(attribute->value));
+    ngi_xml_add_value(xml->out, attribute->value);
   }
 }

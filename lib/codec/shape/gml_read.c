@@ -5,6 +5,9 @@
 #include "base/number.h"
 #include "codec/shape/coordinates.h"
 
+#define CRS_2D "urn:ogc:def:crs:EPSG::4326"
+#define CRS_3D "urn:ogc:def:crs:EPSG::4979"
+
 typedef struct gml_reader {
   ngi_report *report;
   ngi_arena *scratch;
@@ -17,7 +20,7 @@ typedef struct gml_reader {
 #define refuse(r, element, ...) \
   ngi_reject((r)->report, NG112_ERR_INVALID, (element)->line, __VA_ARGS__)
 
-static bool is_gml(gml_reader *r, const ngi_xml *element, const char *name) {
+static inline bool is_gml(gml_reader *r, const ngi_xml *element, const char *name) {
   return ngi_xml_is(r->report, element, NGI_NS_GML, name);
 }
 
@@ -40,29 +43,37 @@ static bool check_label(gml_reader *r, const ngi_xml *element, const char *name,
                     NGI_QUOTE(labels));
 }
 
+/* The dimension of a CRS that is not named as RFC 5491 has it; 0 after a failure. */
+static size_t read_loose_crs(gml_reader *r, const ngi_xml *element, ngi_slice name) {
+  /* Map software puts the longitude first under this name, and other senders do not. */
+  if (ngi_starts_nocase(name, "http://www.opengis.net/gml/srs/"))
+    return ngi_reject(r->report, NG112_ERR_CRS, element->line,
+                      "the CRS (srsName) \"%.*s\" leaves the order of the axes unclear; use %s",
+                      NGI_QUOTE(name), CRS_2D);
+  bool is_3d = ends_in_code(name, "4979");
+  if (!is_3d && !ends_in_code(name, "4326") && !ngi_slice_is_nocase(name, "WGS84") &&
+      !ngi_slice_is_nocase(name, "WGS 84"))
+    return ngi_reject(r->report, NG112_ERR_CRS, element->line,
+                      "the CRS (srsName) \"%.*s\" is unknown; use %s", NGI_QUOTE(name), CRS_2D);
+  ngi_warn(r->report, element->line, "srsName \"%.*s\" is read as %s", NGI_QUOTE(name),
+           is_3d ? CRS_3D : CRS_2D);
+  return is_3d ? 3 : 2;
+}
+
 static bool read_crs(gml_reader *r, const ngi_xml *element) {
-  static const char *const exact[] = {"urn:ogc:def:crs:EPSG::4326", "urn:ogc:def:crs:EPSG::4979"};
+  if (!element->attribute_count)
+    return true;
   if (!check_label(r, element, "axisLabels", "lat") || !check_label(r, element, "uomLabels", "deg"))
     return false;
   ngi_slice name = ngi_xml_get(element, "srsName");
   if (!name.len)
     return true;
-  /* Map software puts the longitude first under this name, and other senders do not. */
-  if (ngi_starts_nocase(name, "http://www.opengis.net/gml/srs/"))
-    return ngi_reject(r->report, NG112_ERR_CRS, element->line,
-                      "the CRS (srsName) \"%.*s\" leaves the order of the axes unclear; use %s",
-                      NGI_QUOTE(name), exact[0]);
-  bool is_3d = ends_in_code(name, "4979");
-  if (!is_3d && !ends_in_code(name, "4326") && !ngi_slice_is_nocase(name, "WGS84") &&
-      !ngi_slice_is_nocase(name, "WGS 84"))
-    return ngi_reject(r->report, NG112_ERR_CRS, element->line,
-                      "the CRS (srsName) \"%.*s\" is unknown; use %s", NGI_QUOTE(name), exact[0]);
-  if (!ngi_slice_is(name, exact[is_3d]))
-    ngi_warn(r->report, element->line, "srsName \"%.*s\" is read as %s", NGI_QUOTE(name),
-             exact[is_3d]);
+  size_t dimension = ngi_slice_is(name, CRS_2D)   ? 2
+                     : ngi_slice_is(name, CRS_3D) ? 3
+                                                  : read_loose_crs(r, element, name);
   if (!r->dimension)
-    r->dimension = 2 + (size_t)is_3d;
-  return true;
+    r->dimension = dimension;
+  return dimension != 0;
 }
 
 static void skip_child(gml_reader *r, const ngi_xml *child) {
@@ -187,13 +198,15 @@ static double read_unit(gml_reader *r, const ngi_xml *element, bool is_angle) {
   };
   ngi_slice uom = ngi_xml_get(element, "uom");
   for (size_t i = 0; i < NGI_COUNT(units); i++) {
-    if (units[i].is_angle != is_angle ||
-        (uom.len && !ends_in_code(uom, units[i].code) &&
-         !ngi_slice_is_nocase(uom, units[i].symbol) && !ngi_slice_is_nocase(uom, units[i].name)))
+    if (units[i].is_angle != is_angle)
       continue;
-    if (!uom.len || !ngi_slice_is(uom, units[i].exact))
-      ngi_warn(r->report, element->line, "<%s> should have uom=\"%s\"; read in %ss",
-               element->name.local, units[i].exact, units[i].name);
+    if (uom.len && ngi_slice_is(uom, units[i].exact))
+      return units[i].factor;
+    if (uom.len && !ends_in_code(uom, units[i].code) &&
+        !ngi_slice_is_nocase(uom, units[i].symbol) && !ngi_slice_is_nocase(uom, units[i].name))
+      continue;
+    ngi_warn(r->report, element->line, "<%s> should have uom=\"%s\"; read in %ss",
+             element->name.local, units[i].exact, units[i].name);
     return units[i].factor;
   }
   (void)refuse(r, element, "<%s>: the unit (uom) \"%.*s\" is unknown; use %s", element->name.local,

@@ -28,6 +28,31 @@ TEST(a_bad_byte_is_found_at_any_offset) {
     ck_assert(!ngi_is_utf8(ngi_slice_of(format("%*s\x80%20s", offset, "", ""))));
 }
 
+TEST(each_byte_is_judged_alike_at_any_offset) {
+  for (int byte = 0; byte < 256; byte++) {
+    bool is_space = byte && strchr(" \t\r\n", byte), is_word = byte > ' ' && byte < 0x80;
+    for (size_t offset = 0; offset < 19; offset++) {
+      char bytes[] = "!~!~!~!~!~!~!~!~!~!";
+      bytes[offset] = (char)byte;
+      ngi_slice text = {bytes, 19};
+      if (ngi_is_ascii_word(text) != is_word || ngi_is_clean_text(text) != (is_word || is_space) ||
+          ngi_is_utf8(text) != (byte < 0x80) ||
+          ngi_next_word(&text).len != (!is_space ? 19
+                                       : offset  ? offset
+                                                 : 18))
+        ck_abort_msg("the byte %d at %zu is misjudged", byte, offset);
+    }
+  }
+}
+
+TEST(only_letters_have_another_case) {
+  for (int byte = 1; byte < 256; byte++) {
+    const char text[] = {(char)byte, 0}, other[] = {(char)(byte ^ 0x20), 0};
+    bool is_letter = (byte >= 'A' && byte <= 'Z') || (byte >= 'a' && byte <= 'z');
+    ck_assert(ngi_is_alpha(*text) == is_letter && ngi_equal_nocase(text, other) == is_letter);
+  }
+}
+
 static const char *const same_names[][2] = {
     {"SAINT-ÉTIENNE", "Saint-Étienne"},
     {"Orle\xCC\x81"

@@ -2,6 +2,8 @@
 #include "support/allocator.h"
 #include "unit/codec/messages.h"
 
+#include "codec/pemea/pemea.h"
+
 #define NS "urn:pemea:apps:xml:ns:pemea:base"
 #define PEMEA(root, attributes, parts) \
   "<" root " xmlns='" NS "' xmlns:x='urn:example:x' " attributes ">" parts "</" root ">"
@@ -94,6 +96,21 @@ TEST_EACH(what_is_still_clear_is_read_with_a_warning, quirks) {
 
 TEST(a_ttl_of_0_stays_0) {
   assert_xpath(assert_stable(decode(EDS("ttl='0'", ""))), "/*/@ttl", "0");
+}
+
+TEST(a_relay_writes_no_tag_that_the_next_hop_would_refuse) {
+  const ng112_pemea_hop hop = {sizeof hop, .node = "https://psp.example/"};
+  for (size_t quotes = 10000; quotes <= 20000; quotes += 10000) {
+    const char *eds = format(EDS("ttl='3' a='%s'", ""),
+                             (char *)memset(format("%*s", (int)quotes, ""), '"', quotes));
+    ngi_buffer out = ngi_buffer_empty(&context->allocator);
+    int error = ngi_pemea_relay(context, ngi_slice_of(eds), &hop, 2, &out);
+    if (quotes == 10000)
+      assert_ok(error ? error : try_decode(out.data, out.len));
+    else
+      assert_fails(error, NG112_ERR_LIMIT, "64 KiB");
+    ngi_buffer_release(&out);
+  }
 }
 
 TEST(another_namespace_is_reported_as_such) {

@@ -2,6 +2,9 @@
 #include "unit/codec/messages.h"
 
 #include <math.h>
+#include <regex.h>
+
+#include "codec/record/syntax.h"
 
 #define PIDF(members) "{'pidf':{" members "}}"
 #define COMPONENT(members) PIDF("'components':[{" members "}]")
@@ -155,4 +158,17 @@ TEST(a_wrong_struct_is_refused_in_xml_and_in_json) {
     assert_fails(ng112_message_to_json(context, &structs[row].message, 0, &json),
                  structs[row].error, structs[row].cause);
   }
+}
+
+TEST(a_server_name_is_what_the_pattern_of_rfc_5222_takes) {
+  regex_t pattern;
+  ck_assert(!regcomp(&pattern, "^([a-zA-Z0-9-]+\\.)+[a-zA-Z0-9]+$", REG_EXTENDED | REG_NOSUB));
+  for (unsigned number = 0; number < 5 * 5 * 5 * 5 * 5; number++) {
+    char name[6] = "";
+    for (unsigned i = 0, rest = number; i < 5; i++, rest /= 5)
+      name[i] = "a-._"[rest % 5];
+    if (ngi_server_name_syntax.is_valid(name) != !regexec(&pattern, name, 0, NULL, 0))
+      ck_abort_msg("\"%s\" is misjudged", name);
+  }
+  regfree(&pattern);
 }
