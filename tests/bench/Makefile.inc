@@ -10,6 +10,7 @@ tests_bench_bench_SOURCES = \
 	tests/bench/ecrf.c \
 	tests/bench/geos_router.c tests/bench/geos_router.h \
 	tests/bench/lis.c \
+	tests/bench/pidf.c \
 	tests/bench/scaling.c $(GROWTH_SOURCES) \
 	tests/support/routing_cases.c tests/support/routing_cases.h
 
