@@ -274,6 +274,11 @@ void host_before_metrics(struct host *host, void (*refresh)(void *user), void *u
   host->refresh_user = user;
 }
 
+void host_health_depends_on(struct host *host, const char *(*why_unwell)(void *user), void *user) {
+  host->why_unwell = why_unwell;
+  host->health_user = user;
+}
+
 void host_drain_waits_for(struct host *host, bool (*is_busy)(void *user), void *user) {
   host->is_busy = is_busy;
   host->busy_user = user;

@@ -53,6 +53,9 @@ bool host_may_log_refusal(struct host *host);
 /* Has `refresh` set its gauges before each GET /metrics is answered. */
 void host_before_metrics(struct host *host, void (*refresh)(void *user), void *user);
 
+/* GET /health is 503, with the text that `why_unwell` gives, unless that is NULL. */
+void host_health_depends_on(struct host *host, const char *(*why_unwell)(void *user), void *user);
+
 /* Draining waits, within its time, while this is true too: for calls in progress, say. */
 void host_drain_waits_for(struct host *host, bool (*is_busy)(void *user), void *user);
 

@@ -186,7 +186,8 @@ static void answer_status_page(struct connection *connection, bool health) {
   } else if (health && host->draining) {
     answer_text(connection, HTTP_SERVUNAVAIL, "draining");
   } else if (health) {
-    answer_text(connection, HTTP_OK, "ok");
+    const char *why = host->why_unwell ? host->why_unwell(host->health_user) : NULL;
+    answer_text(connection, why ? HTTP_SERVUNAVAIL : HTTP_OK, why ? why : "ok");
   } else {
     add_header(connection, "Content-Type", "text/plain; version=0.0.4; charset=utf-8");
     if (host->sip)

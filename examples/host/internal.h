@@ -31,6 +31,8 @@ struct host {
   LIST_HEAD(, delayed_call) delayed_calls;
   void (*refresh_metrics)(void *user);
   void *refresh_user;
+  const char *(*why_unwell)(void *user);
+  void *health_user;
   bool (*is_busy)(void *user);
   void *busy_user;
   void (*begin_draining)(void *user);
