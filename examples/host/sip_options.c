@@ -19,13 +19,13 @@ const char sip_options_help[] =
     "  --profile NAME              the spelling of JSON: etsi, etsi-long, etsi-short or nena\n"
     "  --allow PEER[=RIGHT,...]    a certificate's name, * or an IP prefix, and its rights: "
     "state,\n"
-    "                              location, register, report; repeatable. With no --allow, all\n"
-    "                              certificates have all four, or with --plain, loopback has\n"
+    "                              location, register, report, aml; repeatable. With no --allow,\n"
+    "                              each certificate has them all, or with --plain, loopback has\n"
     "  --trust PEER                may assert callers' identities and source ids; repeatable\n";
 
 enum {
-  USUAL_RIGHTS =
-      NG112_RIGHT_STATE | NG112_RIGHT_LOCATION | NG112_RIGHT_REGISTER | NG112_RIGHT_REPORT
+  USUAL_RIGHTS = NG112_RIGHT_STATE | NG112_RIGHT_LOCATION | NG112_RIGHT_REGISTER |
+                 NG112_RIGHT_REPORT | NG112_RIGHT_AML
 };
 
 /* The index of the word, or -1. */
@@ -82,14 +82,16 @@ option_result sip_options_take(sip_options *options, int code, const char *value
 
 /* Those of PEER[=RIGHT,...], or 0 if one is unknown. */
 static uint32_t rights_of(const char *allowed) {
-  static const char *const names[] = {"state", "location", "register", "report", NULL};
+  static const char *const names[] = {"state", "location", "register", "report", "aml", NULL};
+  static const ng112_right values[] = {NG112_RIGHT_STATE, NG112_RIGHT_LOCATION,
+                                       NG112_RIGHT_REGISTER, NG112_RIGHT_REPORT, NG112_RIGHT_AML};
   const char *mark = strchr(allowed, '=');
   uint32_t rights = mark ? 0 : USUAL_RIGHTS;
   for (; mark; mark = strchr(mark + 1, ',')) {
-    int bit = find_word(names, mark + 1, strcspn(mark + 1, ","));
-    if (bit < 0)
+    int index = find_word(names, mark + 1, strcspn(mark + 1, ","));
+    if (index < 0)
       return 0;
-    rights |= 1U << bit;
+    rights |= values[index];
   }
   return rights;
 }
@@ -121,7 +123,8 @@ bool sip_options_grant(const sip_options *options, bool plain, ng112_context *co
   for (size_t i = 0; i < allowed.count; i++) {
     const char *value = allowed.values[i];
     if (!rights_of(value))
-      return log_failure("--allow %s: the rights are state, location, register and report", value);
+      return log_failure("--allow %s: the rights are state, location, register, report and aml",
+                         value);
     if (grant(node, &allowed, &options->trusted, value, strcspn(value, "=")))
       return log_failure("--allow %s: %s", value, ng112_context_error(context));
   }

@@ -79,6 +79,10 @@ typedef struct ng112_lis_settings {
   size_t max_uris;     /* default 1,000,000 */
 
   int32_t held_needs_right; /* HELD and location URIs are only for NG112_RIGHT_LOCATION */
+  /* sms_path is only for NG112_RIGHT_AML. Without an hmac_key, so is aml_path for a sender with a
+   * certificate. */
+  int32_t aml_needs_right;
+  int32_t standing_in_memory; /* `store` gets the other pools alone */
   int32_t reserved;
 } ng112_lis_settings;
 
@@ -104,7 +108,8 @@ NG112_API int ng112_lis_remove_standing(ng112_lis *lis, const ng112_identity *id
  * and NG112_ERR_CONFLICT means that the store failed. A callback may call it. */
 NG112_API int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *value,
                                    size_t value_len);
-/* Another LIS has written this key: requests that wait for it and subscriptions look again. */
+/* Another LIS has written this key: requests that wait for it and subscriptions look again.
+ * NULL stands for every key, after a time in which such word may have been lost. */
 NG112_API int ng112_lis_store_changed(ng112_lis *lis, const char *key);
 
 typedef struct ng112_lis_stats {

@@ -105,7 +105,8 @@ typedef enum ng112_right {
   NG112_RIGHT_LOCATION = 2, /* subscribe to locations and abandoned calls */
   NG112_RIGHT_REGISTER = 4, /* receive calls, by REGISTER or dequeue registration */
   NG112_RIGHT_REPORT = 8,   /* name bad actors */
-  NG112_RIGHT_TRUSTED = 16  /* assert identities and source ids; route requests of unknown calls */
+  NG112_RIGHT_TRUSTED = 16, /* assert identities and source ids; route requests of unknown calls */
+  NG112_RIGHT_AML = 32      /* deliver callers' AML to a LIS, as an SMS gateway does */
 } ng112_right;
 
 /* Gives `peer` these rights, in place of those that it had; nobody has any at first. It is the name

@@ -5,7 +5,7 @@
 #include "codec/sip/sip_value.h"
 #include "node/ip_address.h"
 
-#define ALL_RIGHTS ((uint32_t)NG112_RIGHT_TRUSTED * 2 - 1)
+#define ALL_RIGHTS ((uint32_t)NG112_RIGHT_AML * 2 - 1)
 
 typedef struct prefix {
   ngi_ip address;

@@ -37,10 +37,10 @@ typedef struct intake {
 
 /* A handset can do nothing about a failure and must not send again, so it always gets a 200. A
  * gateway is told, and tries again after a 503. */
-static int status_for(origin_kind origin, int error) {
+static int status_for(origin_kind origin, int error, const char *outcome) {
   if (origin == FROM_HANDSET || !error || error == NG112_ERR_NOT_FOUND)
     return 200;
-  return error == NG112_ERR_TRANSPORT || error == NG112_ERR_NOMEM ? 503 : 400;
+  return strcmp(outcome, "storeFailed") == 0 ? 503 : 400;
 }
 
 /* `why` must not be the context's error, which the host's callbacks may change. */
@@ -52,7 +52,7 @@ static int conclude(ng112_lis *lis, sender to, const ng112_aml *aml, int error, 
   if (explains)
     snprintf(text, sizeof text, "%s: %s\n", outcome, why);
   if (to.origin != FROM_NODE)
-    ngi_node_respond(lis->node, to.id, status_for(to.origin, error),
+    ngi_node_respond(lis->node, to.id, status_for(to.origin, error, outcome),
                      explains ? "text/plain; charset=utf-8" : NULL,
                      ngi_slice_of(explains ? text : ""));
   ngi_lis_tell(lis, (ng112_lis_event){.type = NG112_LIS_AML,
@@ -88,7 +88,9 @@ static void on_abandoned(ngi_deferred *deferred) {
 static void finish(intake *in, int error) {
   const ng112_aml *aml = in->aml;
   unlink_intake(in);
-  if (error)
+  if (error == NGI_LATER_FORMAT)
+    conclude(in->lis, in->sender, aml, error, "storeFailed", NGI_LATER_FORMAT_TEXT);
+  else if (error)
     conclude(in->lis, in->sender, aml, error == NG112_ERR_NOMEM ? error : NG112_ERR_TRANSPORT,
              "storeFailed", "the store did not take the report");
   else if (!aml->fix)
@@ -246,11 +248,24 @@ static ngi_slice body_of(const void *bytes, size_t len) {
   return (ngi_slice){len ? bytes : "", len};
 }
 
+/* Answers a sender that lacks the right. */
+static bool forbids(ng112_lis *lis, uint64_t id, const ng112_http_request *request) {
+  ngi_sender peer = {request->peer_name, request->peer_address};
+  if (!lis->settings.aml_needs_right || ngi_node_permits(lis->node, peer, NG112_RIGHT_AML))
+    return false;
+  ngi_node_respond(lis->node, id, 403, NULL, ngi_slice_of(NULL));
+  ngi_lis_tell(lis, (ng112_lis_event){
+                        .type = NG112_LIS_AML, .error = NG112_ERR_POLICY, .outcome = "forbidden"});
+  return true;
+}
+
 void ngi_lis_serve_aml(ngi_route *route, uint64_t id, const ng112_http_request *request) {
   ng112_lis *lis = NGI_CONTAINER(route, ng112_lis, aml_route);
+  /* No handset has a certificate, and a peer must not get round its rights by posing as one. */
+  bool is_unproven_peer = request->peer_name && !lis->settings.hmac_key;
   if (strcmp(request->method, "POST") != 0)
     ngi_node_refuse_method(lis->node, id, "POST");
-  else
+  else if (!is_unproven_peer || !forbids(lis, id, request))
     take_report(lis, (sender){FROM_HANDSET, .id = id}, NULL,
                 body_of(request->body, request->body_len));
 }
@@ -261,6 +276,8 @@ void ngi_lis_serve_sms(ngi_route *route, uint64_t id, const ng112_http_request *
     ngi_node_refuse_method(lis->node, id, "POST");
     return;
   }
+  if (forbids(lis, id, request))
+    return;
   /* Gateways send the number's plus unescaped, or as the space that it has turned into. A later
    * plus is a space. */
   char from[sizeof(ngi_identity_key)] = "";

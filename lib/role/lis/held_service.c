@@ -57,7 +57,9 @@ static void fail(ngi_held_query *query, int error, const char *code, const char 
 
 static void fail_inside(ngi_held_query *query, int error) {
   fail(query, error, "generalLisError",
-       error == NG112_ERR_NOMEM ? "out of memory" : "the location store has failed");
+       error == NG112_ERR_NOMEM    ? "out of memory"
+       : error == NGI_LATER_FORMAT ? NGI_LATER_FORMAT_TEXT
+                                   : "the location store has failed");
 }
 
 static void on_uri_stored(ngi_store_call *call, int error, ngi_slice value);

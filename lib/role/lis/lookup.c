@@ -31,22 +31,28 @@ static void watch(ngi_lookup *lookup, size_t slot, const char *identity) {
                 ngi_lis_hash(lookup->lis, identity));
 }
 
+static void tell_watcher(ngi_entry *entry) {
+  ngi_lookup *lookup = NGI_CONTAINER(entry, ngi_watch, entry)->lookup;
+  stop_watching(lookup);
+  lookup->changed(lookup);
+}
+
 void ngi_lis_changed(ng112_lis *lis, const char *identity) {
   if (!lis->watches.count)
     return;
   uint64_t hash = ngi_lis_hash(lis, identity);
-  for (ngi_entry *entry; (entry = ngi_table_find(&lis->watches, hash));) {
-    ngi_lookup *lookup = NGI_CONTAINER(entry, ngi_watch, entry)->lookup;
-    stop_watching(lookup);
-    lookup->changed(lookup);
-  }
+  for (ngi_entry *entry; (entry = ngi_table_find(&lis->watches, hash));)
+    tell_watcher(entry);
 }
 
 int ng112_lis_store_changed(ng112_lis *lis, const char *key) {
-  if (!lis || !key)
-    return ngi_fail_argument(lis ? lis->node->context : NULL);
+  if (!lis)
+    return NG112_ERR_ARGUMENT;
   ngi_node_enter(lis->node);
-  ngi_lis_changed(lis, ngi_store_name_of(key));
+  if (key)
+    ngi_lis_changed(lis, ngi_store_name_of(key));
+  while (!key && lis->watches.oldest)
+    tell_watcher(lis->watches.oldest);
   return ngi_node_leave(lis->node, 0);
 }
 

@@ -35,13 +35,16 @@ static void finish(ngi_update *update, int error) {
                                       : c->superseded ? "superseded"
                                                       : "stored",
                            .waited_us = ngi_node_now(lis->node) - c->began};
+  ng112_store_pool pool = update->pool;
   free_change(&c->job);
   ngi_lis_tell(lis, event);
   lis->latest_result = error;
-  bool is_full = error == NG112_ERR_LIMIT && !lis->settings.store;
+  bool is_full = error == NG112_ERR_LIMIT && ngi_store_is_in_memory(lis, pool);
   if (error)
     ngi_set_error(lis->node->context, "the store did not take it: %s",
-                  is_full ? "it is full (max_standing)" : ng112_strerror(error));
+                  is_full                     ? "it is full (max_standing)"
+                  : error == NGI_LATER_FORMAT ? NGI_LATER_FORMAT_TEXT
+                                              : ng112_strerror(error));
 }
 
 static void on_written(ngi_store_call *call, int error, ngi_slice value) {
@@ -147,7 +150,8 @@ static int set_location(ng112_lis *lis, const ng112_identity *identity,
     free_change(&c->job);
     return error;
   }
-  c->update = (ngi_update){NG112_STORE_FIXES, c->key.text, merge, .done = finish};
+  c->update = (ngi_update){time ? NG112_STORE_FIXES : NG112_STORE_STANDING, c->key.text, merge,
+                           .done = finish};
   if (time)
     ngi_update_start(lis, &c->update);
   else

@@ -7,6 +7,10 @@
 
 typedef struct ngi_store_call ngi_store_call;
 
+/* The failure of reading what a later release wrote. Such a value is neither used nor replaced. */
+#define NGI_LATER_FORMAT NG112_ERR_UNSUPPORTED
+#define NGI_LATER_FORMAT_TEXT "the stored value has a later format than this LIS knows"
+
 /* `error` is 0, NG112_ERR_NOT_FOUND, NG112_ERR_CONFLICT or a failure. The value is valid until the
  * store is next used. The call is idle again. */
 typedef void ngi_store_done(ngi_store_call *call, int error, ngi_slice value);
@@ -29,6 +33,8 @@ void ngi_store_get(ng112_lis *lis, ngi_store_call *call, ng112_store_pool pool, 
                    ngi_store_done *done);
 /* Harmless for an idle one. */
 void ngi_store_cancel(ngi_store_call *call);
+
+bool ngi_store_is_in_memory(const ng112_lis *lis, ng112_store_pool pool);
 
 /* What follows the pool's prefix. */
 const char *ngi_store_name_of(const char *key);

@@ -1,6 +1,7 @@
 #include "role/lis/store.h"
 
 #include "base/datetime.h"
+#include "role/lis/stored.h"
 
 static void make_idle(ngi_store_call *call) {
   ngi_timer_stop(&call->lis->node->timers, &call->timer);
@@ -34,6 +35,10 @@ static void end_soon(ngi_store_call *call, int error, ngi_slice value) {
   ngi_node_after(node, &call->timer, 0, on_timer);
 }
 
+bool ngi_store_is_in_memory(const ng112_lis *lis, ng112_store_pool pool) {
+  return !lis->settings.store || (pool == NG112_STORE_STANDING && lis->settings.standing_in_memory);
+}
+
 void ngi_store_start(ng112_lis *lis, ngi_store_call *call, ng112_store_request request,
                      ngi_store_done *done) {
   static const char prefixes[NGI_STORE_POOLS] = {'s', 'f', 'a', 'u'};
@@ -46,7 +51,7 @@ void ngi_store_start(ng112_lis *lis, ngi_store_call *call, ng112_store_request r
                            .done = done,
                            .error = NG112_ERR_TIMEOUT,
                            .early = ngi_buffer_empty(&node->context->allocator)};
-  if (!lis->settings.store) {
+  if (ngi_store_is_in_memory(lis, request.pool)) {
     ngi_slice value = ngi_slice_of(NULL);
     int error = ngi_memory_store_serve(lis, &request, &value);
     done(call, error, value);
@@ -82,7 +87,10 @@ int ng112_lis_store_done(ng112_lis *lis, uint64_t id, int error, const void *val
   ngi_store_call *call = NGI_CONTAINER(entry, ngi_store_call, entry);
   ngi_slice bytes = {value_len ? value : "", value_len};
   bool in_callback = node->depth > 0;
-  error = error > 0 ? NG112_ERR_TRANSPORT : error;
+  if (error > 0 || error == NGI_LATER_FORMAT)
+    error = NG112_ERR_TRANSPORT;
+  else if (!error && ngi_stored_is_later(bytes))
+    error = NGI_LATER_FORMAT;
   ngi_node_enter(node);
   if (in_callback) {
     end_soon(call, error, bytes);

@@ -41,6 +41,16 @@ static bool take_version(ngi_slice *bytes) {
   return take(bytes, 1, &version) && version == FORMAT_VERSION;
 }
 
+bool ngi_stored_is_later(ngi_slice bytes) {
+  return bytes.len && (unsigned char)bytes.data[0] > FORMAT_VERSION;
+}
+
+/* After its last field a value may have a NUL, and then what a later release adds. */
+static ngi_slice without_additions(ngi_slice rest) {
+  const char *end = rest.len ? memchr(rest.data, '\0', rest.len) : NULL;
+  return end ? (ngi_slice){rest.data, (size_t)(end - rest.data)} : rest;
+}
+
 static bool take_number(ngi_slice *bytes, double least, double most, double *value) {
   uint64_t word;
   if (!take(bytes, 8, &word))
@@ -96,9 +106,10 @@ static bool take_fix(ngi_slice *bytes, ng112_aml_fix *fix) {
 bool ngi_stored_aml_read(ngi_slice bytes, ngi_stored_aml *stored) {
   uint64_t flags, method, partner_len;
   if (!take_version(&bytes) || !take(&bytes, 1, &flags) || !take(&bytes, 1, &method) ||
-      !take(&bytes, 1, &partner_len) || flags > ALL_FLAGS || method > NG112_AML_METHOD_FUSED ||
-      partner_len > bytes.len)
+      !take(&bytes, 1, &partner_len) || flags > ALL_FLAGS || partner_len > bytes.len)
     return false;
+  if (method > NG112_AML_METHOD_FUSED)
+    method = NG112_AML_METHOD_UNKNOWN;
   *stored = (ngi_stored_aml){.partner = {bytes.data, partner_len},
                              .has_fix = flags & HAS_FIX,
                              .fix_had_partner = flags & FIX_HAD_PARTNER,
@@ -110,7 +121,7 @@ bool ngi_stored_aml_read(ngi_slice bytes, ngi_stored_aml *stored) {
   bytes = ngi_slice_from(bytes, partner_len);
   return (!stored->has_fix ||
           (take_stamp(&bytes, &stored->stamp) && take_fix(&bytes, &stored->fix))) &&
-         !bytes.len;
+         !without_additions(bytes).len;
 }
 
 void ngi_stored_location_start(ngi_buffer *out, ngi_stamp stamp) {
@@ -119,9 +130,11 @@ void ngi_stored_location_start(ngi_buffer *out, ngi_stamp stamp) {
 }
 
 bool ngi_stored_location_read(ngi_slice bytes, ngi_stamp *stamp, ngi_slice *json) {
-  *json = bytes;
-  stamp->is_hosts = true;
-  return take_version(json) && take_stamp(json, stamp);
+  *stamp = (ngi_stamp){.is_hosts = true};
+  if (!take_version(&bytes) || !take_stamp(&bytes, stamp))
+    return false;
+  *json = without_additions(bytes);
+  return true;
 }
 
 void ngi_stored_uri_start(ngi_buffer *out, ng112_time expires) {
@@ -130,8 +143,9 @@ void ngi_stored_uri_start(ngi_buffer *out, ng112_time expires) {
 }
 
 bool ngi_stored_uri_read(ngi_slice bytes, ng112_time *expires, ngi_slice *identities) {
-  *identities = bytes;
+  if (!take_version(&bytes) || !take_time(&bytes, expires))
+    return false;
+  *identities = without_additions(bytes);
   /* A number that was cut short would be another caller's. */
-  return take_version(identities) && take_time(identities, expires) && identities->len &&
-         identities->data[identities->len - 1] == ' ';
+  return identities->len && identities->data[identities->len - 1] == ' ';
 }

@@ -1,4 +1,4 @@
-/* The values in the store. Each starts with the format's version; docs/lis.md gives the layout.
+/* The values in the store. Each starts with the format's version; docs/store.md gives the layout.
  * The readers say whether the bytes are such a value, and what they give points into them. */
 #ifndef NGI_ROLE_LIS_STORED_H
 #define NGI_ROLE_LIS_STORED_H
@@ -6,6 +6,9 @@
 #include "base/buffer.h"
 #include "role/lis/lis.h"
 #include "role/lis/stamp.h"
+
+/* Whether a value is of a version after ours. */
+bool ngi_stored_is_later(ngi_slice bytes);
 
 /* What AML has told of one number or one IMEI. */
 typedef struct ngi_stored_aml {

@@ -102,7 +102,7 @@ NETWORK_TEST_EACH(a_mistyped_peer_is_refused, bad_peers) {
 
 NETWORK_TEST(unknown_rights_are_refused) {
   ng112_node *node = network_add("node.example")->node;
-  assert_fails(ng112_node_grant(node, "*", 33), NG112_ERR_INVALID, "0x20");
+  assert_fails(ng112_node_grant(node, "*", 65), NG112_ERR_INVALID, "0x40");
   ck_assert_int_eq(ng112_node_grant(node, NULL, 1), NG112_ERR_ARGUMENT);
   ck_assert_int_eq(ng112_node_grant(NULL, "*", 1), NG112_ERR_ARGUMENT);
 }

@@ -66,7 +66,7 @@ NETWORK_TEST(a_wrong_call_is_refused_and_loses_nothing) {
                          ng112_lis_remove_location(lis, &(ng112_identity){.value = ANNA}),
                          ng112_lis_store_done(NULL, 1, 0, NULL, 0),
                          ng112_lis_store_done(lis, 1, 0, NULL, 1),
-                         ng112_lis_store_changed(lis, NULL),
+                         ng112_lis_store_changed(NULL, NULL),
                          ng112_lis_get_stats(lis, NULL),
                          ng112_lis_get_stats(lis, &(ng112_lis_stats){0}),
                          ng112_lis_attach(NULL, NULL, &lis),

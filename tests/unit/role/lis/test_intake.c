@@ -184,3 +184,27 @@ NETWORK_TEST(a_burst_is_forgotten_whole) {
   network_wait(10000);
   ck_assert_uint_eq(stats_of(r).fixes, 0);
 }
+
+static const struct {
+  const char *path, *sender;
+  int status;
+} deliveries[] = {{"/aml/sms", "gateway.example", 200},
+                  {"/aml/sms", "psap.example", 403},
+                  {"/aml/sms", NULL, 403},
+                  {"/aml", "gateway.example", 200},
+                  {"/aml", "psap.example", 403},
+                  {"/aml", NULL, 200}};
+
+NETWORK_TEST_EACH(a_peer_needs_the_right_to_deliver_aml, deliveries) {
+  rig *r = start_lis((ng112_lis_settings){.aml_needs_right = 1});
+  assert_ok(ng112_node_grant(r->host->node, "gateway.example", NG112_RIGHT_AML));
+  assert_ok(ng112_node_grant(r->host->node, "*", NG112_RIGHT_LOCATION | NG112_RIGHT_TRUSTED));
+  const transfer *sent =
+      network_send_with((transfer){.method = "POST",
+                                   .url = format(LIS_ROOT "%s", deliveries[_i].path),
+                                   .body = aml_form(REPORT(IN_LYON, ANNA)),
+                                   .peer_name = deliveries[_i].sender});
+  ck_assert_int_eq(sent->status, deliveries[_i].status);
+  ck_assert_str_eq(take_outcomes(r), sent->status == 200 ? "stored" : "forbidden");
+  ck_assert_str_eq(where_is_number(ANNA), sent->status == 200 ? IN_LYON : UNKNOWN);
+}

@@ -1,6 +1,8 @@
 /* A store of the host's, which may be slow, broken or shared. */
 #include "unit/role/lis/lis_support.h"
 
+#include <stdlib.h>
+
 #define OTHER "other.example"
 
 static transfer *send_post(const char *name, aml_report report) {
@@ -169,6 +171,34 @@ NETWORK_TEST(a_change_that_nobody_told_of_is_found_at_the_end_of_the_wait) {
   assert_held(query, IN_LYON);
 }
 
+NETWORK_TEST(word_that_anything_may_have_changed_ends_each_wait_that_it_can) {
+  start_two(STORE_AT_ONCE);
+  rig *r = store.told[0];
+  store.told[0] = NULL;
+  const transfer *first = wait_for_anna("5000"), *second = wait_for_anna("5000");
+  assert_ok(ng112_lis_store_changed(r->lis, NULL));
+  send_post(OTHER, REPORT(IN_NICE, BORIS));
+  ck_assert_uint_eq(stats_of(r).waiting, 2);
+  send_post(OTHER, REPORT(IN_LYON, ANNA));
+  ck_assert_int_eq(first->status, 0);
+  assert_ok(ng112_lis_store_changed(r->lis, NULL));
+  network_run();
+  assert_held(first, IN_LYON);
+  assert_held(second, IN_LYON);
+}
+
+NETWORK_TEST(standing_locations_can_stay_in_memory) {
+  rig *r = start_lis((ng112_lis_settings){
+      .store = new_store(STORE_AT_ONCE), .standing_in_memory = 1, .max_standing = 1});
+  assert_ok(provision(r->lis, ANNA, IN_PARIS, NULL, 0));
+  assert_fails(provision(r->lis, BORIS, IN_NICE, NULL, 0), NG112_ERR_LIMIT, "max_standing");
+  ck_assert_uint_eq(store.requests, 0);
+  ck_assert_str_eq(where_is_number(ANNA), IN_PARIS);
+  post_aml(REPORT(IN_LYON, ANNA));
+  ck_assert_ptr_nonnull(store_find("a:" ANNA));
+  ck_assert_str_eq(where_is_number(ANNA), IN_LYON);
+}
+
 NETWORK_TEST(a_store_that_forgets_nothing_does_not_prolong_a_fix) {
   rig *r = start_on_store(STORE_AT_ONCE);
   post_aml(REPORT(IN_LYON, ANNA));
@@ -220,9 +250,82 @@ NETWORK_TEST_EACH(values_are_as_documented_and_damaged_ones_give_no_location, va
   assert_held(network_send("GET", uri, ""), LIS_ERROR);
 }
 
+/* Puts the fixture's values into the store, each with `tail` after it. */
+static void load_version_1(const char *tail, size_t tail_len) {
+  char *text =
+      read_file(format("%s/tests/unit/role/lis/stored-v1.txt", getenv("NG112_SRCDIR")), NULL);
+  char value[256], *rest;
+  const char *key = NULL;
+  size_t len = 0;
+  for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
+    if (*line == '#')
+      continue;
+    if (*line != ' ') {
+      key = line;
+      len = 0;
+      continue;
+    }
+    line += strspn(line, " ");
+    if (*line == '\'')
+      for (line++; *line != '\''; line++)
+        value[len++] = *line;
+    else
+      for (; *line != ' '; line += 2)
+        value[len++] = (char)strtol(format("%.2s", line), NULL, 16);
+    memcpy(value + len, tail, tail_len);
+    store_put(key, value, len + tail_len);
+  }
+}
+
+static const struct {
+  const char *bytes;
+  size_t len;
+} tails[] = {{BYTES("")}, {BYTES("\0what a later release \0\377 adds")}};
+
+NETWORK_TEST_EACH(values_of_version_1_are_read_for_good, tails) {
+  start_on_store(STORE_AT_ONCE);
+  load_version_1(tails[_i].bytes, tails[_i].len);
+  const transfer *get = network_send("GET", LIS_URL "/000102030405060708090a0b0c0d0e0f", "");
+  assert_held(get, "45.5 4.25");
+  static const char *const parts[][2] = {{"radius", "25"},  {"confidence", "68"},
+                                         {"heading", "90"}, {"speed", "1.5"},
+                                         {"method", "GNSS"}, {"timestamp", "2029-12-31T23:59:55Z"}};
+  for (size_t i = 0; i < COUNT(parts); i++)
+    ck_assert_str_eq(xpath(get->answer, format("//*[local-name()='%s']", parts[i][0])),
+                     parts[i][1]);
+  ck_assert_str_eq(where_is_number(BORIS), "-33.75 -70.5");
+  ck_assert_str_eq(where_is_number("+33639980003"), IN_NICE);
+  ck_assert_str_eq(where_is(BY_URI("sip:desk@example.org")), "Tours");
+  network_wait(1800000);
+  ck_assert_int_eq(network_send("GET", get->url, "")->status, 404);
+}
+
+static const char *const later_values[] = {"\2", "\2 of any length", "\377"};
+
+NETWORK_TEST_EACH(a_value_of_a_later_version_is_an_error_and_stays, later_values) {
+  rig *r = start_on_store(STORE_AT_ONCE);
+  const char *later = later_values[_i];
+  assert_ok(provision(r->lis, ANNA, IN_PARIS, NULL, 0));
+  const stored_key *aml = store_put("a:" ANNA, later, strlen(later));
+  const stored_key *fix = store_put("f:" BORIS, later, strlen(later));
+  const transfer *sms = send_sms(REPORT(IN_LYON));
+  ck_assert_int_eq(sms->status, 503);
+  assert_contains(sms->answer, "later format");
+  ck_assert_int_eq(r->latest.error, NG112_ERR_UNSUPPORTED);
+  const transfer *query = wait_for_anna("5000");
+  assert_held(query, LIS_ERROR);
+  assert_contains(query->answer, "later format");
+  assert_ok(provision(r->lis, BORIS, IN_NICE, NULL, AT_S(0)));
+  network_run();
+  ck_assert_int_eq(r->latest.error, NG112_ERR_UNSUPPORTED);
+  ck_assert_str_eq(take_outcomes(r), "stored storeFailed generalLisError storeFailed");
+  ck_assert_str_eq(aml->value, later);
+  ck_assert_str_eq(fix->value, later);
+}
+
 NETWORK_TEST(the_next_report_replaces_a_damaged_value) {
   start_on_store(STORE_AT_ONCE);
-  store_put("a:" ANNA, "x", 1);
+  store_put("a:" ANNA, "\1x", 2);
   post_aml(REPORT(IN_LYON, ANNA));
   ck_assert_str_eq(where_is_number(ANNA), IN_LYON);
 }
