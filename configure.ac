@@ -31,6 +31,15 @@ AS_IF([test "$enable_examples" != no],
      enable_examples=no])])
 AM_CONDITIONAL([EXAMPLES], [test "$enable_examples" = yes])
 
+AC_ARG_WITH([hiredis],
+  [AS_HELP_STRING([--without-hiredis], [leave out ng112-lis --redis (default: build if found)])],
+  [], [with_hiredis=auto])
+AS_IF([test "$with_hiredis" != no],
+  [PKG_CHECK_MODULES([HIREDIS], [hiredis >= 0.14], [with_hiredis=yes],
+    [AS_IF([test "$with_hiredis" = yes], [AC_MSG_ERROR([$HIREDIS_PKG_ERRORS])])
+     with_hiredis=no])])
+AM_CONDITIONAL([HAVE_HIREDIS], [test "$with_hiredis" = yes])
+
 PKG_CHECK_MODULES([CHECK], [check >= 0.13 zlib], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
@@ -56,4 +65,4 @@ AM_CONDITIONAL([VERSION_SCRIPT], [test "$ng112_cv_version_script" = yes])
 
 AC_CONFIG_FILES([Makefile libng112.pc:lib/libng112.pc.in])
 AC_OUTPUT
-AC_MSG_NOTICE([programs: $enable_examples; Check suites: $have_check])
+AC_MSG_NOTICE([programs: $enable_examples; Redis: $with_hiredis; Check suites: $have_check])

@@ -75,10 +75,24 @@ bin_PROGRAMS += examples/ng112-lis
 examples_ng112_lis_SOURCES = \
 	examples/lis/locations.c examples/lis/locations.h \
 	examples/lis/main.c \
+	examples/lis/redis_options.c examples/lis/redis_options.h \
+	examples/lis/redis_store.h \
 	examples/lis/trial.c examples/lis/trial.h
 examples_ng112_lis_CPPFLAGS = $(EXAMPLE_CPPFLAGS)
 examples_ng112_lis_LDFLAGS = $(EXAMPLE_LINK_FLAGS)
 examples_ng112_lis_LDADD = $(EXAMPLE_LDADD)
+if HAVE_HIREDIS
+examples_ng112_lis_SOURCES += \
+	examples/lis/redis_connection.c examples/lis/redis_connection.h \
+	examples/lis/redis_link.c examples/lis/redis_link.h \
+	examples/lis/redis_store.c
+examples_ng112_lis_CPPFLAGS += $(HIREDIS_CFLAGS)
+examples_ng112_lis_LDADD += $(HIREDIS_LIBS)
+else
+examples_ng112_lis_SOURCES += examples/lis/redis_absent.c
+endif
+deploydir = $(docdir)/deploy
+dist_deploy_DATA = examples/deploy/haproxy.cfg examples/deploy/redis.conf examples/deploy/users.acl
 
 bin_PROGRAMS += examples/ng112-esrp
 examples_ng112_esrp_SOURCES = \

@@ -3,9 +3,11 @@
 #include "common/log.h"
 #include "host/host.h"
 #include "lis/locations.h"
+#include "lis/redis_store.h"
 
 #include <ng112/lis.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const char usage[] = "usage: ng112-lis --http HOST:PORT [--aml HOST:PORT] [OPTION...]\n"
                             "Answers HELD (RFC 5985) at POST /location: where is this caller?\n"
@@ -55,6 +57,7 @@ static const struct option table[] = {VALUE_OPTION("aml", OPTION_AML),
                                       VALUE_OPTION("uri-lifetime", OPTION_URI_LIFETIME),
                                       FLAG_OPTION("early-uris", OPTION_EARLY_URIS),
                                       VALUE_OPTION("max-wait", OPTION_MAX_WAIT),
+                                      REDIS_LONG_OPTIONS,
                                       HOST_SERVER_LONG_OPTIONS,
                                       {0}};
 
@@ -76,6 +79,7 @@ static const struct metric keys = {"ng112_lis_keys", "Keys in the store.", "pool
 
 typedef struct program {
   host_options options;
+  redis_options redis;
   ng112_lis_settings settings;
   const char *aml_address;
   const char *key_path;
@@ -84,6 +88,7 @@ typedef struct program {
   struct locations *locations;
   struct host *host;
   ng112_lis *lis;
+  struct redis_store *store; /* NULL without --redis */
 } program;
 
 static option_result take_option(void *user, int code, const char *value) {
@@ -115,18 +120,21 @@ static option_result take_option(void *user, int code, const char *value) {
   case OPTION_MAX_WAIT:
     return option_set_uint32(&settings->max_wait_ms, "max-wait", value, 1, 600000);
   default:
-    return OPTION_NOT_MINE;
+    return redis_options_take(&self->redis, code, value);
   }
 }
 
 static bool check_options(void *user) {
-  const program *self = user;
+  program *self = user;
   const char *url = self->settings.url;
   if (!self->options.http)
     return log_failure("--http is missing");
   if (self->settings.trunk_prefix && !self->settings.country_code)
     return log_failure("--trunk-prefix needs --country-code");
-  return (!self->aml_address || host_options_check_address("aml", self->aml_address)) &&
+  if (self->redis.url && !redis_store_is_built)
+    return log_failure("--redis: this program was built without hiredis");
+  return redis_options_check(&self->redis, &self->options) &&
+         (!self->aml_address || host_options_check_address("aml", self->aml_address)) &&
          (!url || host_options_check_url(&self->options, "url", url));
 }
 
@@ -134,11 +142,13 @@ static bool check_options(void *user) {
 typedef struct loaded_files {
   file_bytes key;
   struct locations *locations;
+  redis_secrets secrets;
 } loaded_files;
 
 static void free_files(loaded_files *files) {
   free(files->key.data);
   locations_free(files->locations);
+  redis_secrets_clear(&files->secrets);
   free(files);
 }
 
@@ -150,6 +160,8 @@ static void *load_files(void *user) {
     return NULL;
   }
   bool is_good = !self->key_path || read_key_file(self->key_path, &files->key);
+  if (is_good && self->redis.url)
+    is_good = redis_secrets_load(&self->redis, &self->options, &files->secrets);
   if (is_good && self->locations_path)
     is_good = (files->locations = locations_load(self->locations_path, &self->settings));
   if (is_good)
@@ -173,6 +185,8 @@ static bool use_files(void *user, void *loaded) {
   loaded_files *files = loaded;
   bool is_used = ng112_lis_set_hmac_key(self->lis, files->key.data, files->key.len) == 0 ||
                  log_failure("%s", ng112_context_error(host_context(self->host)));
+  if (is_used && self->store)
+    redis_store_use(self->store, &files->secrets);
   if (is_used && files->locations) {
     is_used = use_locations(self, files->locations);
     files->locations = NULL;
@@ -181,8 +195,16 @@ static bool use_files(void *user, void *loaded) {
   return is_used;
 }
 
+static bool met_later_format(const ng112_lis_event *event) {
+  return event->error == NG112_ERR_UNSUPPORTED && (strcmp(event->outcome, "storeFailed") == 0 ||
+                                                   strcmp(event->outcome, "generalLisError") == 0);
+}
+
 static void count_event(void *user, const ng112_lis_event *event) {
-  struct metrics *metrics = host_metrics(user);
+  const program *self = user;
+  struct metrics *metrics = host_metrics(self->host);
+  if (met_later_format(event) && host_may_log_refusal(self->host))
+    log_line("a stored value has a later format than this LIS knows; it is left as it is");
   if ((size_t)event->type < sizeof events / sizeof *events)
     metrics_add(metrics, &events[event->type], event->outcome, 1);
   if (event->type == NG112_LIS_QUERY || event->type == NG112_LIS_DEREFERENCE)
@@ -196,8 +218,17 @@ static void set_gauges(void *user) {
   ng112_lis_get_stats(self->lis, &stats);
   metrics_set(metrics, &waiting, NULL, (int64_t)stats.waiting);
   metrics_set(metrics, &keys, "standing", (int64_t)stats.standing);
+  if (self->store) {
+    redis_store_set_gauges(self->store);
+    return;
+  }
   metrics_set(metrics, &keys, "aml", (int64_t)stats.aml);
   metrics_set(metrics, &keys, "uris", (int64_t)stats.uris);
+}
+
+static int ask_store(void *user, uint64_t id, const ng112_store_request *request) {
+  const program *self = user;
+  return self->store ? redis_store_start(self->store, id, request) : -1;
 }
 
 static bool attach(program *self) {
@@ -206,8 +237,12 @@ static bool attach(program *self) {
   ng112_lis_settings settings = self->settings;
   settings.size = sizeof settings;
   settings.on_event = count_event;
-  settings.user = self->host;
-  settings.held_needs_right = self->options.sip.allowed.count > 0;
+  settings.user = self;
+  settings.held_needs_right = settings.aml_needs_right = self->options.sip.allowed.count > 0;
+  settings.store = self->redis.url ? ask_store : NULL;
+  settings.store_timeout_ms = (uint32_t)self->redis.timeout_ms;
+  /* They come from a file, so Redis can neither lose them nor keep those that the file has lost. */
+  settings.standing_in_memory = true;
   /* Each holds a connection, and the SMS that they wait for needs one too. */
   settings.max_waiting = (host_connection_limit(self->host) + 1) / 2;
 
@@ -234,7 +269,10 @@ static int serve(program *self) {
     return EXIT_FAILURE;
   if (!attach(self))
     return EXIT_USAGE;
-  if ((self->key_path || self->locations_path) &&
+  if (self->redis.url &&
+      !(self->store = redis_store_new(self->host, &self->redis, &self->settings, self->lis)))
+    return EXIT_FAILURE;
+  if ((self->key_path || self->locations_path || self->store) &&
       !host_load(self->host, &(host_files){load_files, use_files, self}))
     return EXIT_FAILURE;
   return host_serve(self->host);
@@ -242,11 +280,13 @@ static int serve(program *self) {
 
 int main(int argc, char **argv) {
   program self = {.options = {.role = "lis", .logged_paths = all_paths}, .max_callers = 1000000};
-  const char *const help[] = {usage, locations_help, held_help, NULL};
+  const char *const help[] = {usage, locations_help, held_help, redis_options_help, NULL};
   host_command_line command_line = {"ng112-lis", help, table, take_option, check_options, &self};
   int status = host_options_parse_server(&self.options, &command_line, argc, argv);
   if (status == KEEP_GOING)
     status = serve(&self);
+  redis_store_free(self.store);
+  self.store = NULL;
   host_free(self.host);
   host_options_clear(&self.options);
   locations_free(self.locations);

@@ -14,7 +14,7 @@ tests_bench_bench_SOURCES = \
 	tests/bench/scaling.c $(GROWTH_SOURCES) \
 	tests/support/routing_cases.c tests/support/routing_cases.h
 
-EXTRA_DIST += tests/bench/calls.sh
+EXTRA_DIST += tests/bench/calls.sh tests/bench/lis_redis.sh
 
 .PHONY: bench
 bench: $(bin_PROGRAMS) tests/bench/bench$(EXEEXT)

@@ -1,4 +1,4 @@
-/* This benchmark is made of processes, so it is a script. */
+/* These benchmarks are made of processes, so they are scripts. */
 #include "bench/bench.h"
 
 #include <errno.h>
@@ -7,5 +7,10 @@
 
 BENCHMARK(calls, "SIPp's calls through ng112-bcf and ng112-esrp") {
   execlp("bash", "bash", "-c", ". \"${NG112_SRCDIR:?}/tests/bench/calls.sh\"", (char *)NULL);
+  bench_fail("cannot run bash: %s", strerror(errno));
+}
+
+BENCHMARK(lis_redis, "ng112-lis with Redis, beside its store in memory") {
+  execlp("bash", "bash", "-c", ". \"${NG112_SRCDIR:?}/tests/bench/lis_redis.sh\"", (char *)NULL);
   bench_fail("cannot run bash: %s", strerror(errno));
 }

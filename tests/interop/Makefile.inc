@@ -7,7 +7,9 @@ EXTRA_DIST += tests/interop/sipp.sh tests/interop/sipp_caller.xml tests/interop/
 	tests/interop/sipp_calls.sh tests/interop/sipp_failures.sh
 EXTRA_DIST += tests/interop/sipp_to_psap.sh tests/interop/sipp_ims.sh tests/interop/sipp_ims.xml \
 	tests/interop/baresip.sh tests/interop/tshark.sh
+EXTRA_DIST += tests/interop/redis.sh tests/interop/redis_store.sh tests/interop/replicas.sh
 if EXAMPLES
+TESTS += tests/interop/redis_store.sh tests/interop/replicas.sh
 TESTS += tests/interop/sipp_to_psap.sh tests/interop/sipp_ims.sh tests/interop/baresip.sh
 TESTS += tests/interop/sipp_calls.sh tests/interop/sipp_failures.sh
 TESTS += tests/interop/tshark_aml.sh
