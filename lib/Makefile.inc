@@ -270,6 +270,8 @@ lib_libcore_la_SOURCES = \
 	lib/geo/region.c \
 	lib/geo/rtree.c \
 	lib/geo/rtree.h \
+	lib/geo/runs.c \
+	lib/geo/runs.h \
 	lib/geo/set.c \
 	lib/geo/set.h \
 	lib/node/access.c \

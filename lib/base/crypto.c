@@ -15,6 +15,24 @@ bool ngi_digest_of(const void *bytes, size_t len, ngi_digest *digest) {
   return true;
 }
 
+bool ngi_digester_run(ngi_digester *digester, const void *bytes, size_t len, ngi_digest *digest) {
+  const EVP_MD *kind = digester->state ? NULL : EVP_sha256();
+  if (!digester->state)
+    digester->state = EVP_MD_CTX_new();
+  unsigned char whole[EVP_MAX_MD_SIZE];
+  if (!digester->state || !EVP_DigestInit_ex(digester->state, kind, NULL) ||
+      !EVP_DigestUpdate(digester->state, bytes, len) ||
+      !EVP_DigestFinal_ex(digester->state, whole, NULL))
+    return false;
+  memcpy(digest->bytes, whole, sizeof digest->bytes);
+  return true;
+}
+
+void ngi_digester_release(ngi_digester *digester) {
+  EVP_MD_CTX_free(digester->state);
+  digester->state = NULL;
+}
+
 bool ngi_hmac_sha1_of(const void *key, size_t key_len, const void *bytes, size_t len,
                       ngi_hmac_sha1 *hmac) {
   return key_len <= INT_MAX && HMAC(EVP_sha1(), key, (int)key_len, bytes, len, hmac->bytes, NULL);

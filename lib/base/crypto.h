@@ -18,6 +18,15 @@ enum { NGI_DIGEST_TEXT_SIZE = 2 * sizeof(ngi_digest) + 1 };
 /* False if OpenSSL fails. */
 bool ngi_digest_of(const void *bytes, size_t len, ngi_digest *digest);
 
+/* The same for many texts in a row, for which OpenSSL then sets itself up only once. Start it
+ * zeroed. */
+typedef struct ngi_digester {
+  void *state;
+} ngi_digester;
+
+bool ngi_digester_run(ngi_digester *digester, const void *bytes, size_t len, ngi_digest *digest);
+void ngi_digester_release(ngi_digester *digester);
+
 typedef struct ngi_hmac_sha1 {
   uint8_t bytes[20];
 } ngi_hmac_sha1;

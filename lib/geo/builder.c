@@ -169,12 +169,13 @@ static bool keep_area(ng112_boundaries_builder *builder, const ng112_area *view,
   ngi_arena *arena = builder->report.arena;
   ng112_boundaries_info *info = &builder->set->info;
   ngi_area *area = ngi_arena_alloc(arena, sizeof *area);
-  if (!area || !ngi_figure_copy(arena, figure, &area->figure))
+  if (!area)
     return false;
   area->view = *view;
   area->ground = ngi_figure_ground(figure);
   keep_view(arena, &area->view);
-  if (arena->failed || !ngi_arena_append(arena, &info->areas, &info->area_count, area))
+  if (!ngi_figure_copy(arena, figure, &area->figure) ||
+      !ngi_arena_append(arena, &info->areas, &info->area_count, area))
     return false;
   for (size_t i = 0; i < figure->ring_count; i++)
     info->vertex_count += figure->rings[i]->count;

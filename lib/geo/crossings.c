@@ -1,7 +1,5 @@
 #include "geo/figure.h"
 
-#include <math.h>
-
 #include "geo/rtree.h"
 
 enum {
@@ -46,9 +44,7 @@ bool ngi_figure_check_edges(ngi_report *report, const ngi_figure *figure) {
     const ngi_ring *ring = figure->rings[r];
     for (const ngi_point *at = ring->points; at + 1 < ring->points + ring->count; at++)
       if (!is_same(at[0], at[1]))
-        edges[count++] = (ngi_rtree_entry){{fmin(at[0].x, at[1].x), fmin(at[0].y, at[1].y),
-                                            fmax(at[0].x, at[1].x), fmax(at[0].y, at[1].y)},
-                                           at};
+        edges[count++] = (ngi_rtree_entry){ngi_box_of_points(at, 2), at};
   }
   ngi_rtree tree;
   if (!edges || !ngi_rtree_build(arena, edges, count, &tree))

@@ -26,7 +26,7 @@ enum {
 typedef struct pen {
   ngi_arena *arena;
   ngi_figure *figure;
-  ngi_origin origin;
+  ng112_position centre;
   ngi_buffer points;
   size_t polygon_steps;
 } pen;
@@ -48,24 +48,51 @@ static int steps_in(double metres) {
   return (int)fmin(metres / STEP_METRES + 1, MAX_STEPS_IN_A_LINE);
 }
 
-static void draw_ellipse(pen *p, double major, double minor, double orientation, bool is_hole) {
-  for (int i = 0; i < STEPS_IN_A_TURN; i++) {
-    double turn = -2 * NGI_PI * i / STEPS_IN_A_TURN;
-    double along = major * cos(turn), across = minor * sin(turn);
-    add(p, ngi_travel(&p->origin, orientation + atan2(across, along) / NGI_RADIANS_PER_DEGREE,
-                      sqrt(along * along + across * across)));
-  }
-  end_ring(p, is_hole);
+/* A ring in metres east (x) and north (y) of the shape's centre. An arc band has the most points.
+ */
+typedef struct sketch {
+  ngi_point points[2 * (STEPS_IN_A_TURN + 2 + MAX_STEPS_IN_A_LINE)];
+  size_t count;
+} sketch;
+
+static void place_ring(pen *p, sketch *s, double reach, bool is_hole) {
+  ngi_place_offsets(p->centre, reach, s->points, s->count);
+  ngi_figure_add_unwrapped(p->arena, p->figure, s->points, s->count, is_hole, NULL);
 }
 
-/* An arc or a ray, without its end. */
-static void sweep(pen *p, double from_bearing, double to_bearing, double from_metres,
-                  double to_metres, int steps) {
-  for (int i = 0; i < steps; i++) {
-    double part = (double)i / steps;
-    add(p, ngi_travel(&p->origin, from_bearing + (to_bearing - from_bearing) * part,
-                      from_metres + (to_metres - from_metres) * part));
+/* One metre on that bearing. */
+static ngi_point heading(double bearing) {
+  return (ngi_point){sin(bearing * NGI_RADIANS_PER_DEGREE), cos(bearing * NGI_RADIANS_PER_DEGREE)};
+}
+
+/* Clockwise, by the bearing of a heading. */
+static ngi_point turned(ngi_point point, ngi_point by) {
+  return (ngi_point){point.x * by.y + point.y * by.x, point.y * by.y - point.x * by.x};
+}
+
+/* Arcs and rays are without their ends. */
+static void sketch_arc(sketch *s, double metres, double from, double to, int steps) {
+  ngi_point at = heading(from), step = heading((to - from) / steps);
+  for (int i = 0; i < steps; i++, at = turned(at, step))
+    s->points[s->count++] = (ngi_point){at.x * metres, at.y * metres};
+}
+
+static void sketch_ray(sketch *s, double bearing, double from, double to) {
+  ngi_point along = heading(bearing);
+  for (int i = 0, steps = steps_in(fabs(to - from)); i < steps; i++) {
+    double metres = from + (to - from) * i / steps;
+    s->points[s->count++] = (ngi_point){along.x * metres, along.y * metres};
   }
+}
+
+static void draw_ellipse(pen *p, double major, double minor, double orientation, bool is_hole) {
+  sketch s;
+  s.count = 0;
+  sketch_arc(&s, 1, 0, -360, STEPS_IN_A_TURN);
+  ngi_point axis = heading(orientation);
+  for (size_t i = 0; i < s.count; i++)
+    s.points[i] = turned((ngi_point){s.points[i].x * minor, s.points[i].y * major}, axis);
+  place_ring(p, &s, fmax(major, minor), is_hole);
 }
 
 static void draw_arc_band(pen *p, const ng112_shape *shape) {
@@ -79,12 +106,14 @@ static void draw_arc_band(pen *p, const ng112_shape *shape) {
     return;
   }
   int arc_steps = (int)(shape->opening_angle / 360 * STEPS_IN_A_TURN) + 2;
-  sweep(p, end, start, outer, outer, arc_steps);
-  sweep(p, start, start, outer, inner, steps_in(outer - inner));
+  sketch s;
+  s.count = 0;
+  sketch_arc(&s, outer, end, start, arc_steps);
+  sketch_ray(&s, start, outer, inner);
   if (inner >= THINNEST_METRES)
-    sweep(p, start, end, inner, inner, arc_steps);
-  sweep(p, end, end, inner, outer, steps_in(outer - inner));
-  end_ring(p, false);
+    sketch_arc(&s, inner, start, end, arc_steps);
+  sketch_ray(&s, end, inner, outer);
+  place_ring(p, &s, outer, false);
 }
 
 /* RFC 5491 section 5.1: an edge is the straight line in space between its ends. */
@@ -110,8 +139,11 @@ bool ngi_figure_draw(ngi_report *report, const ng112_shape *shape, ngi_figure *f
   double reach = fmax(shape->radius, fmax(shape->semi_major_axis, shape->outer_radius));
   if (reach > LARGEST_METRES)
     return ngi_reject(report, NG112_ERR_LIMIT, 0, "the shape reaches further than 9,000 km");
-  pen p = {report->arena, figure, ngi_origin_at((ng112_position){shape->lat, shape->lon}),
-           ngi_buffer_empty(&report->context->allocator), 0};
+  pen p = {report->arena,
+           figure,
+           {shape->lat, shape->lon},
+           ngi_buffer_empty(&report->context->allocator),
+           0};
   if (ngi_shape_has_ring(shape)) {
     draw_ring(&p, shape->vertices, shape->vertex_count, false);
     for (size_t i = 0; i < shape->hole_count; i++)

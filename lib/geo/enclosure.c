@@ -3,16 +3,13 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "geo/runs.h"
 
 enum { MAX_DRAWN_VERTICES = 2048 };
 
 #define CLEARANCE_DEGREES 1e-5
 /* More than a drawn outline falls short of the true one, as a part of its size. */
 #define DRAWING_ERROR 1e-3
-
-static ngi_box widened(const ngi_box *box, double x, double y) {
-  return (ngi_box){box->west - x, box->south - y, box->east + x, box->north + y};
-}
 
 bool ngi_shape_box(ng112_context *context, const ng112_shape *shape, ngi_box *box) {
   *box = (ngi_box){shape->lon, shape->lat, shape->lon, shape->lat};
@@ -28,8 +25,8 @@ bool ngi_shape_box(ng112_context *context, const ng112_shape *shape, ngi_box *bo
   bool ok = ngi_figure_draw(&report, &shell, &figure) && ngi_figure_is_on_the_map(&figure);
   const ngi_box *drawn = &figure.box;
   if (ok && figure.ring_count)
-    *box = widened(drawn, (drawn->east - drawn->west) * DRAWING_ERROR,
-                   (drawn->north - drawn->south) * DRAWING_ERROR);
+    *box = ngi_box_widened(drawn, (drawn->east - drawn->west) * DRAWING_ERROR,
+                           (drawn->north - drawn->south) * DRAWING_ERROR);
   ngi_arena_clear(report.arena);
   return ok;
 }
@@ -56,17 +53,12 @@ bool ngi_figure_of_vertices(ngi_arena *arena, const ng112_shape *polygon, ngi_fi
 
 /* `stretch` is one over the cosine of the latitude. The margins are twice the most by which the two
  * readings of the edge part: half-way along it, by dx * dx / 16 and dx * dy * tan(lat) / 4. */
-static bool edge_comes_near(ngi_point a, ngi_point b, const ngi_box *box, double stretch) {
-  double dx = b.x - a.x, dy = b.y - a.y, turn = fabs(dx) * NGI_RADIANS_PER_DEGREE;
-  ngi_box near = widened(box, (CLEARANCE_DEGREES + turn * fabs(dy) / 2) * stretch,
-                         CLEARANCE_DEGREES + turn * fabs(dx) / 8);
-  if ((a.x < near.west && b.x < near.west) || (a.x > near.east && b.x > near.east) ||
-      (a.y < near.south && b.y < near.south) || (a.y > near.north && b.y > near.north))
-    return false;
-  /* The edge's line passes by if the box's centre is further from it than its corners reach. */
-  double x = (near.west + near.east) / 2, y = (near.south + near.north) / 2;
-  return fabs(dx * (y - a.y) - dy * (x - a.x)) <=
-         fabs(dx) * (near.north - y) + fabs(dy) * (near.east - x);
+static bool edge_comes_near(const ngi_point *edge, const ngi_box *box, double stretch) {
+  double dx = edge[1].x - edge[0].x, dy = edge[1].y - edge[0].y,
+         turn = fabs(dx) * NGI_RADIANS_PER_DEGREE;
+  ngi_box near = ngi_box_widened(box, (CLEARANCE_DEGREES + turn * fabs(dy) / 2) * stretch,
+                                 CLEARANCE_DEGREES + turn * fabs(dx) / 8);
+  return ngi_edge_meets_box(edge, &near);
 }
 
 bool ngi_figure_encloses(const ngi_figure *figure, const ngi_box *box) {
@@ -78,7 +70,7 @@ bool ngi_figure_encloses(const ngi_figure *figure, const ngi_box *box) {
   for (size_t r = 0; r < figure->ring_count; r++) {
     const ngi_ring *ring = figure->rings[r];
     for (size_t i = 1; i < ring->count; i++)
-      if (edge_comes_near(ring->points[i - 1], ring->points[i], box, stretch))
+      if (edge_comes_near(&ring->points[i - 1], box, stretch))
         return false;
   }
   return true;

@@ -3,31 +3,25 @@
 #include <math.h>
 #include <string.h>
 
-ngi_box ngi_box_union(const ngi_box *a, const ngi_box *b) {
-  return (ngi_box){a->west < b->west ? a->west : b->west, a->south < b->south ? a->south : b->south,
-                   a->east > b->east ? a->east : b->east,
-                   a->north > b->north ? a->north : b->north};
-}
+#include "geo/runs.h"
 
 bool ngi_figure_add(ngi_arena *arena, ngi_figure *figure, ngi_point *points, size_t count,
                     bool is_hole) {
   ngi_ring *ring = ngi_arena_alloc(arena, sizeof *ring);
   if (!ring)
     return false;
-  ngi_box box = {points[0].x, points[0].y, points[0].x, points[0].y};
   double twice_area = 0;
-  for (size_t i = 1; i < count; i++) {
-    box = ngi_box_union(&box, &(ngi_box){points[i].x, points[i].y, points[i].x, points[i].y});
+  for (size_t i = 1; i < count; i++)
     twice_area +=
         (points[i - 1].x - points[i].x) * (points[i - 1].y + points[i].y - 2 * points[0].y);
-  }
   for (size_t i = 0, j = count - 1; (twice_area < 0) != is_hole && i < j; i++, j--) {
     ngi_point swapped = points[i];
     points[i] = points[j];
     points[j] = swapped;
   }
-  *ring = (ngi_ring){points, (uint32_t)count, is_hole, box};
-  return ngi_figure_join(arena, figure, &(const ngi_ring *){ring}, 1);
+  *ring = (ngi_ring){.points = points, .count = (uint32_t)count, .is_hole = is_hole};
+  return ngi_ring_make_runs(arena, ring) &&
+         ngi_figure_join(arena, figure, &(const ngi_ring *){ring}, 1);
 }
 
 static bool runs_along_meridian(ngi_point a, ngi_point b) {
@@ -96,16 +90,18 @@ bool ngi_figure_join(ngi_arena *arena, ngi_figure *figure, const ngi_ring *const
   return true;
 }
 
+/* In the order in which a search reads them. */
 bool ngi_figure_copy(ngi_arena *arena, const ngi_figure *figure, ngi_figure *copy) {
   *copy = (ngi_figure){.box = figure->box};
   for (size_t i = 0; i < figure->ring_count; i++) {
     ngi_ring *ring = ngi_arena_copy(arena, figure->rings[i], sizeof *ring);
-    if (!ring ||
-        !(ring->points = ngi_arena_copy(arena, ring->points, ring->count * sizeof *ring->points)) ||
-        !ngi_arena_append(arena, &copy->rings, &copy->ring_count, ring))
+    if (!ngi_arena_append(arena, &copy->rings, &copy->ring_count, ring))
       return false;
+    if (ring->runs)
+      ring->runs = ngi_arena_copy(arena, ring->runs, ngi_ring_run_count(ring) * sizeof *ring->runs);
+    ring->points = ngi_arena_copy(arena, ring->points, ring->count * sizeof *ring->points);
   }
-  return true;
+  return !arena->failed;
 }
 
 static bool is_on_edge(ngi_point a, ngi_point b, ngi_point point, double cross) {
@@ -118,13 +114,14 @@ static bool is_on_edge(ngi_point a, ngi_point b, ngi_point point, double cross) 
 bool ngi_figure_covers(const ngi_figure *figure, ngi_point point) {
   const ngi_box near = {point.x - NGI_BORDER_WIDTH, point.y - NGI_BORDER_WIDTH,
                         point.x + NGI_BORDER_WIDTH, point.y + NGI_BORDER_WIDTH};
+  const ngi_box ray = {near.west, near.south, INFINITY, near.north};
   bool inside = false;
   for (size_t r = 0; r < figure->ring_count; r++) {
     const ngi_ring *ring = figure->rings[r];
     if (!ngi_boxes_meet(&ring->box, &near))
       continue;
-    for (size_t i = 1; i < ring->count; i++) {
-      ngi_point a = ring->points[i - 1], b = ring->points[i];
+    for (size_t i = 0; (i = ngi_ring_next_near(ring, i, &ray)) + 1 < ring->count; i++) {
+      ngi_point a = ring->points[i], b = ring->points[i + 1];
       if ((a.y < near.south && b.y < near.south) || (a.y > near.north && b.y > near.north))
         continue;
       double cross = ngi_side_of(a, b, point);

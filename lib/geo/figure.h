@@ -20,6 +20,7 @@ typedef struct ngi_ring {
   uint32_t count;
   bool is_hole;
   ngi_box box;
+  const ngi_box *runs; /* see runs.h */
 } ngi_ring;
 
 /* Each shell is followed by its holes. Start it zeroed. */
@@ -34,15 +35,36 @@ static inline double ngi_side_of(ngi_point a, ngi_point b, ngi_point point) {
   return (b.x - a.x) * (point.y - a.y) - (b.y - a.y) * (point.x - a.x);
 }
 
+/* With no branch, since a processor cannot guess them. */
 static inline bool ngi_boxes_meet(const ngi_box *a, const ngi_box *b) {
-  return a->west <= b->east && b->west <= a->east && a->south <= b->north && b->south <= a->north;
+  return (a->west <= b->east) & (b->west <= a->east) & (a->south <= b->north) &
+         (b->south <= a->north);
 }
 
 static inline bool ngi_figure_is_on_the_map(const ngi_figure *figure) {
   return figure->box.west >= -180 && figure->box.east <= 180;
 }
 
-ngi_box ngi_box_union(const ngi_box *a, const ngi_box *b);
+static inline ngi_box ngi_box_union(const ngi_box *a, const ngi_box *b) {
+  return (ngi_box){a->west < b->west ? a->west : b->west, a->south < b->south ? a->south : b->south,
+                   a->east > b->east ? a->east : b->east,
+                   a->north > b->north ? a->north : b->north};
+}
+
+static inline ngi_box ngi_box_of_points(const ngi_point *points, size_t count) {
+  ngi_box box = {points[0].x, points[0].y, points[0].x, points[0].y};
+  for (size_t i = 1; i < count; i++)
+    box = ngi_box_union(&box, &(ngi_box){points[i].x, points[i].y, points[i].x, points[i].y});
+  return box;
+}
+
+static inline ngi_box ngi_box_widened(const ngi_box *box, double x, double y) {
+  return (ngi_box){box->west - x, box->south - y, box->east + x, box->north + y};
+}
+
+static inline ngi_point ngi_box_centre(const ngi_box *box) {
+  return (ngi_point){(box->west + box->east) / 2, (box->south + box->north) / 2};
+}
 
 /* figure.c */
 

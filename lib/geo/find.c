@@ -7,6 +7,7 @@
 #include "codec/service.h"
 #include "codec/shape/shape.h"
 #include "geo/overlap.h"
+#include "geo/runs.h"
 
 /* Shares closer than this, as a part of the larger one, are a tie. */
 #define TIE 1e-6
@@ -20,8 +21,9 @@ typedef struct search {
   ngi_slice service; /* empty: all */
   ngi_hits *hits;
   ngi_point point;
-  ngi_probe probe;
-  double ground;
+  ngi_box box;                   /* of the shape */
+  const ngi_area *const *nearby; /* those whose borders come near that box */
+  size_t nearby_count;
 } search;
 
 static bool is_wanted(const search *s, const ngi_area *area) {
@@ -33,9 +35,41 @@ static void add_hit(ngi_arena *arena, ngi_hits *hits, const ngi_area *area, doub
   ngi_arena_append(arena, &hits->items, &hits->count, ngi_arena_copy(arena, &hit, sizeof hit));
 }
 
-static void try_point(void *user, const void *item) {
-  search *s = user;
-  const ngi_area *area = item;
+typedef void trial(search *s, const ngi_area *area);
+
+/* A large set is not in the cache, and waiting for memory is most of a search. So areas wait in a
+ * queue while they are all fetched at once. */
+typedef struct queue {
+  search *search;
+  trial *try_area;
+  const ngi_area *areas[8];
+  size_t count;
+} queue;
+
+static void empty_queue(queue *q) {
+  for (size_t i = 0; i < q->count; i++)
+    q->try_area(q->search, q->areas[i]);
+  q->count = 0;
+}
+
+static void enqueue(void *user, const void *item) {
+  enum { CACHE_LINE = 64, FETCHED_BYTES = 1024 };
+  queue *q = user;
+  if (q->count == NGI_COUNT(q->areas))
+    empty_queue(q);
+  q->areas[q->count++] = item;
+  /* The area's texts and rings were allocated right after it. A wrong guess does no harm. */
+  for (size_t offset = 0; offset < FETCHED_BYTES; offset += CACHE_LINE)
+    __builtin_prefetch((const char *)item + offset);
+}
+
+static void try_areas(const ng112_boundaries *set, search *s, const ngi_box *box, trial *try_area) {
+  queue q = {.search = s, .try_area = try_area};
+  ngi_rtree_search(&set->tree, box, enqueue, &q);
+  empty_queue(&q);
+}
+
+static void try_point(search *s, const ngi_area *area) {
   if (!ngi_figure_covers(&area->figure, s->point) || !is_wanted(s, area))
     return;
   /* On the antimeridian both sides of one area may cover it. */
@@ -45,21 +79,48 @@ static void try_point(void *user, const void *item) {
   add_hit(s->arena, s->hits, area, 1);
 }
 
-static void try_probe(void *user, const void *item) {
-  search *s = user;
-  const ngi_area *area = item;
-  if (!is_wanted(s, area))
-    return;
-  double overlap = ngi_overlap(&area->figure, &s->probe);
-  if (ngi_overlap_counts(overlap, s->ground, area->ground))
-    add_hit(s->arena, s->hits, area, overlap > s->ground * (1 - 1e-9) ? 1 : overlap / s->ground);
-}
-
 static void search_point(const ng112_boundaries *set, search *s, double x, double y) {
   s->point = (ngi_point){x, y};
-  ngi_box near = {x - NGI_BORDER_WIDTH, y - NGI_BORDER_WIDTH, x + NGI_BORDER_WIDTH,
-                  y + NGI_BORDER_WIDTH};
-  ngi_rtree_search(&set->tree, &near, try_point, s);
+  ngi_box near = ngi_box_widened(&(ngi_box){x, y, x, y}, NGI_BORDER_WIDTH, NGI_BORDER_WIDTH);
+  try_areas(set, s, &near, try_point);
+}
+
+static void search_centroid(const ng112_boundaries *set, search *s, const ng112_shape *shape) {
+  ng112_position centroid = ngi_shape_centroid(shape);
+  search_point(set, s, centroid.lon, centroid.lat);
+  if (fabs(centroid.lon) == 180)
+    search_point(set, s, -centroid.lon, centroid.lat);
+}
+
+/* A box that no border comes near lies wholly inside the area or wholly outside it. */
+static void try_box(search *s, const ngi_area *area) {
+  if (ngi_border_comes_near(&area->figure, &s->box)) {
+    if (is_wanted(s, area))
+      ngi_arena_append(s->arena, &s->nearby, &s->nearby_count, area);
+  } else if (ngi_figure_covers(&area->figure, ngi_box_centre(&s->box)) && is_wanted(s, area)) {
+    add_hit(s->arena, s->hits, area, 1);
+  }
+}
+
+/* False, with no hits, if the figure has too little ground to measure. */
+static bool search_figure(const ng112_boundaries *set, search *s, const ngi_figure *figure) {
+  s->box = figure->box;
+  try_areas(set, s, &s->box, try_box);
+  ngi_probe probe;
+  if (!s->nearby_count || !ngi_probe_make(s->arena, figure, &probe))
+    return true;
+  double ground = ngi_figure_ground(figure);
+  if (ground < LEAST_GROUND + LEAST_SIGNAL * probe.noise) {
+    *s->hits = (ngi_hits){0};
+    return false;
+  }
+  for (size_t i = 0; i < s->nearby_count; i++) {
+    const ngi_area *area = s->nearby[i];
+    double overlap = ngi_overlap(&area->figure, &probe);
+    if (ngi_overlap_counts(overlap, ground, area->ground))
+      add_hit(s->arena, s->hits, area, overlap > ground * (1 - 1e-9) ? 1 : overlap / ground);
+  }
+  return true;
 }
 
 bool ngi_boundaries_touched(ngi_report *report, const ng112_boundaries *set, const char *service,
@@ -69,17 +130,8 @@ bool ngi_boundaries_touched(ngi_report *report, const ng112_boundaries *set, con
   *hits = (ngi_hits){0};
   if (shape->type != NG112_SHAPE_POINT && !ngi_figure_of_shape(report, shape, &figure))
     return false;
-  s.ground = figure.ring_count ? ngi_figure_ground(&figure) : 0;
-  if (!ngi_probe_make(report->arena, &figure, &s.probe))
-    return ngi_reject_nomem(report);
-  if (s.ground < LEAST_GROUND + LEAST_SIGNAL * s.probe.noise) {
-    ng112_position centroid = ngi_shape_centroid(shape);
-    search_point(set, &s, centroid.lon, centroid.lat);
-    if (fabs(centroid.lon) == 180)
-      search_point(set, &s, -centroid.lon, centroid.lat);
-  } else {
-    ngi_rtree_search(&set->tree, &figure.box, try_probe, &s);
-  }
+  if (!figure.ring_count || !search_figure(set, &s, &figure))
+    search_centroid(set, &s, shape);
   return !ngi_report_status(report);
 }
 
@@ -128,6 +180,8 @@ static ngi_hits choose_by_shape(ngi_report *report, const ng112_boundaries *set,
   ngi_hits all, best = {0};
   if (!ngi_boundaries_touched(report, set, service, shape, &all))
     return best;
+  if (all.count < 2)
+    return all;
   for (ngi_slice level = ngi_slice_of(service); level.len; level = ngi_service_parent(level)) {
     ngi_hits hits = ranked_hits(report->arena, &all, ngi_boundaries_service(set, level));
     if (!best.count || covered_by(&hits) - covered_by(&best) > best.items[0]->share)

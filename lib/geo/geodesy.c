@@ -10,6 +10,8 @@
 #define MINOR (MAJOR * (1 - FLATTENING))
 #define E2 (FLATTENING * (2 - FLATTENING))
 #define SECOND_E2 (E2 / (1 - E2))
+/* The series is right to 0.1 mm within this over 1 + tan(latitude): 18 km at 50 degrees. */
+#define SERIES_METRES 40e3
 
 ngi_origin ngi_origin_at(ng112_position position) {
   double y = (1 - FLATTENING) * sin(position.lat * RAD), x = cos(position.lat * RAD);
@@ -47,6 +49,42 @@ ng112_position ngi_travel(const ngi_origin *origin, double bearing, double metre
   double lon = lambda - (1 - c) * FLATTENING * sin_alpha *
                             (sigma + c * sin_s * (cos_2m + c * cos_s * (2 * cos_2m * cos_2m - 1)));
   return (ng112_position){lat / RAD, origin->lon + lon / RAD};
+}
+
+/* Legendre's series to the fourth order, as in Rapp's Geometric Geodesy (1991), whose letters these
+ * are. It takes a fiftieth of the time of ngi_travel(). */
+static void place_by_series(ng112_position centre, double sine, double cosine, ngi_point *points,
+                            size_t count) {
+  const double t = sine / cosine, t2 = t * t, eta2 = SECOND_E2 * cosine * cosine;
+  const double per_metre = sqrt(1 - E2 * sine * sine) / MAJOR;
+  const double lat_scale = (1 + eta2) / RAD, lon_scale = 1 / (cosine * RAD);
+  const double lat_u2 = -1.5 * eta2 * t, lat_u3 = -eta2 * (1 - t2) / 2, lat_u4 = eta2 * t / 2;
+  const double lat_v2 = -t / 2, lat_v2u = -(1 + 3 * t2 + eta2 - 9 * eta2 * t2) / 6;
+  const double lat_v2u2 = -t * (4 + 6 * t2 - 13 * eta2 - 9 * eta2 * t2) / 12;
+  const double lat_v4 = -lat_v2u * t / 4;
+  const double lon_vu2 = (1 + 3 * t2 + eta2) / 3, lon_vu3 = t * (2 + 3 * t2 + eta2) / 3;
+  const double lon_v3 = -t2 / 3, lon_v3u = -t * lon_vu2;
+  for (size_t i = 0; i < count; i++) {
+    double u = points[i].y * per_metre, v = points[i].x * per_metre, v2 = v * v;
+    double lat = u * (1 + u * (lat_u2 + u * (lat_u3 + u * lat_u4))) +
+                 v2 * (lat_v2 + u * (lat_v2u + u * lat_v2u2) + v2 * lat_v4);
+    double lon = v * (1 + u * (t + u * (lon_vu2 + u * lon_vu3)) + v2 * (lon_v3 + u * lon_v3u));
+    points[i] = (ngi_point){centre.lon + lon * lon_scale, centre.lat + lat * lat_scale};
+  }
+}
+
+void ngi_place_offsets(ng112_position centre, double reach, ngi_point *points, size_t count) {
+  double sine = sin(centre.lat * RAD), cosine = cos(centre.lat * RAD);
+  if (reach * (cosine + fabs(sine)) < SERIES_METRES * cosine) {
+    place_by_series(centre, sine, cosine, points, count);
+    return;
+  }
+  ngi_origin origin = ngi_origin_at(centre);
+  for (size_t i = 0; i < count; i++) {
+    ng112_position end =
+        ngi_travel(&origin, atan2(points[i].x, points[i].y) / RAD, hypot(points[i].x, points[i].y));
+    points[i] = (ngi_point){end.lon, end.lat};
+  }
 }
 
 ngi_vector ngi_vector_of(ng112_position position) {

@@ -2,7 +2,7 @@
 #ifndef NGI_GEO_GEODESY_H
 #define NGI_GEO_GEODESY_H
 
-#include <ng112/shape.h>
+#include "geo/figure.h"
 
 /* What stays the same for every line from one place. */
 typedef struct ngi_origin {
@@ -13,6 +13,10 @@ ngi_origin ngi_origin_at(ng112_position position);
 
 /* The end of the geodesic with that bearing and length. Longitudes may pass 180. */
 ng112_position ngi_travel(const ngi_origin *origin, double bearing, double metres);
+
+/* Turns each point, in metres east (x) and north (y) of the centre, into the longitude and latitude
+ * where the geodesic with that bearing and length ends. None is further away than `reach`. */
+void ngi_place_offsets(ng112_position centre, double reach, ngi_point *points, size_t count);
 
 /* Earth-centred, in metres. */
 typedef struct ngi_vector {

@@ -7,6 +7,7 @@
 #include <geos_c.h>
 
 #include "base/number.h"
+#include "geo/runs.h"
 
 enum { MAX_CUTS_DEEP = 200, MAX_TURNS = 4 };
 
@@ -181,14 +182,14 @@ static GEOSGeometry *make_sound_ring(session *s, const ngi_ring *ring) {
     double shift = 360.0 * turn;
     if (ring->box.east + shift <= -180 || ring->box.west + shift >= 180)
       continue;
-    ngi_ring moved = *ring;
     ngi_point *points =
         ngi_arena_copy(s->report->arena, ring->points, ring->count * sizeof *points);
     for (size_t i = 0; points && i < ring->count; i++)
       points[i].x += shift;
-    moved.points = points;
+    ngi_ring moved = {.points = points, .count = ring->count};
     ngi_figure piece;
-    bool ok = points && read_between(s, make_valid(s, &moved), -180, 180, &piece);
+    bool ok = points && ngi_ring_make_runs(s->report->arena, &moved) &&
+              read_between(s, make_valid(s, &moved), -180, 180, &piece);
     whole = apply(s, GEOSUnion_r, whole, ok ? make_figure(s, &piece) : NULL);
   }
   return whole;
@@ -251,9 +252,13 @@ static int check(session *s, const ngi_figure *figure, ngi_fault *fault) {
 }
 
 bool ngi_geos_mend(ngi_report *report, ngi_figure *figure, ngi_fault *fault) {
+  /* Most figures are one sound ring, which GEOS takes several times as long to confirm. */
+  if (!figure->ring_count || (figure->ring_count == 1 && ngi_figure_is_on_the_map(figure) &&
+                              ngi_ring_is_surely_simple(figure->rings[0])))
+    return true;
   session s;
-  if (!figure->ring_count || !begin(&s, report))
-    return !figure->ring_count;
+  if (!begin(&s, report))
+    return false;
   int valid = check(&s, figure, fault);
   if (valid == 1 && ngi_figure_is_on_the_map(figure))
     return end(&s, true);

@@ -7,15 +7,21 @@
 
 #define AREA(pointer) (*(ngi_area *const *)(pointer))
 
-static bool digest(ngi_report *report, const void *bytes, size_t len, ngi_digest *result) {
-  return ngi_digest_of(bytes, len, result) ||
-         ngi_reject(report, NG112_ERR_INTERNAL, 0, "OpenSSL could not compute SHA-256");
+typedef struct indexer {
+  ngi_report *report;
+  ngi_buffer buffer; /* what the next digest is of */
+  ngi_digester digester;
+} indexer;
+
+static bool digest(indexer *x, const void *bytes, size_t len, ngi_digest *result) {
+  return ngi_digester_run(&x->digester, bytes, len, result) ||
+         ngi_reject(x->report, NG112_ERR_INTERNAL, 0, "OpenSSL could not compute SHA-256");
 }
 
-static bool digest_buffer(ngi_report *report, ngi_buffer *buffer, ngi_digest *result) {
-  size_t len = buffer->len;
-  buffer->len = 0;
-  return buffer->failed ? ngi_reject_nomem(report) : digest(report, buffer->data, len, result);
+static bool digest_buffer(indexer *x, ngi_digest *result) {
+  size_t len = x->buffer.len;
+  x->buffer.len = 0;
+  return x->buffer.failed ? ngi_reject_nomem(x->report) : digest(x, x->buffer.data, len, result);
 }
 
 static void add_field(ngi_buffer *buffer, const char *text) {
@@ -23,29 +29,29 @@ static void add_field(ngi_buffer *buffer, const char *text) {
   ngi_buffer_add_char(buffer, '\0');
 }
 
-static bool digest_content(ngi_report *report, ngi_buffer *buffer, ngi_area *area) {
+static bool digest_content(indexer *x, ngi_area *area) {
   for (size_t i = 0; i < area->figure.ring_count; i++) {
     const ngi_ring *ring = area->figure.rings[i];
-    ngi_buffer_add(buffer, ring->points, ring->count * sizeof *ring->points);
+    ngi_buffer_add(&x->buffer, ring->points, ring->count * sizeof *ring->points);
   }
-  add_field(buffer, area->view.service);
-  if (!digest_buffer(report, buffer, &area->figure_digest))
+  add_field(&x->buffer, area->view.service);
+  if (!digest_buffer(x, &area->figure_digest))
     return false;
   for (size_t i = 0; area->view.civic && i < NGI_CIVIC_ELEMENTS; i++)
-    add_field(buffer, ngi_civic_at(area->view.civic, i));
-  return !area->view.civic || digest_buffer(report, buffer, &area->civic_key);
+    add_field(&x->buffer, ngi_civic_at(area->view.civic, i));
+  return !area->view.civic || digest_buffer(x, &area->civic_key);
 }
 
-static bool make_id(ngi_report *report, ngi_buffer *buffer, ngi_area *area) {
+static bool make_id(indexer *x, ngi_area *area) {
   ngi_digest id;
   char text[NGI_DIGEST_TEXT_SIZE];
-  ngi_buffer_add(buffer, &area->figure_digest, sizeof area->figure_digest);
-  ngi_buffer_add(buffer, &area->civic_key, sizeof area->civic_key);
-  add_field(buffer, area->view.uri);
-  if (!digest_buffer(report, buffer, &id))
+  ngi_buffer_add(&x->buffer, &area->figure_digest, sizeof area->figure_digest);
+  ngi_buffer_add(&x->buffer, &area->civic_key, sizeof area->civic_key);
+  add_field(&x->buffer, area->view.uri);
+  if (!digest_buffer(x, &id))
     return false;
   ngi_hex(id.bytes, sizeof id.bytes, text);
-  return (area->view.id = ngi_arena_strdup(report->arena, text));
+  return (area->view.id = ngi_arena_strdup(x->report->arena, text));
 }
 
 static int compare_ids(const void *left, const void *right) {
@@ -55,23 +61,22 @@ static int compare_ids(const void *left, const void *right) {
 }
 
 /* Lists the services, and gives each area an id that no other of its service has. */
-static bool name_areas(ngi_report *report, ngi_buffer *buffer, ng112_boundaries_info *info,
-                       ngi_area **areas) {
+static bool name_areas(indexer *x, ng112_boundaries_info *info, ngi_area **areas) {
   qsort(areas, info->area_count, sizeof *areas, compare_ids);
   for (size_t first = 0, end; first < info->area_count; first = end) {
     const ng112_area *view = &areas[first]->view;
     if ((!first || strcmp(view->service, areas[first - 1]->view.service) != 0) &&
-        !ngi_arena_append(report->arena, &info->services, &info->service_count, view->service))
+        !ngi_arena_append(x->report->arena, &info->services, &info->service_count, view->service))
       return false;
     for (end = first + 1; end < info->area_count && !compare_ids(&areas[first], &areas[end]);)
       end++;
     bool keeps_id = view->id && end == first + 1;
     if (view->id && !keeps_id)
-      ngi_warn(report, 0, "%zu areas have the id \"%.60s\"; each gets one of its own", end - first,
-               view->id);
+      ngi_warn(x->report, 0, "%zu areas have the id \"%.60s\"; each gets one of its own",
+               end - first, view->id);
     for (size_t i = first; i < end; i++) {
       areas[i]->view.service = info->services[info->service_count - 1];
-      if (!keeps_id && !make_id(report, buffer, areas[i]))
+      if (!keeps_id && !make_id(x, areas[i]))
         return false;
     }
   }
@@ -120,41 +125,57 @@ static int compare_keys(const void *a, const void *b) {
   return memcmp(a, b, sizeof(ngi_digest));
 }
 
-static bool make_keys(ngi_report *report, ng112_boundaries *set, ngi_area **areas) {
-  ngi_key_entry *keys = ngi_arena_array(report->arena, 2 * set->info.area_count, sizeof *keys);
+static bool add_geodetic_key(indexer *x, ng112_boundaries *set, ngi_area *area,
+                             ngi_key_entry *key) {
+  key_parts parts = {area, {.own = area->figure_digest}};
+  ngi_rtree_search(&set->tree, &area->figure.box, add_rival, &parts);
+  bool ok = digest(x, &parts.content, sizeof parts.content, &area->geodetic_key);
+  *key = (ngi_key_entry){area->geodetic_key, area, false};
+  return ok;
+}
+
+static bool has_civic_key(const ngi_area *area) {
+  return area->view.civic && !area->civic_shadowed;
+}
+
+static bool make_keys(indexer *x, ng112_boundaries *set, ngi_area **areas) {
+  size_t count = set->tree.counts[0];
+  for (size_t i = 0; i < set->info.area_count; i++)
+    count += has_civic_key(areas[i]);
+  ngi_key_entry *keys = ngi_arena_array(x->report->arena, count, sizeof *keys);
   if (!keys)
     return false;
-  for (size_t i = 0; i < set->info.area_count; i++) {
-    ngi_area *area = areas[i];
-    if (area->view.civic && !area->civic_shadowed)
-      keys[set->key_count++] = (ngi_key_entry){area->civic_key, area, true};
-    if (!area->figure.ring_count)
-      continue;
-    key_parts parts = {area, {.own = area->figure_digest}};
-    ngi_rtree_search(&set->tree, &area->figure.box, add_rival, &parts);
-    if (!digest(report, &parts.content, sizeof parts.content, &area->geodetic_key))
+  for (size_t i = 0; i < set->info.area_count; i++)
+    if (has_civic_key(areas[i]))
+      keys[set->key_count++] = (ngi_key_entry){areas[i]->civic_key, areas[i], true};
+  /* In the tree's order, an area's neighbours are still in the cache. */
+  for (size_t i = 0; i < set->tree.counts[0]; i++)
+    if (!add_geodetic_key(x, set, (ngi_area *)set->tree.levels[0][i].item, &keys[set->key_count++]))
       return false;
-    keys[set->key_count++] = (ngi_key_entry){area->geodetic_key, area, false};
-  }
   qsort(keys, set->key_count, sizeof *keys, compare_keys);
   set->keys = keys;
   return true;
 }
 
-bool ngi_boundaries_index(ngi_report *report, ng112_boundaries *set) {
+static bool make_index(indexer *x, ng112_boundaries *set) {
   size_t count = set->info.area_count;
-  ngi_area **areas = ngi_arena_copy(report->arena, set->info.areas, count * sizeof *areas);
-  ngi_buffer buffer = ngi_buffer_empty(&report->context->allocator);
+  ngi_area **areas = ngi_arena_copy(x->report->arena, set->info.areas, count * sizeof *areas);
   bool ok = areas;
   for (size_t i = 0; ok && i < count; i++)
-    ok = digest_content(report, &buffer, areas[i]);
-  ok = ok && name_areas(report, &buffer, &set->info, areas);
-  ngi_buffer_release(&buffer);
-  if (!ok)
+    ok = digest_content(x, areas[i]);
+  if (!ok || !name_areas(x, &set->info, areas))
     return false;
   qsort(areas, count, sizeof *areas, compare_ranks);
   for (size_t i = 0; i < count; i++)
     areas[i]->rank = i;
-  return plant_tree(report->arena, set, areas) && ngi_civic_index_build(report, set) &&
-         make_keys(report, set, areas);
+  return plant_tree(x->report->arena, set, areas) && ngi_civic_index_build(x->report, set) &&
+         make_keys(x, set, areas);
+}
+
+bool ngi_boundaries_index(ngi_report *report, ng112_boundaries *set) {
+  indexer x = {.report = report, .buffer = ngi_buffer_empty(&report->context->allocator)};
+  bool ok = make_index(&x, set);
+  ngi_buffer_release(&x.buffer);
+  ngi_digester_release(&x.digester);
+  return ok;
 }

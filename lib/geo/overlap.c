@@ -7,6 +7,7 @@
 
 #include "base/number.h"
 #include "geo/geodesy.h"
+#include "geo/runs.h"
 
 #define RAD NGI_RADIANS_PER_DEGREE
 
@@ -33,10 +34,14 @@ typedef struct gauge {
 
 static gauge gauge_between(double south, double north) {
   gauge g = {.lat = (south + north) / 2, .is_tall = north - south > TALLEST_FOR_PARABOLA};
+  /* The sine and cosine of k times the latitude come from turning by twice that. */
+  double sin_k = sin(g.lat * RAD), cos_k = cos(g.lat * RAD);
+  const double sin_2 = 2 * sin_k * cos_k, cos_2 = cos_k * cos_k - sin_k * sin_k;
   for (int i = 0; i < NGI_ZONE_TERMS; i++) {
-    double k = 2 * i + 1;
-    double sine = ngi_zone_terms[i] * sin(k * g.lat * RAD);
-    double cosine = ngi_zone_terms[i] * cos(k * g.lat * RAD);
+    double k = 2 * i + 1, sine = ngi_zone_terms[i] * sin_k, cosine = ngi_zone_terms[i] * cos_k;
+    double next_sin = sin_k * cos_2 + cos_k * sin_2;
+    cos_k = cos_k * cos_2 - sin_k * sin_2;
+    sin_k = next_sin;
     g.zone += sine;
     g.derivative[0] += k * cosine;
     g.derivative[1] -= k * k * sine;
@@ -64,8 +69,8 @@ static inline double strip(const gauge *g, double width, double y0, double y1) {
           g->derivative[1] * (squares + a * b) * (1.0 / 6));
 }
 
-static double strip_under_both(const gauge *g, double width, double a0, double a1, double b0,
-                               double b1) {
+static inline double strip_under_both(const gauge *g, double width, double a0, double a1, double b0,
+                                      double b1) {
   double gap0 = a0 - b0, gap1 = a1 - b1;
   double low0 = gap0 < 0 ? a0 : b0, low1 = gap1 < 0 ? a1 : b1;
   if ((gap0 < 0) == (gap1 < 0))
@@ -115,41 +120,37 @@ static bool passes_by(const ngi_chain *chain, const ngi_box *box) {
          chain->box.north <= box->south;
 }
 
-static double figure_under_chain(const gauge *g, const ngi_figure *figure, const ngi_chain *chain) {
+static double path_under_chain(const gauge *g, const ngi_point *points, size_t count,
+                               const ngi_chain *chain) {
   double sum = 0;
-  for (size_t r = 0; r < figure->ring_count; r++) {
-    const ngi_ring *ring = figure->rings[r];
-    if (passes_by(chain, &ring->box))
-      continue;
-    for (size_t i = 1; i < ring->count; i++) {
-      ngi_point a = ring->points[i - 1], b = ring->points[i];
-      if (a.x > b.x && a.x > chain->box.west && b.x < chain->box.east)
-        sum += under_edge_and_chain(g, b, a, chain);
-      else if (a.x < b.x && b.x > chain->box.west && a.x < chain->box.east)
-        sum -= under_edge_and_chain(g, a, b, chain);
-    }
+  for (size_t i = 1; i < count; i++) {
+    ngi_point a = points[i - 1], b = points[i];
+    if (a.x > b.x && a.x > chain->box.west && b.x < chain->box.east)
+      sum += under_edge_and_chain(g, b, a, chain);
+    else if (a.x < b.x && b.x > chain->box.west && a.x < chain->box.east)
+      sum -= under_edge_and_chain(g, a, b, chain);
   }
   return sum;
 }
 
-static double whole_figure(const gauge *g, const ngi_figure *figure) {
+static double whole_path(const gauge *g, const ngi_point *points, size_t count) {
   double sum = 0;
-  for (size_t r = 0; r < figure->ring_count; r++) {
-    const ngi_point *points = figure->rings[r]->points;
-    for (size_t i = 1; i < figure->rings[r]->count; i++)
-      sum += strip(g, points[i - 1].x - points[i].x, points[i - 1].y, points[i].y);
-  }
+  for (size_t i = 1; i < count; i++)
+    sum += strip(g, points[i - 1].x - points[i].x, points[i - 1].y, points[i].y);
   return sum;
 }
 
 double ngi_figure_ground(const ngi_figure *figure) {
   gauge g = gauge_between(figure->box.south, figure->box.north);
-  return whole_figure(&g, figure);
+  double sum = 0;
+  for (size_t r = 0; r < figure->ring_count; r++)
+    sum += whole_path(&g, figure->rings[r]->points, figure->rings[r]->count);
+  return sum;
 }
 
-double ngi_overlap(const ngi_figure *figure, const ngi_probe *probe) {
-  const ngi_box *box = &figure->box;
-  gauge g = gauge_between(fmax(box->south, probe->box.south), fmin(box->north, probe->box.north));
+/* What a part of a closed ring within `box` adds to that ring's overlap. */
+static double path_overlap(const gauge *g, const ngi_point *points, size_t count,
+                           const ngi_box *box, const ngi_probe *probe) {
   double sum = 0;
   int over_it_all = 0;
   for (size_t i = 0; i < probe->chain_count; i++) {
@@ -158,10 +159,54 @@ double ngi_overlap(const ngi_figure *figure, const ngi_probe *probe) {
         chain->box.east >= box->east)
       over_it_all += chain->sign;
     else if (!passes_by(chain, box))
-      sum += chain->sign * figure_under_chain(&g, figure, chain);
+      sum += chain->sign * path_under_chain(g, points, count, chain);
   }
-  if (over_it_all)
-    sum += over_it_all * whole_figure(&g, figure);
+  return over_it_all ? sum + over_it_all * whole_path(g, points, count) : sum;
+}
+
+/* A bit for each side of the box that the point lies beyond. */
+static unsigned sides_beyond(const ngi_box *box, ngi_point point) {
+  return (unsigned)((point.x < box->west) | (point.x > box->east) << 1 |
+                    (point.y < box->south) << 2 | (point.y > box->north) << 3);
+}
+
+/* A stretch of the ring that stays beyond one side of the probe's box is replaced by its chord.
+ * That changes no ground inside the box, and leaves few edges but those near it. */
+static double ring_overlap(const gauge *g, const ngi_ring *ring, const ngi_probe *probe) {
+  enum { BATCH = 128 };
+  ngi_point path[BATCH];
+  path[0] = ring->points[0];
+  size_t count = 1;
+  unsigned last_sides = sides_beyond(&probe->box, path[0]), last_edge_sides = 0;
+  double sum = 0;
+  for (size_t at = 0; at + 1 < ring->count;) {
+    size_t end = ngi_ring_skip(ring, at, &probe->box);
+    at = end > at ? end : at + 1;
+    unsigned sides = sides_beyond(&probe->box, ring->points[at]);
+    if (last_edge_sides & sides) {
+      count--;
+      last_edge_sides &= sides;
+    } else {
+      last_edge_sides = last_sides & sides;
+    }
+    if (count == BATCH) {
+      sum += path_overlap(g, path, count, &ring->box, probe);
+      path[0] = path[count - 1];
+      count = 1;
+    }
+    path[count++] = ring->points[at];
+    last_sides = sides;
+  }
+  return sum + path_overlap(g, path, count, &ring->box, probe);
+}
+
+double ngi_overlap(const ngi_figure *figure, const ngi_probe *probe) {
+  const ngi_box *box = &figure->box;
+  gauge g = gauge_between(fmax(box->south, probe->box.south), fmin(box->north, probe->box.north));
+  double sum = 0;
+  for (size_t r = 0; r < figure->ring_count; r++)
+    if (ngi_boxes_meet(&figure->rings[r]->box, &probe->box))
+      sum += ring_overlap(&g, figure->rings[r], probe);
   return sum > probe->noise ? sum : 0;
 }
 
@@ -171,15 +216,13 @@ static int direction(const ngi_point *edge) {
 
 static bool add_chain(ngi_arena *arena, ngi_probe *probe, const ngi_point *points, size_t count) {
   ngi_chain *chain = ngi_arena_alloc(arena, sizeof *chain);
-  ngi_point *eastwards = ngi_arena_array(arena, count, sizeof *eastwards);
-  if (!chain || !eastwards)
+  int sign = direction(points);
+  ngi_point *turned = sign > 0 ? ngi_arena_array(arena, count, sizeof *turned) : NULL;
+  if (!chain || (sign > 0 && !turned))
     return false;
-  *chain = (ngi_chain){
-      eastwards, count, direction(points), {points[0].x, points[0].y, points[0].x, points[0].y}};
-  for (size_t i = 0; i < count; i++) {
-    ngi_point point = eastwards[i] = points[chain->sign > 0 ? count - 1 - i : i];
-    chain->box = ngi_box_union(&chain->box, &(ngi_box){point.x, point.y, point.x, point.y});
-  }
+  for (size_t i = 0; turned && i < count; i++)
+    turned[i] = points[count - 1 - i];
+  *chain = (ngi_chain){turned ? turned : points, count, sign, ngi_box_of_points(points, count)};
   return ngi_arena_append(arena, &probe->chains, &probe->chain_count, chain);
 }
 

@@ -5,7 +5,8 @@
 
 #include "geo/figure.h"
 
-/* A figure cut into chains of edges that run one way in x, to be laid over many others. */
+/* A figure cut into chains of edges that run one way in x, to be laid over many others. It
+ * points into the figure. */
 typedef struct ngi_probe {
   const struct ngi_chain *const *chains;
   size_t chain_count;

@@ -58,14 +58,18 @@ bool ngi_rtree_build(ngi_arena *arena, ngi_rtree_entry *entries, size_t count, n
 
 static void search(const ngi_rtree *tree, size_t level, size_t first, const ngi_box *box,
                    void (*visit)(void *user, const void *item), void *user) {
-  for (size_t i = first; i < first + FANOUT && i < tree->counts[level]; i++) {
-    const ngi_rtree_entry *entry = &tree->levels[level][i];
-    if (!ngi_boxes_meet(&entry->box, box))
-      continue;
+  const ngi_rtree_entry *entries = tree->levels[level] + first;
+  size_t count = tree->counts[level] - first < FANOUT ? tree->counts[level] - first : FANOUT;
+  /* All boxes first, so that no wrong guess of a branch holds up their reading. */
+  unsigned meeting = 0;
+  for (size_t i = 0; i < count; i++)
+    meeting |= (unsigned)ngi_boxes_meet(&entries[i].box, box) << i;
+  for (; meeting; meeting &= meeting - 1) {
+    size_t i = (size_t)__builtin_ctz(meeting);
     if (level)
-      search(tree, level - 1, i * FANOUT, box, visit, user);
+      search(tree, level - 1, (first + i) * FANOUT, box, visit, user);
     else
-      visit(user, entry->item);
+      visit(user, entries[i].item);
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "codec/civic/civic.h"
 #include "geo/enclosure.h"
+#include "geo/runs.h"
 
 enum { LEVELS = 20, MAX_MATCHES = 8 };
 
@@ -235,7 +236,8 @@ static void add_copy(ngi_mapping_cache *cache, const kept_mapping *draft) {
   size_t rings = draft->figure.ring_count;
   size_t size = sizeof *draft + rings * sizeof(ngi_ring *) + draft->json.len;
   for (size_t i = 0; i < rings; i++)
-    size += sizeof(ngi_ring) + draft->figure.rings[i]->count * sizeof(ngi_point);
+    size += sizeof(ngi_ring) + draft->figure.rings[i]->count * sizeof(ngi_point) +
+            ngi_ring_run_count(draft->figure.rings[i]) * sizeof(ngi_box);
   char *room = size > cache->limit ? NULL : ngi_alloc(cache->table.allocator, 1, size);
   if (!room)
     return;
@@ -247,6 +249,8 @@ static void add_copy(ngi_mapping_cache *cache, const kept_mapping *draft) {
   for (size_t i = 0; i < rings; i++) {
     ngi_ring *ring = place(&room, draft->figure.rings[i], sizeof *ring);
     ring->points = place(&room, ring->points, ring->count * sizeof *ring->points);
+    if (ring->runs)
+      ring->runs = place(&room, ring->runs, ngi_ring_run_count(ring) * sizeof *ring->runs);
     list[i] = ring;
   }
   room += rings * sizeof *list;

@@ -1,4 +1,7 @@
 /* The expected values are those of GeographicLib 2.1.2's tools, named above each table. */
+#include <math.h>
+
+#include "base/number.h"
 #include "codec/shape/shape.h"
 #include "geo/geodesy.h"
 #include "geo/overlap.h"
@@ -25,6 +28,27 @@ TEST_EACH(a_geodesic_ends_within_a_millimetre, lines) {
   ng112_position to = ngi_travel(&origin, lines[_i].bearing, lines[_i].metres);
   ck_assert_double_eq_tol(to.lat, lines[_i].to.lat, 5e-9);
   ck_assert_double_eq_tol(to.lon, lines[_i].to.lon, 5e-9);
+}
+
+static const double latitudes[] = {-89.99, -70, -33.9, 0, 12, 45, 60, 80, 89, 90};
+
+/* The table above vouches for ngi_travel(). The lengths run past the end of the series. */
+TEST_EACH(an_offset_lands_within_a_tenth_of_a_millimetre_of_its_geodesic, latitudes) {
+  const ng112_position centre = {latitudes[_i], 179.9};
+  const ngi_origin origin = ngi_origin_at(centre);
+  double worst = 0;
+  for (int step = 0; step < 180; step++) {
+    for (int bearing = step % 7; bearing < 360; bearing += 7) {
+      double metres = 0.01 * pow(1.1, step), angle = bearing * NGI_RADIANS_PER_DEGREE;
+      ngi_point point = {metres * sin(angle), metres * cos(angle)};
+      ngi_place_offsets(centre, metres, &point, 1);
+      ngi_vector a = ngi_vector_of((ng112_position){point.y, point.x});
+      ngi_vector b = ngi_vector_of(ngi_travel(&origin, bearing, metres));
+      double apart = hypot(a.x - b.x, hypot(a.y - b.y, a.z - b.z));
+      worst = isnan(apart) ? INFINITY : fmax(worst, apart);
+    }
+  }
+  ck_assert_double_lt(worst, 1e-4);
 }
 
 /* CartConvert */
@@ -71,9 +95,9 @@ static const struct {
 };
 
 TEST_EACH(ground_is_right_to_a_millionth, rings) {
-  ngi_ring ring = {rings[_i].points, (uint32_t)rings[_i].count, false, {0, 90, 0, -90}};
-  for (const ngi_point *at = ring.points; at < ring.points + ring.count; at++)
-    ring.box = ngi_box_union(&ring.box, &(ngi_box){at->x, at->y, at->x, at->y});
+  ngi_ring ring = {.points = rings[_i].points,
+                   .count = (uint32_t)rings[_i].count,
+                   .box = ngi_box_of_points(rings[_i].points, rings[_i].count)};
   ngi_figure figure = {&(const ngi_ring *){&ring}, 1, ring.box};
   ck_assert_double_eq_tol(ngi_figure_ground(&figure) / rings[_i].square_metres, 1, 1e-6);
 }
