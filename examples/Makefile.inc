@@ -41,6 +41,7 @@ examples_libhost_la_SOURCES = \
 	examples/host/sockets.c examples/host/sockets.h \
 	examples/host/tls.c examples/host/tls.h \
 	examples/host/transfer.c examples/host/transfer.h \
+	examples/host/workers.c examples/host/workers.h \
 	examples/host/internal.h
 
 # For every program. -static takes libng112.a, so that the file in the build folder is the program

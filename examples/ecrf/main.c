@@ -6,6 +6,7 @@
 #include <ng112/ecrf.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 static const char usage[] =
     "usage: ng112-ecrf --http HOST:PORT --boundaries FILE [OPTION...]\n"
@@ -18,14 +19,18 @@ static const char routing_help[] =
     "  --parent-name FQDN          its name in redirects; default: the URL's host\n"
     "  --parent-timeout MS         how long to wait for it; default 2000\n"
     "  --default-uri URI           the answer in place of notFound\n"
-    "  --mapping-lifetime SECONDS  how long clients may keep an answer; default 3600\n";
+    "  --mapping-lifetime SECONDS  how long clients may keep an answer; default 3600\n"
+    "  --threads COUNT             threads that answer, on one set of areas; default 1\n";
+
+enum { MAX_THREADS = 64 };
 
 enum {
   OPTION_PARENT = OPTIONS_OF_PROGRAM,
   OPTION_PARENT_NAME,
   OPTION_PARENT_TIMEOUT,
   OPTION_DEFAULT_URI,
-  OPTION_MAPPING_LIFETIME
+  OPTION_MAPPING_LIFETIME,
+  OPTION_THREADS
 };
 
 static const struct option table[] = {VALUE_OPTION("parent", OPTION_PARENT),
@@ -33,6 +38,7 @@ static const struct option table[] = {VALUE_OPTION("parent", OPTION_PARENT),
                                       VALUE_OPTION("parent-timeout", OPTION_PARENT_TIMEOUT),
                                       VALUE_OPTION("default-uri", OPTION_DEFAULT_URI),
                                       VALUE_OPTION("mapping-lifetime", OPTION_MAPPING_LIFETIME),
+                                      VALUE_OPTION("threads", OPTION_THREADS),
                                       BOUNDARY_LONG_OPTIONS,
                                       HOST_SERVER_LONG_OPTIONS,
                                       {0}};
@@ -50,8 +56,12 @@ typedef struct program {
   ng112_ecrf_settings settings;
   long parent_timeout_ms;
   long mapping_lifetime_s;
-  struct host *host;
-  ng112_ecrf *ecrf;
+  long thread_count;
+  struct host *host; /* the first thread's */
+  struct {
+    const struct host *host;
+    ng112_ecrf *ecrf;
+  } threads[MAX_THREADS];
 } program;
 
 static option_result take_option(void *user, int code, const char *value) {
@@ -67,6 +77,8 @@ static option_result take_option(void *user, int code, const char *value) {
     return option_set_once(&self->settings.default_uri, "default-uri", value);
   case OPTION_MAPPING_LIFETIME:
     return option_set_number(&self->mapping_lifetime_s, "mapping-lifetime", value, 0, INT32_MAX);
+  case OPTION_THREADS:
+    return option_set_number(&self->thread_count, "threads", value, 1, MAX_THREADS);
   default:
     return boundary_options_take(&self->boundaries, code, value);
   }
@@ -88,13 +100,32 @@ static void *load_boundaries(void *user) {
   return boundary_options_load(&((const program *)user)->boundaries);
 }
 
+typedef struct update {
+  const program *program;
+  const ng112_boundaries *boundaries;
+  ng112_time time; /* the same for all threads */
+  bool ok;
+} update;
+
+static void apply_update(struct host *host, void *user) {
+  update *change = user;
+  for (long i = 0; i < change->program->thread_count; i++)
+    if (change->program->threads[i].host == host &&
+        ng112_ecrf_set_boundaries(change->program->threads[i].ecrf, change->boundaries,
+                                  change->time))
+      change->ok = log_failure("%s", ng112_context_error(host_context(host)));
+}
+
 static bool use_boundaries(void *user, void *boundaries) {
   program *self = user;
   size_t count = ng112_boundaries_get_info(boundaries)->area_count;
-  int error = ng112_ecrf_set_boundaries(self->ecrf, boundaries, 0);
+  struct timespec now;
+  clock_gettime(CLOCK_REALTIME, &now);
+  update change = {self, boundaries, (ng112_time)now.tv_sec * 1000000 + now.tv_nsec / 1000, true};
+  host_on_each_thread(self->host, apply_update, &change);
   ng112_boundaries_free(boundaries);
-  if (error)
-    return log_failure("%s", ng112_context_error(host_context(self->host)));
+  if (!change.ok)
+    return false;
   metrics_set(host_metrics(self->host), &areas, NULL, (int64_t)count);
   log_line("serving %zu area%s", count, count == 1 ? "" : "s");
   return true;
@@ -108,7 +139,8 @@ static void count_answer(void *user, const ng112_ecrf_event *event) {
     metrics_add(metrics, &problems, ng112_lost_problem_name(event->problem), 1);
 }
 
-static bool attach(program *self) {
+/* Returns KEEP_GOING, or an exit status. */
+static int attach(program *self) {
   ng112_ecrf_settings settings = self->settings;
   settings.size = sizeof settings;
   settings.on_event = count_answer;
@@ -125,23 +157,33 @@ static bool attach(program *self) {
     settings.parent_name = strcmp(name, host_name(self->host)) != 0 ? name : "parent.localdomain";
     log_line("redirects name the parent %s; --parent-name changes that", settings.parent_name);
   }
-  return ng112_ecrf_attach(host_node(self->host), &settings, &self->ecrf) == 0 ||
-         log_failure("%s", ng112_context_error(host_context(self->host)));
+  for (long i = 0; i < self->thread_count; i++) {
+    struct host *host = i ? host_add_thread(self->host) : self->host;
+    if (!host)
+      return EXIT_FAILURE;
+    self->threads[i].host = host;
+    if (ng112_ecrf_attach(host_node(host), &settings, &self->threads[i].ecrf)) {
+      log_line("%s", ng112_context_error(host_context(host)));
+      return EXIT_USAGE;
+    }
+  }
+  return KEEP_GOING;
 }
 
 static int serve(program *self) {
   self->host = host_new(&self->options);
   if (!self->host)
     return EXIT_FAILURE;
-  if (!attach(self))
-    return EXIT_USAGE;
+  int status = attach(self);
+  if (status != KEEP_GOING)
+    return status;
   if (!host_load(self->host, &(host_files){load_boundaries, use_boundaries, self}))
     return EXIT_FAILURE;
   return host_serve(self->host);
 }
 
 int main(int argc, char **argv) {
-  program self = {.options.role = "ecrf", .mapping_lifetime_s = 3600};
+  program self = {.options.role = "ecrf", .mapping_lifetime_s = 3600, .thread_count = 1};
   const char *const help[] = {usage, boundary_options_help, routing_help, NULL};
   host_command_line command_line = {"ng112-ecrf", help, table, take_option, check_options, &self};
   int status = host_options_parse_server(&self.options, &command_line, argc, argv);

@@ -140,7 +140,8 @@ static void on_close(struct evhttp_connection *http, void *user) {
   struct connections *all = host->connections;
   all->by_fd[connection->fd] = NULL;
   connection->listener->connection_count--;
-  metrics_set(host->metrics, &open_metric, NULL, (int64_t)--all->count);
+  all->count--;
+  metrics_add(host->metrics, &open_metric, NULL, -1);
   if (connection->state == CONNECTION_WAITING) {
     metrics_add(host->metrics, &abandoned_metric, NULL, 1);
     ng112_node_http_abandon(host->node, connection->request_id);
@@ -196,7 +197,8 @@ static void adopt(struct connection *connection) {
   connection->http = http;
   connection->fd = fd;
   all->by_fd[fd] = connection;
-  metrics_set(all->host->metrics, &open_metric, NULL, (int64_t)++all->count);
+  all->count++;
+  metrics_add(all->host->metrics, &open_metric, NULL, 1);
   evhttp_connection_set_closecb(http, on_close, connection);
   bufferevent_set_timeouts(connection->stream, NULL, NULL);
   setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));

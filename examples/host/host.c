@@ -9,6 +9,7 @@
 #include "host/sip_streams.h"
 #include "host/sip_udp.h"
 #include "host/tls.h"
+#include "host/workers.h"
 
 #include <event2/thread.h>
 #include <limits.h>
@@ -126,8 +127,10 @@ size_t host_connection_limit(const struct host *host) {
   size_t listeners = host->sip != NULL;
   for (const struct listener *each = host->listeners; each; each = each->next)
     listeners++;
-  size_t share = host->descriptors / (listeners ? listeners : 1);
-  return share < MAX_CONNECTIONS ? share : MAX_CONNECTIONS;
+  size_t share = host->descriptors / (listeners ? listeners : 1), threads = 1;
+  for (const struct host *each = host->first->next_thread; each; each = each->next_thread)
+    threads++;
+  return ((share < MAX_CONNECTIONS ? share : MAX_CONNECTIONS) + threads - 1) / threads;
 }
 
 static bool make_parts(struct host *host) {
@@ -136,11 +139,12 @@ static bool make_parts(struct host *host) {
   bool made = evthread_use_pthreads() == 0 && ng112_context_new(NULL, &host->context) == 0;
   made = made && (host->loop = event_base_new());
   made = made && (host->node_timer = evtimer_new(host->loop, on_node_timer, host));
-  made = made && (host->metrics = metrics_new());
+  made = made && (host->metrics = host->first == host ? metrics_new() : host->first->metrics);
   made = made && (host->client = http_client_new(host));
-  if (made && host->options->is_server) {
+  if (made && host->options->is_server)
     made = (host->connections = connections_new(host));
-    made = made && (host->reloader = reloader_new(host));
+  if (made && host->options->is_server && host->first == host) {
+    made = (host->reloader = reloader_new(host));
     made = made && (host->service = service_new(host));
   }
   if (!made)
@@ -211,18 +215,18 @@ static bool make_node(struct host *host) {
   return sip_options_grant(&options->sip, options->plain, host->context, host->node);
 }
 
-struct host *host_new(const host_options *options) {
-  signal(SIGPIPE, SIG_IGN);
+static struct host *make_host(const host_options *options, struct host *first) {
   struct host *host = calloc(1, sizeof *host);
   if (!host) {
     log_line("out of memory");
     return NULL;
   }
   host->options = options;
+  host->first = first ? first : host;
   bool ready = make_parts(host) && (host->tls = tls_load(options));
   if (ready && options->http)
     ready = host_listen(host, &(listener_settings){.address = options->http});
-  if (ready && options->sip.address)
+  if (ready && options->sip.address && !first)
     ready = sip_start(host);
   if (ready && make_node(host))
     return host;
@@ -230,9 +234,19 @@ struct host *host_new(const host_options *options) {
   return NULL;
 }
 
+struct host *host_new(const host_options *options) {
+  signal(SIGPIPE, SIG_IGN);
+  return make_host(options, NULL);
+}
+
+struct host *host_new_beside(struct host *first) {
+  return make_host(first->options, first);
+}
+
 void host_free(struct host *host) {
   if (!host)
     return;
+  workers_free(host);
   /* Closing a connection tells the node, which may then cancel a request of the client's. */
   listeners_free(host);
   connections_free(host->connections);
@@ -248,7 +262,8 @@ void host_free(struct host *host) {
   if (host->loop)
     event_base_free(host->loop);
   tls_free(host->tls);
-  metrics_free(host->metrics);
+  if (host->first == host)
+    metrics_free(host->metrics);
   ng112_context_free(host->context);
   free(host);
 }

@@ -105,6 +105,14 @@ typedef struct listener_settings {
  * texts of `settings` must outlive the host. */
 bool host_listen(struct host *host, const listener_settings *settings);
 
+/* Adds a host that host_serve() runs on a thread of its own, and that takes its share of the
+ * connections to --http. Attach the role to its node too. It is freed with the first. */
+struct host *host_add_thread(struct host *first);
+
+/* Runs the task for the first host and each added one in turn, each time on that host's thread. */
+typedef void host_task(struct host *host, void *user);
+void host_on_each_thread(struct host *first, host_task *task, void *user);
+
 /* What a server reads from files. */
 typedef struct host_files {
   /* Returns what it read, or NULL after logging why not. It may run on another thread, so it must

@@ -28,6 +28,9 @@ struct host {
   size_t descriptors; /* for the connections of all listeners together */
   struct reloader *reloader;
   struct service *service; /* NULL in a client */
+  /* With several threads, the first host starts a list of all. The others have a worker. */
+  struct host *first, *next_thread;
+  struct worker *worker;
   LIST_HEAD(, delayed_call) delayed_calls;
   void (*refresh_metrics)(void *user);
   void *refresh_user;
@@ -42,6 +45,9 @@ struct host {
   bool draining;
   bool stopped;
 };
+
+/* A host that shares the first one's HTTP port and metrics, and has no SIP and no signals. */
+struct host *host_new_beside(struct host *first);
 
 ng112_ticks monotonic_ticks(void);
 

@@ -15,19 +15,26 @@
  * process has one server, as it has one set of signal handlers. */
 static struct host *server;
 
+static struct listener *listener_of(const struct evhttp *http) {
+  for (const struct host *host = server; host; host = host->next_thread)
+    for (struct listener *listener = host->listeners; listener; listener = listener->next)
+      if (listener->http == http)
+        return listener;
+  return NULL;
+}
+
 static void on_accept_error(struct evconnlistener *socket, void *http) {
+  static const struct metric failures = {.name = "ng112_http_accept_failures_total",
+                                         .help = "Times that no connection could be accepted."};
   int error = errno;
-  for (struct listener *listener = server->listeners; listener; listener = listener->next) {
-    if (listener->http != http)
-      continue;
-    evconnlistener_disable(socket);
-    set_timer(listener->resume_timer, ACCEPT_PAUSE_MS);
-    static const struct metric failures = {.name = "ng112_http_accept_failures_total",
-                                           .help = "Times that no connection could be accepted."};
-    metrics_add(server->metrics, &failures, NULL, 1);
-    if (may_log_again(&listener->last_logged))
-      log_line("%s: cannot accept: %s", listener->url, strerror(error));
-  }
+  struct listener *listener = listener_of(http);
+  if (!listener)
+    return;
+  evconnlistener_disable(socket);
+  set_timer(listener->resume_timer, ACCEPT_PAUSE_MS);
+  metrics_add(server->metrics, &failures, NULL, 1);
+  if (may_log_again(&listener->last_logged))
+    log_line("%s: cannot accept: %s", listener->url, strerror(error));
 }
 
 static void on_resume(evutil_socket_t fd, short what, void *user) {
@@ -62,12 +69,29 @@ static const char *scheme_of(const struct host *host) {
   return host->options->plain ? "http" : "https";
 }
 
+/* The first socket lets others share its port only now that it is bound, so it would not have
+ * joined a server that was there before it. */
+static const char *listen_beside(const struct host *host, struct evconnlistener **socket,
+                                 socket_address *bound) {
+  int first = evhttp_bound_socket_get_fd(host->first->listeners->socket);
+  socklen_t len = sizeof *bound;
+  if (getsockname(first, &bound->any, &len) || evutil_make_listen_socket_reuseable_port(first))
+    return strerror(errno);
+  *socket = evconnlistener_new_bind(host->loop, NULL, NULL,
+                                    LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC |
+                                        LEV_OPT_REUSEABLE | LEV_OPT_REUSEABLE_PORT,
+                                    SOMAXCONN, &bound->any, (int)len);
+  return *socket ? NULL : strerror(errno);
+}
+
 /* Returns NULL, or what went wrong. */
 static const char *bind_socket(struct listener *listener) {
-  struct evconnlistener *socket;
+  const struct host *host = listener->host;
+  struct evconnlistener *socket = NULL;
   socket_address bound;
-  const char *error =
-      socket_listen(listener->host->loop, listener->settings.address, &socket, &bound);
+  const char *error = host->first == host
+                          ? socket_listen(host->loop, listener->settings.address, &socket, &bound)
+                          : listen_beside(host, &socket, &bound);
   if (error)
     return error;
   address_text text = socket_address_text(&bound);
@@ -87,7 +111,8 @@ bool host_listen(struct host *host, const listener_settings *settings) {
   struct listener *added = calloc(1, sizeof *added);
   if (!added)
     return log_failure("out of memory");
-  added->host = server = host;
+  added->host = host;
+  server = host->first;
   added->settings = *settings;
   if (!settings->max_body)
     added->settings.max_body = MAX_REQUEST_BODY;

@@ -2,6 +2,7 @@
 
 #include <event2/buffer.h>
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,9 @@ struct series {
 struct metrics {
   struct series *first; /* those of one metric stand together, as the format demands */
 };
+
+/* The threads of a server share its metrics. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
 struct metrics *metrics_new(void) {
   return calloc(1, sizeof(struct metrics));
@@ -51,16 +55,20 @@ static struct series *find_or_add(struct metrics *metrics, const struct metric *
 
 void metrics_add(struct metrics *metrics, const struct metric *metric, const char *label,
                  int64_t amount) {
+  pthread_mutex_lock(&lock);
   struct series *series = find_or_add(metrics, metric, label ? label : "");
   if (series)
     series->value += amount;
+  pthread_mutex_unlock(&lock);
 }
 
 void metrics_set(struct metrics *metrics, const struct metric *metric, const char *label,
                  int64_t value) {
+  pthread_mutex_lock(&lock);
   struct series *series = find_or_add(metrics, metric, label ? label : "");
   if (series)
     series->value = value;
+  pthread_mutex_unlock(&lock);
 }
 
 static const char *type_of(const struct metric *metric) {
@@ -70,6 +78,7 @@ static const char *type_of(const struct metric *metric) {
 
 void metrics_write(const struct metrics *metrics, struct evbuffer *out) {
   const struct metric *declared = NULL;
+  pthread_mutex_lock(&lock);
   for (const struct series *series = metrics->first; series; series = series->next) {
     const struct metric *metric = series->metric;
     if (!declared || metric != declared)
@@ -81,6 +90,7 @@ void metrics_write(const struct metrics *metrics, struct evbuffer *out) {
       evbuffer_add_printf(out, "{%s=\"%s\"}", metric->label, series->label);
     evbuffer_add_printf(out, " %" PRId64 "\n", series->value);
   }
+  pthread_mutex_unlock(&lock);
 }
 
 const char *metrics_status_class(int status) {

@@ -30,17 +30,25 @@ static void report(struct host *host, const char *what, bool done) {
     log_line("reload failed; keeping the old %s", what);
 }
 
+/* Each thread has its own. After a failure the rest do not try. */
+static void renew_certificates(struct host *host, void *user) {
+  bool *ok = user;
+  struct tls *fresh = *ok ? tls_load(host->options) : NULL;
+  *ok = fresh != NULL;
+  if (!fresh)
+    return;
+  tls_free(host->tls);
+  host->tls = fresh;
+  /* Or a peer whose authority is gone could stay for good. */
+  connections_retire(host->connections);
+  if (host->sip)
+    sip_streams_verify_again(host->sip->streams);
+}
+
 static void reload_certificates(struct host *host) {
-  struct tls *fresh = tls_load(host->options);
-  if (fresh) {
-    tls_free(host->tls);
-    host->tls = fresh;
-    /* Or a peer whose authority is gone could stay for good. */
-    connections_retire(host->connections);
-    if (host->sip)
-      sip_streams_verify_again(host->sip->streams);
-  }
-  report(host, "certificates", fresh != NULL);
+  bool ok = true;
+  host_on_each_thread(host, renew_certificates, &ok);
+  report(host, "certificates", ok);
 }
 
 static void *load_on_thread(void *user) {

@@ -6,6 +6,7 @@
 #include "host/http_server.h"
 #include "host/reload.h"
 #include "host/sip.h"
+#include "host/workers.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -36,13 +37,31 @@ static bool has_sip_work(const struct host *host) {
          (host->is_busy && host->is_busy(host->busy_user));
 }
 
+typedef struct http_work {
+  size_t connections;
+  bool has_requests_out;
+} http_work;
+
+static void add_http_work(struct host *host, void *user) {
+  http_work *work = user;
+  work->connections += connections_count(host->connections);
+  work->has_requests_out |= http_client_is_busy(host->client);
+}
+
+static void give_up(struct host *host, void *user) {
+  (void)user;
+  http_server_give_up(host);
+}
+
 static void on_drain_timer(evutil_socket_t fd, short what, void *user) {
   (void)fd, (void)what;
   struct service *service = user;
   struct host *host = service->host;
-  size_t open = connections_count(host->connections);
+  http_work work = {0};
+  host_on_each_thread(host, add_http_work, &work);
+  size_t open = work.connections;
   bool is_late = monotonic_ticks() >= service->drain_deadline;
-  bool is_done = !open && !http_client_is_busy(host->client) && !has_sip_work(host);
+  bool is_done = !open && !work.has_requests_out && !has_sip_work(host);
   if (is_done || (is_late && service->has_given_up)) {
     host_stop(host);
     return;
@@ -50,15 +69,15 @@ static void on_drain_timer(evutil_socket_t fd, short what, void *user) {
   if (is_late) {
     log_line("draining is cut short; connections still open: %zu; SIP transactions: %zu", open,
              stats_of(host).open_transactions);
-    http_server_give_up(host);
+    host_on_each_thread(host, give_up, NULL);
     service->has_given_up = true;
     service->drain_deadline = monotonic_ticks() + LAST_ANSWERS_US;
   }
   set_timer(service->drain_timer, DRAIN_CHECK_MS);
 }
 
-static void start_draining(struct service *service) {
-  struct host *host = service->host;
+static void drain(struct host *host, void *user) {
+  (void)user;
   host->draining = true;
   if (host->begin_draining)
     host->begin_draining(host->draining_user);
@@ -66,6 +85,11 @@ static void start_draining(struct service *service) {
   connections_retire(host->connections);
   /* --sip goes on listening, since a call in progress may need a new connection. */
   ng112_node_drain(host->node);
+}
+
+static void start_draining(struct service *service) {
+  struct host *host = service->host;
+  host_on_each_thread(host, drain, NULL);
   ng112_state going = {.size = sizeof going, .type = NG112_STATE_ELEMENT, .state = "goingDown"};
   if (host->sip && ng112_node_publish(host->node, &going))
     log_line("subscribers cannot be told: %s", ng112_context_error(host->context));
@@ -128,7 +152,8 @@ int host_serve(struct host *host) {
   if (host->sip)
     log_line("listening on sip:%s%s as %s", host->sip->address.with_port,
              host->options->plain ? "" : ";transport=tls", host->name);
-  int status = host_run(host) ? EXIT_SUCCESS : EXIT_FAILURE;
+  int status = workers_start(host) && host_run(host) ? EXIT_SUCCESS : EXIT_FAILURE;
+  workers_stop(host);
   log_line("stopped");
   /* A load cannot be interrupted and may hang on its file; nothing can be freed under it. */
   if (reloader_is_busy(host->reloader)) {

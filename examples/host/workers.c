@@ -1,5 +1,6 @@
-/* Further threads for --http. Each is a host of its own, with a socket on the same port, among which
- * the kernel shares out the connections. The first host takes the signals and directs the others. */
+/* Further threads for --http. Each is a host of its own, with a socket on the same port, among
+ * which the kernel shares out the connections. The first host takes the signals and directs the
+ * others. */
 #include "host/workers.h"
 
 #include "common/log.h"

@@ -9,6 +9,7 @@ PROGRAM_TESTS = \
 	tests/programs/ecrf_options.sh \
 	tests/programs/ecrf_parent.sh \
 	tests/programs/ecrf_reload.sh \
+	tests/programs/ecrf_threads.sh \
 	tests/programs/ecrf_tls.sh \
 	tests/programs/esrp.sh \
 	tests/programs/esrp_options.sh \
