@@ -48,6 +48,8 @@ PKG_CHECK_MODULES([SIP_PARSERS], [sofia-sip-ua libosip2], [have_sip_parsers=$hav
   [have_sip_parsers=no])
 SIP_PARSERS_CFLAGS=`echo " $SIP_PARSERS_CFLAGS" | sed 's/ -I/ -isystem /g'`
 AM_CONDITIONAL([HAVE_SIP_PARSERS], [test "$have_sip_parsers" = yes])
+PKG_CHECK_MODULES([LIBPQ], [libpq], [have_libpq=yes], [have_libpq=no])
+AM_CONDITIONAL([HAVE_LIBPQ], [test "$have_libpq" = yes])
 
 WARNING_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla"
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings errors])])

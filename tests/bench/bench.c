@@ -88,6 +88,17 @@ static double seconds_on(clockid_t clock) {
   return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
+double bench_seconds(void) {
+  return seconds_on(CLOCK_MONOTONIC);
+}
+
+const char *bench_setting(const char *name) {
+  const char *value = getenv(name);
+  if (!value)
+    bench_fail("%s is not set; run this through make bench", name);
+  return value;
+}
+
 static int compare_values(const void *left, const void *right) {
   double a = *(const double *)left, b = *(const double *)right;
   return (a > b) - (a < b);
@@ -160,12 +171,14 @@ bench_cost bench_process(void (*work)(void)) {
 bench_timing bench_time(const char *name, const bench_job *job) {
   if (!job->count)
     bench_fail("%s: there is nothing to measure", name);
-  double passes[PASSES], *runs = bench_resize(NULL, PASSES * job->count, sizeof *runs);
+  double passes[PASSES], walls[PASSES],
+      *runs = bench_resize(NULL, PASSES * job->count, sizeof *runs);
   for (size_t pass = 0; pass < PASSES; pass++) {
-    double start = seconds_on(CLOCK_PROCESS_CPUTIME_ID);
+    double start = seconds_on(CLOCK_PROCESS_CPUTIME_ID), wall_start = bench_seconds();
     for (size_t i = 0; i < job->count; i++)
       job->run(job->user, i);
     passes[pass] = (seconds_on(CLOCK_PROCESS_CPUTIME_ID) - start) / (double)job->count;
+    walls[pass] = (bench_seconds() - wall_start) / (double)job->count;
   }
   for (size_t i = 0; i < PASSES * job->count; i++) {
     size_t index = i % job->count;
@@ -176,7 +189,7 @@ bench_timing bench_time(const char *name, const bench_job *job) {
       bench_fail("%s: the answer to case %zu is wrong", name, index + 1);
   }
   bench_timing timing = {median_of(runs, PASSES * job->count) * 1e6,
-                         median_of(passes, PASSES) * 1e6};
+                         median_of(passes, PASSES) * 1e6, median_of(walls, PASSES) * 1e6};
   free(runs);
   return timing;
 }

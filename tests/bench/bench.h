@@ -31,6 +31,12 @@ _Noreturn void bench_fail(const char *format, ...) __attribute__((format(printf,
 /* As realloc(), but fails the benchmark in place of returning NULL. */
 void *bench_resize(void *memory, size_t count, size_t item_size);
 
+/* On the monotonic clock. */
+double bench_seconds(void);
+
+/* The value of a variable that `make bench` sets. */
+const char *bench_setting(const char *name);
+
 /* Streams a file of the shared folder, gzipped or not. If the file is absent the benchmark says so
  * and ends, without failing. */
 void bench_stream(const char *relative, void (*take)(void *user, const void *bytes, size_t len),
@@ -57,6 +63,7 @@ typedef struct bench_job {
 /* Microseconds for one run. */
 typedef struct bench_timing {
   double median, cpu_mean;
+  double mean; /* wall time, for a peer that works in another process */
 } bench_timing;
 
 /* Fails at the first wrong answer. */

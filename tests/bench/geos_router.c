@@ -7,8 +7,6 @@
 #include <libxml/parser.h>
 #include <yajl/yajl_parse.h>
 
-#include "bench/bench.h"
-
 enum { MAX_NUMBERS = 1 << 20, MAX_PARTS = 4096, NODE_CAPACITY = 10 };
 
 typedef struct area {
@@ -54,6 +52,23 @@ static int on_key(void *user, const unsigned char *text, size_t len) {
   return 1;
 }
 
+/* GEOSPrepare() builds nothing. The index for points comes with the second test of one, and that
+ * for edges with the first test of a shape inside. */
+static const GEOSPreparedGeometry *prepare_fully(const GEOSGeometry *geometry) {
+  const GEOSPreparedGeometry *prepared = GEOSPrepare(geometry);
+  GEOSGeometry *inner = GEOSPointOnSurface(geometry);
+  double x, y;
+  if (!prepared || !inner || !GEOSGeomGetX(inner, &x) || !GEOSGeomGetY(inner, &y))
+    bench_fail("GEOS cannot prepare an area");
+  GEOSGeometry *speck = GEOSGeom_createRectangle(x, y, x + 1e-9, y + 1e-9);
+  if (GEOSPreparedIntersects(prepared, inner) != 1 ||
+      GEOSPreparedContainsProperly(prepared, speck) != 1)
+    bench_fail("GEOS finds an area's inner point outside it");
+  GEOSGeom_destroy(speck);
+  GEOSGeom_destroy(inner);
+  return prepared;
+}
+
 static int on_string(void *user, const unsigned char *text, size_t len) {
   reader *r = user;
   if (!r->at_code)
@@ -69,7 +84,7 @@ static int on_string(void *user, const unsigned char *text, size_t len) {
     made->geometry = GEOSMakeValid(invalid);
     GEOSGeom_destroy(invalid);
   }
-  made->prepared = GEOSPrepare(made->geometry);
+  made->prepared = prepare_fully(made->geometry);
   GEOSSTRtree_insert(r->tree, made->geometry, made);
   return 1;
 }
@@ -78,6 +93,8 @@ static void feed(void *parser, const void *bytes, size_t len) {
   if (yajl_parse(parser, bytes, len) != yajl_status_ok)
     bench_fail("the peer cannot read the boundaries");
 }
+
+static const char *find(GEOSSTRtree *tree, const GEOSGeometry *shape);
 
 GEOSSTRtree *geos_router_load(const char *relative) {
   static const yajl_callbacks events = {.yajl_number = on_number,
@@ -92,16 +109,9 @@ GEOSSTRtree *geos_router_load(const char *relative) {
   yajl_free(parser);
   /* The first search builds the tree. */
   GEOSGeometry *anywhere = GEOSGeom_createPointFromXY(0, 0);
-  geos_router_find(r.tree, anywhere);
+  find(r.tree, anywhere);
   GEOSGeom_destroy(anywhere);
   return r.tree;
-}
-
-GEOSGeometry *geos_router_polygon(const ng112_shape *polygon) {
-  GEOSCoordSequence *points = GEOSCoordSeq_create((unsigned)polygon->vertex_count, 2);
-  for (unsigned i = 0; i < polygon->vertex_count; i++)
-    GEOSCoordSeq_setXY(points, i, polygon->vertices[i].lon, polygon->vertices[i].lat);
-  return GEOSGeom_createPolygon(GEOSGeom_createLinearRing(points), NULL, 0);
 }
 
 typedef struct search {
@@ -131,13 +141,13 @@ static void try_area(void *item, void *user) {
   }
 }
 
-const char *geos_router_find(GEOSSTRtree *tree, const GEOSGeometry *shape) {
+static const char *find(GEOSSTRtree *tree, const GEOSGeometry *shape) {
   search s = {.shape = shape, .code = "-"};
   GEOSSTRtree_query(tree, shape, try_area, &s);
   return s.code;
 }
 
-const char *geos_router_find_point(GEOSSTRtree *tree, const char *request, size_t len) {
+static const char *find_point(GEOSSTRtree *tree, const char *request, size_t len) {
   xmlDoc *document = xmlReadMemory(request, (int)len, NULL, NULL, XML_PARSE_NONET);
   const xmlNode *node = xmlDocGetRootElement(document);
   while (node && node->type != XML_TEXT_NODE)
@@ -147,8 +157,77 @@ const char *geos_router_find_point(GEOSSTRtree *tree, const char *request, size_
   char *rest;
   double lat = strtod((const char *)node->content, &rest);
   GEOSGeometry *point = GEOSGeom_createPointFromXY(strtod(rest, NULL), lat);
-  const char *code = geos_router_find(tree, point);
+  const char *code = find(tree, point);
   GEOSGeom_destroy(point);
   xmlFreeDoc(document);
   return code;
+}
+
+/* NULL for a point. */
+static GEOSGeometry *outline_of(const ng112_shape *shape) {
+  if (shape->type == NG112_SHAPE_POINT)
+    return NULL;
+  ng112_outline *outline;
+  rig_must(ng112_shape_outline(rig_context(), shape, &outline));
+  if (outline->polygon_count != 1 || outline->polygons[0]->hole_count)
+    bench_fail("a case is not one ring");
+  const ng112_shape *polygon = outline->polygons[0];
+  GEOSCoordSequence *points = GEOSCoordSeq_create((unsigned)polygon->vertex_count, 2);
+  for (unsigned i = 0; i < polygon->vertex_count; i++)
+    GEOSCoordSeq_setXY(points, i, polygon->vertices[i].lon, polygon->vertices[i].lat);
+  ng112_outline_free(outline);
+  return GEOSGeom_createPolygon(GEOSGeom_createLinearRing(points), NULL, 0);
+}
+
+typedef struct router {
+  GEOSSTRtree *tree;
+  const rig_case *cases;
+  GEOSGeometry **outlines;
+  const char *code; /* the last answer */
+} router;
+
+static void ask(void *user, size_t index) {
+  router *r = user;
+  r->code = r->outlines[index] ? find(r->tree, r->outlines[index])
+                               : find_point(r->tree, r->cases[index].request, r->cases[index].len);
+}
+
+static bool is_right(void *user, size_t index) {
+  const router *r = user;
+  return strcmp(r->code, r->cases[index].code) == 0;
+}
+
+bench_job geos_router_job(GEOSSTRtree *tree, rig_cases cases) {
+  router *r = bench_resize(NULL, 1, sizeof *r);
+  *r = (router){tree, cases.items, bench_resize(NULL, cases.count, sizeof *r->outlines), NULL};
+  for (size_t i = 0; i < cases.count; i++)
+    r->outlines[i] = outline_of(cases.items[i].shape);
+  return (bench_job){ask, is_right, r, cases.count};
+}
+
+void geos_router_answer(GEOSSTRtree *tree, rig_cases cases) {
+  for (rig_case *each = cases.items; each < cases.items + cases.count; each++) {
+    GEOSGeometry *outline = outline_of(each->shape);
+    each->code = outline ? find(tree, outline) : find_point(tree, each->request, each->len);
+    GEOSGeom_destroy(outline);
+  }
+}
+
+static void add_inner_point(void *item, void *user) {
+  const area *owner = item;
+  rig_cases *cases = user;
+  ng112_shape *point = bench_resize(NULL, 1, sizeof *point);
+  *point = (ng112_shape){.size = sizeof *point, .type = NG112_SHAPE_POINT};
+  GEOSGeometry *inner = GEOSPointOnSurface(owner->geometry);
+  GEOSGeomGetX(inner, &point->lon);
+  GEOSGeomGetY(inner, &point->lat);
+  GEOSGeom_destroy(inner);
+  cases->items = bench_resize(cases->items, cases->count + 1, sizeof *cases->items);
+  cases->items[cases->count++] = (rig_case){.code = owner->code, .shape = point};
+}
+
+rig_cases geos_router_inner_points(GEOSSTRtree *tree) {
+  rig_cases cases = {0};
+  GEOSSTRtree_iterate(tree, add_inner_point, &cases);
+  return cases;
 }

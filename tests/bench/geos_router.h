@@ -5,19 +5,20 @@
 
 #include <geos_c.h>
 
-#include <ng112/shape.h>
+#include "bench/ecrf_rig.h"
 
 /* Streams GeoJSON of the shared folder through yajl. Each feature has a polygon or multipolygon,
- * and after that a property "code". Invalid ones are repaired. */
+ * and after that a property "code". Invalid ones are repaired, and all indexes are built. */
 GEOSSTRtree *geos_router_load(const char *relative);
 
-/* A polygon with no holes. */
-GEOSGeometry *geos_router_polygon(const ng112_shape *polygon);
+/* Finds the area that overlaps each case most. For a point it parses the request into a libxml2
+ * tree; any other shape it is given ready drawn. */
+bench_job geos_router_job(GEOSSTRtree *tree, rig_cases cases);
 
-/* The code of the area that overlaps the shape most, or "-". */
-const char *geos_router_find(GEOSSTRtree *tree, const GEOSGeometry *shape);
+/* Makes the peer's answers the expected ones. */
+void geos_router_answer(GEOSSTRtree *tree, rig_cases cases);
 
-/* The same for the point in a findService, which it parses into a libxml2 tree. */
-const char *geos_router_find_point(GEOSSTRtree *tree, const char *request, size_t len);
+/* A point inside each area, with its code and no request. */
+rig_cases geos_router_inner_points(GEOSSTRtree *tree);
 
 #endif
