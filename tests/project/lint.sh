@@ -20,7 +20,15 @@ files -name '*.c' | xargs -0 -P "$jobs" -I {} bash -c \
   'output=$(clang-tidy --quiet "$0" -- "$@" 2>&1) || { echo "$output"; exit 1; }' {} "$@" || status=1
 
 echo shellcheck
-files -name '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/* || status=1
+files -name '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/* \
+  bindings/node/stage.sh || status=1
+
+echo eslint and tsc
+node_copy=${NG112_BUILDDIR:?}/node-lint
+bash bindings/node/stage.sh "$node_copy" && (
+  cd "$node_copy" || exit
+  node_modules/.bin/eslint --max-warnings 0 . && node_modules/.bin/tsc
+) || status=1
 
 stage=${NG112_BUILDDIR:?}/bindings/python/stage
 echo flake8
