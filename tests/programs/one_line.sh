@@ -26,7 +26,10 @@ done
 await_event desk message 2
 stop_servers bcf esrp desk
 
-check_equal 'the text is all there' "$text" "$(events desk message 'select(.text != "b") | .text')"
+shown=${text//$'\x7f'/$'\xef\xbf\xbd'}
+shown=${shown//$'\xc2'?/$'\xef\xbf\xbd'}
+check_equal 'the text is all there, with U+FFFD for a control character' "$shown" \
+  "$(events desk message 'select(.text != "b") | .text')"
 logs=(bcf.log esrp.log desk.log)
 check_equal 'each line is a log message or an event' '' \
   "$(grep -ahvE '^(ng112-[a-z]+: |\{"time":)' "${logs[@]}")"
