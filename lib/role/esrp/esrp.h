@@ -72,6 +72,7 @@ struct ngi_queue {
   ngi_member *members;
   size_t registrations;
   const char *state; /* of the whole; NULL: not known */
+  bool is_summed_up; /* no member has come, gone or told anything new since */
   ngi_timer republish;
   char texts[];
 };
@@ -151,7 +152,7 @@ void ngi_esrp_report_members(ng112_esrp *esrp);
 bool ngi_member_watch(ngi_member *member);
 void ngi_member_unwatch(ngi_member *member);
 void ngi_esrp_on_notification(void *esrp, const ng112_notification *notification);
-/* Works out the state of the whole, and publishes it. */
+/* Works out the state of the whole and publishes it, unless nothing has changed. */
 void ngi_queue_sum_up(ngi_queue *queue);
 void ngi_queue_withdraw(ngi_queue *queue);
 const char *ngi_esrp_get_queue_state(void *esrp, const char *uri);

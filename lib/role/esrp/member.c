@@ -48,6 +48,7 @@ void ngi_member_join(ngi_member *member, ngi_queue *queue) {
     link = &(*link)->next;
   *link = member;
   member->queue = queue;
+  queue->is_summed_up = false;
   if (member->kind == NGI_FIXED)
     return;
   queue->registrations++;
@@ -60,6 +61,7 @@ void ngi_member_leave(ngi_member *member, const char *reason) {
   while (*link != member)
     link = &(*link)->next;
   *link = member->next;
+  member->queue->is_summed_up = false;
   ngi_timer_stop(&member->esrp->node->timers, &member->expiry);
   ngi_member_unwatch(member);
   if (member->kind != NGI_FIXED) {

@@ -47,11 +47,16 @@ static void set_state(ngi_member *member, const ng112_state *state) {
   char text[NGI_STATE_SIZE];
   snprintf(text, sizeof text, "%s", state && state->state ? state->state : "");
   ngi_make_printable(text);
-  if (strcmp(text, member->state) != 0)
+  int32_t length = state ? state->queue_length : 0;
+  int32_t max_length = state ? state->queue_max_length : 0;
+  bool is_new = strcmp(text, member->state) != 0;
+  if (is_new)
     ngi_member_note(member, NG112_ESRP_QUEUE_STATE);
+  if (is_new || length != member->length || max_length != member->max_length)
+    member->queue->is_summed_up = false;
   memcpy(member->state, text, sizeof text);
-  member->length = state ? state->queue_length : 0;
-  member->max_length = state ? state->queue_max_length : 0;
+  member->length = length;
+  member->max_length = max_length;
 }
 
 void ngi_esrp_on_notification(void *esrp, const ng112_notification *notification) {
@@ -96,6 +101,8 @@ static void on_republish(ngi_timer *timer) {
 }
 
 void ngi_queue_sum_up(ngi_queue *queue) {
+  if (queue->is_summed_up)
+    return;
   ng112_state whole = {.size = sizeof whole, .type = NG112_STATE_QUEUE, .queue_uri = queue->uri};
   /* With no member, a queue that is elsewhere gets its calls at its own URI. */
   queue->state =
@@ -112,7 +119,8 @@ void ngi_queue_sum_up(ngi_queue *queue) {
   }
   whole.state = queue->state ? queue->state : "active";
   ng112_node *node = queue->esrp->node;
-  if (!node->closing && ng112_node_publish(node, &whole) == NG112_ERR_NOMEM)
+  queue->is_summed_up = node->closing || ng112_node_publish(node, &whole) != NG112_ERR_NOMEM;
+  if (!queue->is_summed_up)
     ngi_node_after(node, &queue->republish, NGI_SECOND, on_republish);
 }
 
