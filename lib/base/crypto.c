@@ -85,6 +85,12 @@ static uint64_t little_endian(const uint8_t *bytes, size_t len) {
   return word;
 }
 
+/* Spelt out, so that the compiler makes one load of it. */
+static inline uint64_t word_at(const uint8_t *b) {
+  return b[0] | (uint64_t)b[1] << 8 | (uint64_t)b[2] << 16 | (uint64_t)b[3] << 24 |
+         (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
+}
+
 static uint64_t rotate(uint64_t word, unsigned bits) {
   return word << bits | word >> (64 - bits);
 }
@@ -94,30 +100,32 @@ static void mix(uint64_t *a, uint64_t *b, unsigned bits) {
   *b = rotate(*b, bits) ^ *a;
 }
 
-static void sip_rounds(uint64_t v[4], int count) {
-  while (count--) {
-    mix(&v[0], &v[1], 13);
-    mix(&v[2], &v[3], 16);
-    v[0] = rotate(v[0], 32);
-    mix(&v[2], &v[1], 17);
-    mix(&v[0], &v[3], 21);
-    v[2] = rotate(v[2], 32);
-  }
+static inline void sip_round(uint64_t v[4]) {
+  mix(&v[0], &v[1], 13);
+  mix(&v[2], &v[3], 16);
+  v[0] = rotate(v[0], 32);
+  mix(&v[2], &v[1], 17);
+  mix(&v[0], &v[3], 21);
+  v[2] = rotate(v[2], 32);
+}
+
+static inline void absorb(uint64_t v[4], uint64_t word) {
+  v[3] ^= word;
+  sip_round(v);
+  sip_round(v);
+  v[0] ^= word;
 }
 
 uint64_t ngi_keyed_hash(const ngi_digest *secret, const void *bytes, size_t len) {
-  uint64_t k0 = little_endian(secret->bytes, 8), k1 = little_endian(secret->bytes + 8, 8);
+  uint64_t k0 = word_at(secret->bytes), k1 = word_at(secret->bytes + 8);
   uint64_t v[4] = {k0 ^ UINT64_C(0x736f6d6570736575), k1 ^ UINT64_C(0x646f72616e646f6d),
                    k0 ^ UINT64_C(0x6c7967656e657261), k1 ^ UINT64_C(0x7465646279746573)};
-  for (size_t at = 0; at <= len; at += 8) {
-    bool is_last = len - at < 8;
-    uint64_t word = little_endian((const uint8_t *)bytes + at, is_last ? len - at : 8) |
-                    (is_last ? (uint64_t)len << 56 : 0);
-    v[3] ^= word;
-    sip_rounds(v, 2);
-    v[0] ^= word;
-  }
+  const uint8_t *at = bytes;
+  for (size_t words = len / 8; words; words--, at += 8)
+    absorb(v, word_at(at));
+  absorb(v, little_endian(at, len % 8) | (uint64_t)len << 56);
   v[2] ^= 0xFF;
-  sip_rounds(v, 4);
+  for (int i = 0; i < 4; i++)
+    sip_round(v);
   return v[0] ^ v[1] ^ v[2] ^ v[3];
 }

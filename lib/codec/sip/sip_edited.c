@@ -12,10 +12,12 @@ typedef struct cursor {
 /* Gives the bytes that it passes. */
 static ngi_slice advance(cursor *at, size_t offset) {
   const char *start = at->raw.data;
-  for (; at->offset < offset && at->raw.len; at->offset++) {
+  while (at->offset < offset && at->raw.len) {
     size_t fold = at->plain ? 0 : ngi_sip_fold_len(at->raw, &at->plain);
-    at->raw = ngi_slice_from(at->raw, fold ? fold : 1);
-    at->plain = fold ? 0 : at->plain - 1;
+    size_t left = offset - at->offset, step = fold ? 1 : at->plain < left ? at->plain : left;
+    at->raw = ngi_slice_from(at->raw, fold ? fold : step);
+    at->plain = fold ? 0 : at->plain - step;
+    at->offset += step;
   }
   return (ngi_slice){start, (size_t)(at->raw.data - start)};
 }
@@ -30,7 +32,7 @@ static bool write_spliced(ngi_buffer *out, const ngi_edited_entry *entry) {
   ngi_slice name, raw = entry->value;
   (void)ngi_sip_split_header(entry->raw, &name, &raw);
   ngi_sip_add_lines(out, (ngi_slice){entry->raw.data, (size_t)(raw.data - entry->raw.data)});
-  cursor at = {.raw = raw};
+  cursor at = {.raw = raw, .plain = ngi_sip_find(raw, '\n') < raw.len ? 0 : raw.len};
   bool has_value = false;
   size_t start = 0;
   for (const ngi_splice *splice = entry->splices;; splice = splice->next) {

@@ -63,6 +63,8 @@ size_t ngi_sip_fold_len(ngi_slice text, size_t *plain) {
 
 size_t ngi_sip_unfold(char *value, size_t len) {
   size_t kept = 0;
+  if (find_control((ngi_slice){value, len}, 0) == len)
+    return len;
   for (size_t at = 0, plain; at < len;) {
     size_t fold = ngi_sip_fold_len((ngi_slice){value + at, len - at}, &plain);
     if (fold) {

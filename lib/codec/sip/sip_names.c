@@ -75,6 +75,10 @@ ngi_slice ngi_sip_full_name(ngi_slice name) {
 }
 
 static bool same_letters(const char *a, const char *b, size_t len) {
+  if (len && ngi_lower(a[0]) != ngi_lower(b[0]))
+    return false;
+  if (!len || memcmp(a, b, len) == 0)
+    return true;
   for (size_t i = 0; i < len; i++)
     if (a[i] != b[i] && ngi_lower(a[i]) != ngi_lower(b[i]))
       return false;

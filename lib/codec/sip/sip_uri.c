@@ -11,14 +11,8 @@ bool ngi_sip_is_uri(ngi_slice text) {
     if (!ngi_is_alpha(c) && !(at && (ngi_is_digit(c) || c == '+' || c == '-' || c == '.')))
       return false;
   }
-  if (!at || at + 1 >= text.len)
-    return false;
-  for (; at < text.len; at++) {
-    unsigned char c = (unsigned char)text.data[at];
-    if (c <= ' ' || c >= 0x7F || c == '<' || c == '>' || c == '"')
-      return false;
-  }
-  return true;
+  return at && at + 1 < text.len &&
+         ngi_sip_run_len(ngi_slice_from(text, at), NGI_SIP_URI) == text.len - at;
 }
 
 bool ngi_sip_read_uri(ngi_slice text, ngi_sip_uri *uri) {

@@ -1,22 +1,10 @@
 #include "codec/sip/sip_value.h"
 
-static bool is_token_char(char c) {
-  /* Letters, digits and -.!%*_+`'~ */
-  static const char table[256] = "................................"
-                                 ".x...x.x..xx.xx.xxxxxxxxxx......"
-                                 ".xxxxxxxxxxxxxxxxxxxxxxxxxx....x"
-                                 "xxxxxxxxxxxxxxxxxxxxxxxxxxx...x.";
-  return table[(unsigned char)c] == 'x';
-}
-
-ngi_slice ngi_sip_take_token(ngi_slice *text) {
-  ngi_slice token = {text->data, 0};
-  while (token.len < text->len && is_token_char(token.data[token.len]))
-    token.len++;
-  if (token.len)
-    *text = ngi_slice_from(*text, token.len);
-  return token;
-}
+/* Each digit is an ngi_sip_class: letters, digits and -._ are 3, and !%*+`'~ are 2. */
+const char ngi_sip_classes[256] = "00000000000000000000000000000000"
+                                  "02011212112213313333333333110101"
+                                  "13333333333333333333333333311113"
+                                  "23333333333333333333333333311120";
 
 bool ngi_sip_is_token(ngi_slice text) {
   return ngi_sip_take_token(&text).len && !text.len;
@@ -31,11 +19,6 @@ bool ngi_sip_is_clean(ngi_slice text) {
     if (ngi_sip_is_control(text.data[i]))
       return false;
   return true;
-}
-
-size_t ngi_sip_find(ngi_slice text, char c) {
-  const char *found = text.len ? memchr(text.data, c, text.len) : NULL;
-  return found ? (size_t)(found - text.data) : text.len;
 }
 
 ngi_slice ngi_sip_take_until(ngi_slice *text, char c) {
@@ -62,7 +45,7 @@ static size_t find_unquoted(ngi_slice text, char c) {
   return at;
 }
 
-static bool take_char(ngi_slice *text, char c) {
+static inline bool take_char(ngi_slice *text, char c) {
   *text = ngi_trim(*text);
   if (!text->len || text->data[0] != c)
     return false;
@@ -71,7 +54,7 @@ static bool take_char(ngi_slice *text, char c) {
 }
 
 bool ngi_sip_next_value(ngi_slice *list, ngi_slice *value) {
-  while (take_char(list, ','))
+  while (list->len && take_char(list, ','))
     continue;
   if (!list->len)
     return false;
@@ -143,13 +126,10 @@ bool ngi_sip_read_address(ngi_slice value, ngi_sip_address *address) {
 
 bool ngi_sip_take_host(ngi_slice *text, ngi_slice *host, uint16_t *port) {
   bool is_ipv6 = text->len && text->data[0] == '[';
-  size_t at = is_ipv6;
-  for (; at < text->len; at++) {
-    char c = text->data[at];
-    if (c != '.' &&
-        !(is_ipv6 ? c == ':' || ngi_hex_value(c) >= 0 : ngi_is_alnum(c) || c == '-' || c == '_'))
-      break;
-  }
+  size_t at = is_ipv6 ? 1 : ngi_sip_run_len(*text, NGI_SIP_HOST);
+  while (is_ipv6 && at < text->len &&
+         (text->data[at] == '.' || text->data[at] == ':' || ngi_hex_value(text->data[at]) >= 0))
+    at++;
   if (at == is_ipv6)
     return false;
   *host = (ngi_slice){text->data + is_ipv6, at - is_ipv6};

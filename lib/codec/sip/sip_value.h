@@ -63,13 +63,36 @@ static inline bool ngi_sip_is_control(char c) {
 }
 
 /* The place of the first `c`, or the length. */
-size_t ngi_sip_find(ngi_slice text, char c);
+static inline size_t ngi_sip_find(ngi_slice text, char c) {
+  const char *found = text.len ? memchr(text.data, c, text.len) : NULL;
+  return found ? (size_t)(found - text.data) : text.len;
+}
+
+/* What a character may stand in. One that may stand in a later kind may in the earlier ones too. */
+typedef enum ngi_sip_class { NGI_SIP_URI = '1', NGI_SIP_TOKEN, NGI_SIP_HOST } ngi_sip_class;
+
+extern const char ngi_sip_classes[256];
+
+/* How many characters at the front may stand in that. */
+static inline size_t ngi_sip_run_len(ngi_slice text, ngi_sip_class kind) {
+  size_t len = 0;
+  while (len < text.len && ngi_sip_classes[(unsigned char)text.data[len]] >= (char)kind)
+    len++;
+  return len;
+}
+
 /* Takes all up to the first `c`, and that, off the front. */
 ngi_slice ngi_sip_take_until(ngi_slice *text, char c);
 /* Takes a host and any port off the front. */
 bool ngi_sip_take_host(ngi_slice *text, ngi_slice *host, uint16_t *port);
 /* Takes a token, which may be empty, off the front. */
-ngi_slice ngi_sip_take_token(ngi_slice *text);
+static inline ngi_slice ngi_sip_take_token(ngi_slice *text) {
+  ngi_slice token = {text->data, ngi_sip_run_len(*text, NGI_SIP_TOKEN)};
+  if (token.len)
+    *text = ngi_slice_from(*text, token.len);
+  return token;
+}
+
 bool ngi_sip_is_token(ngi_slice text);
 bool ngi_sip_same_text(ngi_slice a, ngi_slice b);
 

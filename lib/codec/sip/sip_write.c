@@ -3,9 +3,10 @@
 void ngi_sip_add_clean(ngi_buffer *out, ngi_slice text) {
   size_t at = out->len;
   ngi_buffer_add(out, text.data, text.len);
-  for (; at < out->len; at++)
-    if (ngi_sip_is_control(out->data[at]))
-      out->data[at] = ' ';
+  char *data = out->data;
+  for (size_t end = out->len; at < end; at++)
+    if (ngi_sip_is_control(data[at]))
+      data[at] = ' ';
 }
 
 static void add_signed(ngi_buffer *out, int64_t number) {
