@@ -5,12 +5,19 @@
 #include <string.h>
 #include <unistd.h>
 
-BENCHMARK(calls, "SIPp's calls through ng112-bcf and ng112-esrp") {
-  execlp("bash", "bash", "-c", ". \"${NG112_SRCDIR:?}/tests/bench/calls.sh\"", (char *)NULL);
+static void run_script(const char *name) {
+  execlp("bash", "bash", "-c", ". \"${NG112_SRCDIR:?}/tests/bench/$0\"", name, (char *)NULL);
   bench_fail("cannot run bash: %s", strerror(errno));
 }
 
+BENCHMARK(calls, "SIPp's calls through ng112-bcf and ng112-esrp") {
+  run_script("calls.sh");
+}
+
+BENCHMARK(kamailio, "SIPp's calls through ng112-esrp; the peer is Kamailio with tm and lost") {
+  run_script("kamailio.sh");
+}
+
 BENCHMARK(lis_redis, "ng112-lis with Redis, beside its store in memory") {
-  execlp("bash", "bash", "-c", ". \"${NG112_SRCDIR:?}/tests/bench/lis_redis.sh\"", (char *)NULL);
-  bench_fail("cannot run bash: %s", strerror(errno));
+  run_script("lis_redis.sh");
 }

@@ -68,9 +68,7 @@ right=$(grep -cE '^\+33639980001 east |^\+33639980003 west ' calls.txt)
   abort "$((warm_up + count - right)) calls did not reach their PSAP: $(<exit.txt)"
 
 echo "$count calls at $rate a second over ${transport^^}: none lost, each at its PSAP"
-report 'Retransmitted by the caller' '' "$(awk -F ';' '
-  NR == 1 { for (i = 1; i <= NF; i++) if ($i == "Retransmissions(C)") column = i }
-  END { print $column }' statistics.csv)"
+report 'Retransmitted by the caller' '' "$(retransmissions)"
 report 'INVITE to 200, median' ms "$(percentile 0.5)"
 report 'INVITE to 200, 99 %' ms "$(percentile 0.99)"
 settle

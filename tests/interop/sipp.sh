@@ -57,6 +57,12 @@ place_calls() {
   return 1
 }
 
+# Those of a SIPp that had -trace_stat -stf statistics.csv.
+retransmissions() {
+  awk -F ';' 'NR == 1 { for (i = 1; i <= NF; i++) if ($i == "Retransmissions(C)") column = i }
+    END { print $column }' statistics.csv
+}
+
 # East and west are areas, and the LIS knows +33639980003 in the west.
 start_lis_and_ecrf() {
   square east 2 >east.json
