@@ -2,7 +2,6 @@
 #include "common/log.h"
 #include "host/host.h"
 
-#include <inttypes.h>
 #include <ng112/bcf.h>
 #include <stdlib.h>
 
@@ -99,18 +98,14 @@ static bool check_options(void *user) {
 }
 
 static void log_refusal(struct host *host, const ng112_bcf_event *event) {
-  if (host_may_log_refusal(host))
-    log_line("%s%s%s: refused with %" PRId32 ": %s",
-             event->request ? event->request->method : "a request",
-             event->source_id ? " from " : "", event->source_id ? event->source_id : "",
-             event->status, event->reason ? event->reason : "no reason is given");
+  host_log_refusal(host, event->request ? event->request->method : "a request", "from",
+                   event->source_id, event->status, event->reason);
 }
 
 static void log_event(struct host *host, const ng112_bcf_event *event) {
-  char who[256] = "";
+  char who[REQUEST_NAME_SIZE] = "";
   if (event->request)
-    snprintf(who, sizeof who, "%s %s", event->request->method,
-             event->call_id ? event->call_id : "-");
+    name_request(event->request->method, event->call_id, who);
   switch (event->type) {
   case NG112_BCF_FORWARDED:
     log_line("%s: forwarded to %s from %s", who, event->next_hop, event->source_id);
@@ -119,8 +114,8 @@ static void log_event(struct host *host, const ng112_bcf_event *event) {
     log_hop_failure(who, event->next_hop, event->status, event->reason);
     break;
   case NG112_BCF_ENDED:
-    log_line("%s: answered %" PRId32 " by %s", who, event->status,
-             event->next_hop ? event->next_hop : "this BCF");
+    host_report_answer(host, &responses, who, event->status,
+                       event->next_hop ? event->next_hop : "this BCF");
     break;
   case NG112_BCF_REPORTED:
     log_line("%s is reported as a bad actor", event->source_id);
@@ -133,8 +128,6 @@ static void log_event(struct host *host, const ng112_bcf_event *event) {
 static void report_event(void *host, const ng112_bcf_event *event) {
   log_event(host, event);
   metrics_add(host_metrics(host), &events, ng112_bcf_event_name(event->type), 1);
-  if (event->type == NG112_BCF_ENDED)
-    metrics_add(host_metrics(host), &responses, metrics_status_class(event->status), 1);
 }
 
 static ng112_bcf_stats stats_of(const program *self) {
@@ -152,8 +145,7 @@ static void set_gauges(void *user) {
   const program *self = user;
   ng112_bcf_stats stats = stats_of(self);
   const size_t values[] = {stats.pending, stats.calls, stats.sources, stats.blocked};
-  for (size_t i = 0; i < sizeof values / sizeof *values; i++)
-    metrics_set(host_metrics(self->host), &gauges[i], NULL, (int64_t)values[i]);
+  metrics_set_each(host_metrics(self->host), gauges, values, sizeof values / sizeof *values);
 }
 
 static bool has_calls(void *user) {

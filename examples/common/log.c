@@ -1,13 +1,14 @@
 #include "common/log.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 enum { MAX_TEXT = 2048, ESCAPE_LEN = 4 };
 
-static const char *program = "ng112";
+static char program[64] = "ng112";
 
 void log_set_program(const char *name) {
-  program = name;
+  snprintf(program, sizeof program, "%s", name);
 }
 
 size_t character_len(const unsigned char *at) {
@@ -37,6 +38,10 @@ static const char *escape(const char *text, char *out, size_t capacity) {
   const unsigned char *in = (const unsigned char *)text;
   size_t len = 0;
   while (*in && capacity - len > (size_t)3 * ESCAPE_LEN) {
+    if (*in >= ' ' && *in <= '~') {
+      out[len++] = (char)*in++;
+      continue;
+    }
     size_t whole = character_len(in), count = whole ? control_len(in) : 1;
     for (size_t i = 0; !count && i < whole; i++)
       out[len++] = (char)*in++;
@@ -57,11 +62,13 @@ void write_escaped(FILE *stream, const char *text) {
 
 PRINTF_LIKE(1, 0) static void write_line(const char *format, va_list arguments) {
   char text[MAX_TEXT];
-  char line[MAX_TEXT];
+  char line[sizeof program + MAX_TEXT + sizeof ": ...\n"];
   if (vsnprintf(text, sizeof text, format, arguments) < 0)
     text[0] = '\0';
-  const char *rest = escape(text, line, sizeof line);
-  fprintf(stderr, "%s: %s%s\n", program, line, *rest ? "..." : "");
+  char *end = stpcpy(stpcpy(line, program), ": ");
+  const char *rest = escape(text, end, MAX_TEXT);
+  stpcpy(end + strlen(end), *rest ? "...\n" : "\n");
+  fputs(line, stderr);
 }
 
 void log_line(const char *format, ...) {
@@ -77,6 +84,10 @@ bool log_failure(const char *format, ...) {
   write_line(format, arguments);
   va_end(arguments);
   return false;
+}
+
+void name_request(const char *method, const char *call_id, char name[REQUEST_NAME_SIZE]) {
+  snprintf(name, REQUEST_NAME_SIZE, "%s %s", method, call_id ? call_id : "-");
 }
 
 void log_hop_failure(const char *request, const char *hop, int status, const char *reason) {

@@ -11,7 +11,7 @@
 #define PRINTF_LIKE(string, first)
 #endif
 
-/* The name that starts each line. It is not copied. Set it before any thread starts. */
+/* The name that starts each line. Set it before any thread starts. */
 void log_set_program(const char *name);
 
 /* Writes "PROGRAM: TEXT" and a line end. A very long text is cut. Any thread may call it. */
@@ -19,6 +19,11 @@ void log_line(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* The same, and returns false. */
 bool log_failure(const char *format, ...) PRINTF_LIKE(1, 2);
+
+enum { REQUEST_NAME_SIZE = 256 };
+
+/* How the lines about one request start. `call_id` may be NULL. */
+void name_request(const char *method, const char *call_id, char name[REQUEST_NAME_SIZE]);
 
 /* That the next hop of a request has failed: with a status unless that is 0, and a reason unless
  * that is NULL. */

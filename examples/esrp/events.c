@@ -39,12 +39,12 @@ static void report_route(struct metrics *metrics, const char *who, const ng112_r
            route->took_us / 1000, reason, route->why, steps);
 }
 
-static void report_call(struct metrics *metrics, const ng112_esrp_event *event) {
-  char who[256];
-  snprintf(who, sizeof who, "%s %s", event->request->method, or_else(event->call_id, "-"));
+static void report_call(struct host *host, const ng112_esrp_event *event) {
+  char who[REQUEST_NAME_SIZE];
+  name_request(event->request->method, event->call_id, who);
   switch (event->type) {
   case NG112_ESRP_ROUTED:
-    report_route(metrics, who, event->route);
+    report_route(host_metrics(host), who, event->route);
     break;
   case NG112_ESRP_FORWARDED:
     log_line("%s: forwarded to %s%s%s", who, event->target, event->queue ? " of queue " : "",
@@ -58,9 +58,7 @@ static void report_call(struct metrics *metrics, const ng112_esrp_event *event) 
              or_else(event->reason, ""));
     break;
   default:
-    metrics_add(metrics, &responses, metrics_status_class(event->status), 1);
-    log_line("%s: answered %" PRId32 " by %s", who, event->status,
-             or_else(event->target, "this ESRP"));
+    host_report_answer(host, &responses, who, event->status, or_else(event->target, "this ESRP"));
   }
 }
 
@@ -78,14 +76,11 @@ static void report_any(struct host *host, const ng112_esrp_event *event) {
              or_else(event->state, "in no known state: "), or_else(event->reason, ""));
     break;
   case NG112_ESRP_REFUSED:
-    if (host_may_log_refusal(host))
-      log_line("%s%s%s: refused with %" PRId32 ": %s",
-               event->request ? event->request->method : "dequeue registration",
-               event->queue ? " for " : "", or_else(event->queue, ""), event->status,
-               or_else(event->reason, "no reason is given"));
+    host_log_refusal(host, event->request ? event->request->method : "dequeue registration", "for",
+                     event->queue, event->status, event->reason);
     break;
   default:
-    report_call(host_metrics(host), event);
+    report_call(host, event);
   }
 }
 

@@ -32,6 +32,7 @@ static const char queues_help[] =
     "  --any-queue                 a registration may name any other queue too\n"
     "  --accounts FILE             lines of USER QUEUE-URI PASSWORD, for REGISTER with digest\n"
     "  --digest sha-256|md5        offer only this one in a challenge\n"
+    "  --max-guesses COUNT         wrong passwords before a sender must pause; default 5\n"
     "  --max-registration SECONDS  the longest that is granted; default 3600\n"
     "  --response-timeout MS       a target that is silent for this long has failed; default 2000\n"
     "  --ring-timeout MS           one that only rings is left after this; default 30000\n"
@@ -54,6 +55,7 @@ enum {
   OPTION_ANY_QUEUE,
   OPTION_ACCOUNTS,
   OPTION_DIGEST,
+  OPTION_MAX_GUESSES,
   OPTION_MAX_REGISTRATION,
   OPTION_RESPONSE_TIMEOUT,
   OPTION_RING_TIMEOUT,
@@ -79,6 +81,7 @@ static const struct option table[] = {
     FLAG_OPTION("any-queue", OPTION_ANY_QUEUE),
     VALUE_OPTION("accounts", OPTION_ACCOUNTS),
     VALUE_OPTION("digest", OPTION_DIGEST),
+    VALUE_OPTION("max-guesses", OPTION_MAX_GUESSES),
     VALUE_OPTION("max-registration", OPTION_MAX_REGISTRATION),
     VALUE_OPTION("response-timeout", OPTION_RESPONSE_TIMEOUT),
     VALUE_OPTION("ring-timeout", OPTION_RING_TIMEOUT),
@@ -123,6 +126,8 @@ static option_result take_queue_option(program *self, int code, const char *valu
     return option_set_once(&self->sources.accounts_path, "accounts", value);
   case OPTION_DIGEST:
     return set_digest(&settings->digest, value);
+  case OPTION_MAX_GUESSES:
+    return option_set_uint32(&settings->max_guesses, "max-guesses", value, 1, INT32_MAX);
   case OPTION_MAX_REGISTRATION:
     return option_set_uint32(&settings->max_registration_s, "max-registration", value, 1,
                              INT32_MAX);
@@ -253,8 +258,7 @@ static void set_gauges(void *user) {
   ng112_esrp_stats stats = stats_of(self);
   const size_t values[] = {stats.pending, stats.calls, stats.queues, stats.registrations,
                            stats.chats};
-  for (size_t i = 0; i < sizeof values / sizeof *values; i++)
-    metrics_set(host_metrics(self->host), &gauges[i], NULL, (int64_t)values[i]);
+  metrics_set_each(host_metrics(self->host), gauges, values, sizeof values / sizeof *values);
 }
 
 static bool has_calls(void *user) {

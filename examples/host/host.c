@@ -19,7 +19,7 @@
 #include <sys/resource.h>
 #include <time.h>
 
-enum { MICROSECONDS = 1000000, MAX_CONNECTIONS = 10000, OUTPUT_CHECK_MS = 5, LOGGED_REFUSALS = 20 };
+enum { MICROSECONDS = 1000000, OUTPUT_CHECK_MS = 5, LOGGED_REFUSALS = 20 };
 
 static int64_t read_clock(clockid_t clock) {
   struct timespec now;
@@ -38,6 +38,13 @@ void set_timer(struct event *timer, int64_t ms) {
     evtimer_add(timer, &((struct timeval){.tv_sec = ms / 1000, .tv_usec = ms % 1000 * 1000}));
 }
 
+void set_lax_timer(struct event *timer, int64_t ms) {
+  enum { GRAIN_MS = 16 };
+  if (ms > 0)
+    ms += GRAIN_MS - (monotonic_ticks() / 1000 + ms) % GRAIN_MS;
+  set_timer(timer, ms);
+}
+
 bool may_log_again(ng112_ticks *last) {
   ng112_ticks now = monotonic_ticks();
   if (*last && now - *last < MICROSECONDS)
@@ -54,6 +61,23 @@ bool host_may_log_refusal(struct host *host) {
   return host->refusal_count <= LOGGED_REFUSALS;
 }
 
+void host_log_refusal(struct host *host, const char *what, const char *link, const char *whose,
+                      int status, const char *reason) {
+  if (!host_may_log_refusal(host))
+    return;
+  reason = reason ? reason : "no reason is given";
+  if (whose)
+    log_line("%s %s %s: refused with %d: %s", what, link, whose, status, reason);
+  else
+    log_line("%s: refused with %d: %s", what, status, reason);
+}
+
+void host_report_answer(struct host *host, const struct metric *responses, const char *request,
+                        int status, const char *sender) {
+  metrics_add(host->metrics, responses, metrics_status_class(status), 1);
+  log_line("%s: answered %d by %s", request, status, sender);
+}
+
 static ng112_ticks get_ticks(void *user) {
   (void)user;
   return monotonic_ticks();
@@ -65,7 +89,7 @@ static ng112_time get_utc(void *user) {
 }
 
 static void set_timeout(void *user, int64_t timeout_ms) {
-  set_timer(((struct host *)user)->node_timer, timeout_ms);
+  set_lax_timer(((struct host *)user)->node_timer, timeout_ms);
 }
 
 static void http_respond(void *user, uint64_t id, const ng112_http_response *response) {
@@ -104,7 +128,7 @@ static void on_node_timer(evutil_socket_t fd, short what, void *user) {
   struct host *host = user;
   ng112_node_tick(host->node);
   /* libevent's clock is coarser than the node's, so the timer may have come early. */
-  set_timer(host->node_timer, ng112_node_timeout(host->node));
+  set_lax_timer(host->node_timer, ng112_node_timeout(host->node));
 }
 
 static void on_libevent_log(int severity, const char *message) {
@@ -116,7 +140,7 @@ static void on_libevent_log(int severity, const char *message) {
 static size_t descriptors_to_spend(void) {
   struct rlimit files;
   if (getrlimit(RLIMIT_NOFILE, &files))
-    return MAX_CONNECTIONS;
+    return INT_MAX;
   struct rlimit raised = {.rlim_cur = files.rlim_max, .rlim_max = files.rlim_max};
   if (setrlimit(RLIMIT_NOFILE, &raised) == 0)
     files = raised;
@@ -130,7 +154,8 @@ size_t host_connection_limit(const struct host *host) {
   size_t share = host->descriptors / (listeners ? listeners : 1), threads = 1;
   for (const struct host *each = host->first->next_thread; each; each = each->next_thread)
     threads++;
-  return ((share < MAX_CONNECTIONS ? share : MAX_CONNECTIONS) + threads - 1) / threads;
+  size_t most = (size_t)host->options->max_connections;
+  return ((share < most ? share : most) + threads - 1) / threads;
 }
 
 static bool make_parts(struct host *host) {

@@ -50,6 +50,15 @@ ng112_node *host_trial_node(struct host *host);
 /* Whether a refusal may be logged. A peer can provoke any number, so it is 20 a second. */
 bool host_may_log_refusal(struct host *host);
 
+/* Logs, if it may, that `what` got `status`. `link`, such as "from", stands before `whose`. That
+ * and `reason` may be NULL. */
+void host_log_refusal(struct host *host, const char *what, const char *link, const char *whose,
+                      int status, const char *reason);
+
+/* Logs a proxy's final response to a request, and counts it in `responses` by its class. */
+void host_report_answer(struct host *host, const struct metric *responses, const char *request,
+                        int status, const char *sender);
+
 /* Has `refresh` set its gauges before each GET /metrics is answered. */
 void host_before_metrics(struct host *host, void (*refresh)(void *user), void *user);
 

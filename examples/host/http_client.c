@@ -78,7 +78,7 @@ static int watch_socket(CURL *curl, curl_socket_t fd, int wanted, void *user, vo
 
 static int watch_time(CURLM *multi, long timeout_ms, void *user) {
   (void)multi;
-  set_timer(((struct http_client *)user)->timer, timeout_ms);
+  set_lax_timer(((struct http_client *)user)->timer, timeout_ms);
   return 0;
 }
 

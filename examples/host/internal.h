@@ -54,6 +54,10 @@ ng112_ticks monotonic_ticks(void);
 /* Starts the timer anew; a negative time stops it. */
 void set_timer(struct event *timer, int64_t ms);
 
+/* The same, but unless `ms` is 0 it may be up to 16 ms late. Waking the process costs more than
+ * most timers' work, so those of many calls share one turn. */
+void set_lax_timer(struct event *timer, int64_t ms);
+
 void delayed_calls_free(struct host *host);
 
 /* Whether SIP still waits to go out. */

@@ -71,6 +71,12 @@ void metrics_set(struct metrics *metrics, const struct metric *metric, const cha
   pthread_mutex_unlock(&lock);
 }
 
+void metrics_set_each(struct metrics *metrics, const struct metric *gauges, const size_t *values,
+                      size_t count) {
+  for (size_t i = 0; i < count; i++)
+    metrics_set(metrics, &gauges[i], NULL, (int64_t)values[i]);
+}
+
 static const char *type_of(const struct metric *metric) {
   const char *suffix = strrchr(metric->name, '_');
   return suffix && strcmp(suffix, "_total") == 0 ? "counter" : "gauge";

@@ -2,6 +2,7 @@
 #ifndef EXAMPLES_HOST_METRICS_H
 #define EXAMPLES_HOST_METRICS_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 /* Told apart by its address, so it must be static. A name that ends in _total is a counter. */
@@ -22,6 +23,10 @@ void metrics_add(struct metrics *metrics, const struct metric *metric, const cha
                  int64_t amount);
 void metrics_set(struct metrics *metrics, const struct metric *metric, const char *label,
                  int64_t value);
+
+/* Sets each of `count` gauges without a label to the value of the same index. */
+void metrics_set_each(struct metrics *metrics, const struct metric *gauges, const size_t *values,
+                      size_t count);
 
 /* A label for a SIP status, such as "2xx". */
 const char *metrics_status_class(int status);

@@ -25,6 +25,7 @@ static const char server_help[] =
     "  --request-timeout SECONDS   for a client to send a request or take an answer; default 10\n"
     "  --idle-timeout SECONDS      between the requests of a connection; default 60\n"
     "  --drain-timeout SECONDS     for open requests and calls after SIGTERM; default 10\n"
+    "  --max-connections COUNT     of each listener; default 10000\n"
     "  --log-requests              log each request's peer, method, path and status\n"
     "  --help, --version\n"
     "\n"
@@ -59,6 +60,8 @@ option_result host_options_take(host_options *options, int code, const char *val
     return take_seconds(&options->idle_timeout_s, "idle-timeout", value);
   case OPTION_DRAIN_TIMEOUT:
     return take_seconds(&options->drain_timeout_s, "drain-timeout", value);
+  case OPTION_MAX_CONNECTIONS:
+    return option_set_number(&options->max_connections, "max-connections", value, 1, INT32_MAX);
   case OPTION_LOG_REQUESTS:
     options->log_requests = true;
     return OPTION_TAKEN;
@@ -182,6 +185,8 @@ int host_options_parse_client(host_options *options, const host_command_line *co
   options->request_timeout_s = 10;
   options->sip.connect_timeout_ms = 1500;
   options->sip.idle_timeout_s = 3600;
+  options->sip.max_unresolved = 4L * 1024 * 1024;
+  options->max_connections = 10000;
   /* "+" keeps argv in order, so that `word` is the option at fault; ":" keeps getopt quiet. */
   int code;
   for (int word = 1; (code = getopt_long(argc, argv, "+:", command_line->table, NULL)) != -1;

@@ -33,6 +33,7 @@ typedef struct host_options {
   long request_timeout_s;
   long idle_timeout_s;
   long drain_timeout_s;
+  long max_connections; /* of each listener */
 } host_options;
 
 enum {
@@ -47,6 +48,7 @@ enum {
   OPTION_REQUEST_TIMEOUT,
   OPTION_IDLE_TIMEOUT,
   OPTION_DRAIN_TIMEOUT,
+  OPTION_MAX_CONNECTIONS,
   OPTION_LOG_REQUESTS,
   OPTION_HOST_HELP,
   OPTION_HOST_VERSION
@@ -64,6 +66,7 @@ enum {
       VALUE_OPTION("request-timeout", OPTION_REQUEST_TIMEOUT), \
       VALUE_OPTION("idle-timeout", OPTION_IDLE_TIMEOUT), \
       VALUE_OPTION("drain-timeout", OPTION_DRAIN_TIMEOUT), \
+      VALUE_OPTION("max-connections", OPTION_MAX_CONNECTIONS), \
       FLAG_OPTION("log-requests", OPTION_LOG_REQUESTS), HOST_SIP_LONG_OPTIONS, \
       HOST_ABOUT_LONG_OPTIONS
 

@@ -140,8 +140,7 @@ void sip_set_gauges(const struct sip *sip) {
   ng112_node_get_stats(sip->host->node, &stats);
   const size_t values[] = {stats.transactions, stats.open_transactions, stats.dialogs,
                            stats.subscriptions, sip_streams_count(sip->streams)};
-  for (size_t i = 0; i < sizeof values / sizeof *values; i++)
-    metrics_set(sip->host->metrics, &gauges[i], NULL, (int64_t)values[i]);
+  metrics_set_each(sip->host->metrics, gauges, values, sizeof values / sizeof *values);
 }
 
 bool sip_send(struct sip *sip, const ng112_packet *packet) {

@@ -12,6 +12,7 @@ const char sip_options_help[] =
     "  --sip HOST:PORT             where to listen: mutual TLS, or with --plain UDP and TCP\n"
     "  --advertise HOST[:PORT]     how peers reach that, for Via, Contact and Record-Route\n"
     "  --name-server ADDRESS:PORT  for the hosts of SIP URIs; default: the system's\n"
+    "  --max-unresolved BYTES      of datagrams that wait for it; default 4194304\n"
     "  --transport udp|tcp         for a URI that names none, with --plain; default udp\n"
     "  --max-udp-size BYTES        a larger request goes by TCP; default 1300; 0: no limit\n"
     "  --connect-timeout MS        for a look-up, connection and handshake; default 1500\n"
@@ -52,6 +53,8 @@ option_result sip_options_take(sip_options *options, int code, const char *value
     return option_set_once(&options->advertise, "advertise", value);
   case OPTION_NAME_SERVER:
     return option_set_once(&options->name_server, "name-server", value);
+  case OPTION_MAX_UNRESOLVED:
+    return option_set_number(&options->max_unresolved, "max-unresolved", value, 1, INT32_MAX);
   case OPTION_TRANSPORT:
     if ((number = find_word(transports, value, strlen(value))) < 0)
       return refuse("transport", value, "udp or tcp");

@@ -17,12 +17,14 @@ typedef struct sip_options {
   int32_t max_udp_size;
   long connect_timeout_ms;
   long idle_timeout_s;
+  long max_unresolved; /* bytes */
 } sip_options;
 
 enum {
   OPTION_SIP = OPTIONS_OF_SIP,
   OPTION_ADVERTISE,
   OPTION_NAME_SERVER,
+  OPTION_MAX_UNRESOLVED,
   OPTION_TRANSPORT,
   OPTION_MAX_UDP_SIZE,
   OPTION_CONNECT_TIMEOUT,
@@ -36,6 +38,7 @@ enum {
 #define HOST_SIP_LONG_OPTIONS \
   VALUE_OPTION("sip", OPTION_SIP), VALUE_OPTION("advertise", OPTION_ADVERTISE), \
       VALUE_OPTION("name-server", OPTION_NAME_SERVER), \
+      VALUE_OPTION("max-unresolved", OPTION_MAX_UNRESOLVED), \
       VALUE_OPTION("transport", OPTION_TRANSPORT), \
       VALUE_OPTION("max-udp-size", OPTION_MAX_UDP_SIZE), \
       VALUE_OPTION("connect-timeout", OPTION_CONNECT_TIMEOUT), \

@@ -1,3 +1,6 @@
+/* For recvmmsg(). */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier) */
+
 #include "host/sip_udp.h"
 
 #include "host/resolver.h"
@@ -10,8 +13,9 @@
 enum {
   SOCKET_BUFFER_SIZE = 8 * 1024 * 1024, /* the system may grant less */
   MAX_DATAGRAM = 65536,
-  MAX_WAITING_SIZE = 4 * 1024 * 1024,
-  READS_AT_ONCE = 64, /* then timers and connections get their turn */
+  READS_AT_ONCE = 16, /* then timers and connections get their turn */
+  ERRORS_AT_ONCE = 64,
+  NAMED_PEERS = 4,
   REMEMBERED = 256,
   SEND_ATTEMPTS = 3
 };
@@ -23,6 +27,12 @@ struct waiting {
   struct lookup lookup;
   ng112_packet packet;
   char bytes[]; /* and the host after them */
+};
+
+struct datagram {
+  socket_address from;
+  size_t len;
+  char *bytes; /* MAX_DATAGRAM of room */
 };
 
 struct sip_udp {
@@ -37,11 +47,35 @@ struct sip_udp {
     socket_address to;
   } sent[REMEMBERED];
   size_t sent_count;
-  char buffer[MAX_DATAGRAM];
+  bool send_has_failed;
+  struct {
+    socket_address address;
+    address_text text;
+  } named[NAMED_PEERS];
+  size_t named_count;
+  struct datagram datagrams[READS_AT_ONCE];
+  char room[READS_AT_ONCE][MAX_DATAGRAM];
 };
 
 #ifdef __linux__
 #include <linux/errqueue.h>
+
+/* Gives how many have come, or -1. One system call also finds that there are no more. */
+static int receive(int fd, struct datagram datagrams[READS_AT_ONCE]) {
+  struct iovec rooms[READS_AT_ONCE];
+  struct mmsghdr messages[READS_AT_ONCE];
+  for (size_t i = 0; i < READS_AT_ONCE; i++) {
+    rooms[i] = (struct iovec){datagrams[i].bytes, MAX_DATAGRAM};
+    messages[i].msg_hdr = (struct msghdr){.msg_name = &datagrams[i].from,
+                                          .msg_namelen = sizeof datagrams[i].from,
+                                          .msg_iov = &rooms[i],
+                                          .msg_iovlen = 1};
+  }
+  int count = recvmmsg(fd, messages, READS_AT_ONCE, 0, NULL);
+  for (int i = 0; i < count; i++)
+    datagrams[i].len = messages[i].msg_len;
+  return count;
+}
 
 static void ask_for_errors(int fd) {
   setsockopt(fd, IPPROTO_IP, IP_RECVERR, &(int){1}, sizeof(int));
@@ -67,6 +101,13 @@ static int next_error(int fd, socket_address *to) {
   return (int)error.ee_errno;
 }
 #else
+static int receive(int fd, struct datagram datagrams[READS_AT_ONCE]) {
+  ssize_t len = recvfrom(fd, datagrams->bytes, MAX_DATAGRAM, 0, &datagrams->from.any,
+                         &(socklen_t){sizeof datagrams->from});
+  datagrams->len = (size_t)len;
+  return len < 0 ? -1 : 1;
+}
+
 static void ask_for_errors(int fd) {
   (void)fd;
 }
@@ -81,40 +122,51 @@ static int next_error(int fd, socket_address *to) {
 static void fail_requests(struct sip_udp *udp, const socket_address *to, const char *reason) {
   uint64_t ids[REMEMBERED];
   size_t count = 0;
-  address_text text = socket_address_text(to);
   for (size_t i = 0; i < REMEMBERED; i++) {
-    if (udp->sent[i].id &&
-        strcmp(socket_address_text(&udp->sent[i].to).with_port, text.with_port) == 0) {
+    if (udp->sent[i].id && socket_address_equal(&udp->sent[i].to, to)) {
       ids[count++] = udp->sent[i].id;
       udp->sent[i].id = 0;
     }
   }
-  if (count)
-    sip_note_failure(udp->sip, text.ip, text.port, reason);
+  if (!count)
+    return;
+  address_text text = socket_address_text(to);
+  sip_note_failure(udp->sip, text.ip, text.port, reason);
   for (size_t i = 0; i < count; i++)
     ng112_node_sip_failure(udp->sip->host->node, ids[i], reason);
+}
+
+/* Most datagrams come from the same few peers. */
+static const address_text *text_of(struct sip_udp *udp, const socket_address *peer) {
+  for (size_t i = 0; i < NAMED_PEERS; i++)
+    if (socket_address_equal(&udp->named[i].address, peer))
+      return &udp->named[i].text;
+  size_t slot = udp->named_count++ % NAMED_PEERS;
+  udp->named[slot].address = *peer;
+  udp->named[slot].text = socket_address_text(peer);
+  return &udp->named[slot].text;
 }
 
 static void on_readable(evutil_socket_t fd, short what, void *user) {
   (void)what;
   struct sip_udp *udp = user;
-  socket_address peer = {0};
-  for (int i = 0; i < READS_AT_ONCE; i++) {
-    ssize_t len =
-        recvfrom(fd, udp->buffer, sizeof udp->buffer, 0, &peer.any, &(socklen_t){sizeof peer});
-    if (len < 0 && errno == EAGAIN)
-      break;
-    if (len <= 0)
-      continue;
-    address_text from = socket_address_text(&peer);
+  int count = receive(fd, udp->datagrams);
+  for (int i = 0; i < count; i++) {
+    const struct datagram *datagram = &udp->datagrams[i];
+    const address_text *from = text_of(udp, &datagram->from);
     ng112_flow flow = {.size = sizeof flow,
                        .id = UDP_FLOW,
                        .transport = NG112_TRANSPORT_UDP,
-                       .port = (int32_t)from.port,
-                       .address = from.ip};
-    sip_deliver(udp->sip, &flow, udp->buffer, (size_t)len);
+                       .port = (int32_t)from->port,
+                       .address = from->ip};
+    sip_deliver(udp->sip, &flow, datagram->bytes, datagram->len);
   }
-  for (int i = 0, error; i < READS_AT_ONCE && (error = next_error(fd, &peer)); i++)
+  /* An ICMP error fails the next read or send, and keeps the socket readable until it is taken. */
+  if (count > 0 && !udp->send_has_failed)
+    return;
+  udp->send_has_failed = false;
+  socket_address peer = {0};
+  for (int i = 0, error; i < ERRORS_AT_ONCE && (error = next_error(fd, &peer)); i++)
     if (error == ECONNREFUSED || error == EHOSTUNREACH || error == ENETUNREACH)
       fail_requests(udp, &peer, strerror(error));
 }
@@ -124,6 +176,8 @@ struct sip_udp *sip_udp_new(struct sip *sip) {
   if (!udp)
     return NULL;
   udp->sip = sip;
+  for (size_t i = 0; i < READS_AT_ONCE; i++)
+    udp->datagrams[i].bytes = udp->room[i];
   int fd = udp->fd = socket_open(&sip->bound, SOCK_DGRAM);
   if (fd >= 0 && bind(fd, &sip->bound.any, socket_address_len(&sip->bound)) == 0 &&
       (udp->readable = event_new(sip->host->loop, fd, EV_READ | EV_PERSIST, on_readable, udp)) &&
@@ -169,12 +223,13 @@ static bool fit_address(const socket_address *own, socket_address *to) {
 
 /* An ICMP error about any peer fails the next send, whoever that is for. A full buffer is a loss
  * like any other, which SIP mends. */
-static bool transmit(const struct sip_udp *udp, const ng112_packet *packet,
-                     const socket_address *to) {
-  for (int i = 0; i < SEND_ATTEMPTS; i++)
+static bool transmit(struct sip_udp *udp, const ng112_packet *packet, const socket_address *to) {
+  for (int i = 0; i < SEND_ATTEMPTS; i++) {
     if (sendto(udp->fd, packet->bytes, packet->len, 0, &to->any, socket_address_len(to)) >= 0 ||
         errno == EAGAIN || errno == ENOBUFS)
       return true;
+    udp->send_has_failed = true;
+  }
   return false;
 }
 
@@ -220,9 +275,9 @@ bool sip_udp_send(struct sip_udp *udp, const ng112_packet *packet) {
     return !send_to(udp, packet, &found);
 
   size_t host_size = strlen(packet->host) + 1;
-  struct waiting *waiting = udp->waiting_size < MAX_WAITING_SIZE
-                                ? malloc(sizeof *waiting + packet->len + host_size)
-                                : NULL;
+  size_t room = (size_t)udp->sip->host->options->sip.max_unresolved - udp->waiting_size;
+  struct waiting *waiting =
+      packet->len <= room ? malloc(sizeof *waiting + packet->len + host_size) : NULL;
   if (!waiting)
     return sip_note_failure(udp->sip, packet->host, port, "too much waits for the name server");
   *waiting = (struct waiting){

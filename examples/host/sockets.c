@@ -2,6 +2,7 @@
 
 #include "host/address.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
 #include <netdb.h>
 #include <stdio.h>
@@ -18,6 +19,12 @@ void socket_address_copy(socket_address *address, const struct sockaddr *from, s
 }
 
 bool socket_address_read(const char *ip, unsigned port, socket_address *address) {
+  /* The usual case, which comes with each datagram, needs none of getaddrinfo()'s work. */
+  struct sockaddr_in v4 = {.sin_family = AF_INET, .sin_port = htons((uint16_t)port)};
+  if (inet_pton(AF_INET, ip, &v4.sin_addr) == 1) {
+    socket_address_copy(address, (const struct sockaddr *)&v4, sizeof v4);
+    return true;
+  }
   struct addrinfo *found;
   if (getaddrinfo(ip, NULL, &(struct addrinfo){.ai_flags = AI_NUMERICHOST}, &found))
     return false;
@@ -48,6 +55,15 @@ socklen_t socket_address_len(const socket_address *address) {
 
 void socket_address_set_port(socket_address *address, unsigned port) {
   *(is_v6(address) ? &address->v6.sin6_port : &address->v4.sin_port) = htons((uint16_t)port);
+}
+
+bool socket_address_equal(const socket_address *a, const socket_address *b) {
+  if (a->any.sa_family != b->any.sa_family)
+    return false;
+  if (!is_v6(a))
+    return a->v4.sin_port == b->v4.sin_port && a->v4.sin_addr.s_addr == b->v4.sin_addr.s_addr;
+  return a->v6.sin6_port == b->v6.sin6_port && a->v6.sin6_scope_id == b->v6.sin6_scope_id &&
+         IN6_ARE_ADDR_EQUAL(&a->v6.sin6_addr, &b->v6.sin6_addr);
 }
 
 bool socket_address_is_wildcard(const socket_address *address) {

@@ -26,6 +26,7 @@ void socket_address_copy(socket_address *address, const struct sockaddr *from, s
 address_text socket_address_text(const socket_address *address);
 socklen_t socket_address_len(const socket_address *address);
 void socket_address_set_port(socket_address *address, unsigned port);
+bool socket_address_equal(const socket_address *a, const socket_address *b);
 bool socket_address_is_wildcard(const socket_address *address);
 
 /* A socket that neither blocks nor outlives an exec, or -1. */

@@ -143,7 +143,8 @@ struct transfer *transfer_new(const struct host *host, uint64_t id,
   transfer->body = evbuffer_new();
   if (transfer->curl && transfer->body && set_callbacks(transfer) &&
       set_destination(transfer, request->target, host->options->plain) &&
-      set_address(transfer, request->target, host->options) && set_tls(transfer->curl, host->tls) &&
+      set_address(transfer, request->target, host->options) &&
+      (strncasecmp(request->target, "http:", 5) == 0 || set_tls(transfer->curl, host->tls)) &&
       set_message(transfer, request))
     return transfer;
   transfer_free(transfer);

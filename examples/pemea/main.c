@@ -249,8 +249,7 @@ static void set_gauges(void *user) {
   ng112_pemea_node_stats stats = {.size = sizeof stats};
   ng112_pemea_node_get_stats(at->pemea, &stats);
   const size_t values[] = {stats.entities, stats.calls, stats.forwarding};
-  for (size_t i = 0; i < sizeof values / sizeof *values; i++)
-    metrics_set(host_metrics(at->out.host), &gauges[i], NULL, (int64_t)values[i]);
+  metrics_set_each(host_metrics(at->out.host), gauges, values, sizeof values / sizeof *values);
 }
 
 static int serve(program *self) {

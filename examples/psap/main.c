@@ -212,8 +212,7 @@ static void set_gauges(void *user) {
   ng112_chat_stats chats = {.size = sizeof chats};
   ng112_chat_get_stats(at->chat, &chats);
   const size_t values[] = {calls.waiting, calls.answered, calls.fetches, chats.chats};
-  for (size_t i = 0; i < sizeof values / sizeof *values; i++)
-    metrics_set(host_metrics(at->host), &gauges[i], NULL, (int64_t)values[i]);
+  metrics_set_each(host_metrics(at->host), gauges, values, sizeof values / sizeof *values);
 }
 
 static bool is_busy(void *user) {

@@ -15,8 +15,8 @@ tests_bench_bench_SOURCES = \
 	tests/bench/ecrf_threads.c \
 	tests/bench/geos_router.c tests/bench/geos_router.h \
 	tests/bench/lis.c \
-	tests/bench/pidf.c \
 	tests/bench/open_calls.c \
+	tests/bench/pidf.c \
 	tests/bench/postgis.c \
 	tests/bench/scaling.c $(GROWTH_SOURCES) \
 	tests/support/routing_cases.c tests/support/routing_cases.h

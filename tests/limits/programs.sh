@@ -123,5 +123,44 @@ read_message "$socket" '^SIP/2.0 [2-6]'
 check_contains "a connection takes SIP until it holds 2 MiB" sip:number10@ "$message"
 kill -CONT "${pid[router]}"
 
-stop_servers secure plain router border
+curl_options=()
+
+# The name server is a port of ours that speaks no DNS. With the BCF's headers, the first two
+# messages are just under the limit, and there is no room for the third, although it is empty.
+start_sip_server waiter "$bcf" --plain "${sip_options[@]}" "${patience[@]}" --max-udp-size 0 \
+  --next-hop sip:esrp.example.org --name-server "${sip_address[plain]}" --max-unresolved 4100
+for i in 1 2 3; do
+  from=sip:number$i@example.org body=${padding::i < 3 ? 1000 : 0} \
+    sip_request TCP MESSAGE urn:service:sos 'Content-Type: text/plain'
+done >requests
+sip_connect waiter tcp
+cat requests >&"$socket"
+read_message "$socket" '^SIP/2.0 [2-6]'
+check_contains "datagrams wait for a name server up to the limit" sip:number3@ "$message"
+check "and the cause is logged" has_logged waiter 'too much waits for the name server'
+
+# cut_off http|sip: how many connections have made room for others.
+cut_off() {
+  metric few "ng112_$1_connections_dropped_total{reason=\"limit\"}"
+}
+
+start_element few "$lis" --plain --aml 127.0.0.1:0 --max-connections 3 --request-timeout 600
+await_aml_listener few
+url[aml]=${aml_url[few]}
+for i in 1 2 3 4; do
+  connect aml
+  http_peers[i]=$socket
+  printf 'GET / HTTP/1.1\r\n\r\n' >&"$socket"
+  read_until "$socket" '^HTTP/1.1 404' >/dev/null || abort "HTTP client $i is not served"
+  sip_connect few tcp
+  sip_peers[i]=$socket
+  ping TCP >&"$socket"
+  read_message "$socket" '^SIP/2.0 200'
+  ((i != 3)) || check_equal "each listener keeps --max-connections" , "$(cut_off http),$(cut_off sip)"
+done
+check_equal "one more takes the place of one" 1,1 "$(cut_off http),$(cut_off sip)"
+check "which is the oldest, for HTTP" gets_closed "${http_peers[1]}"
+check "and for SIP" gets_closed "${sip_peers[1]}"
+
+stop_servers secure plain router border waiter few
 finish

@@ -57,7 +57,7 @@ printf '# Users\r\nanna sip:a@example.org #1=secret\r\n' >accounts.txt
 printf '# Queues\r\n\tsip:a@example.org  Target=sip:b@b.invalid # spare\r\nsip:c@example.org' |
   iconv -t UTF-16 >queues.txt
 start_sip_server bare "$esrp" "${valid[@]}" --queues queues.txt --queue sip:d@example.org \
-  --accounts accounts.txt --digest md5 --peer lis.example=sip:lis.invalid
+  --accounts accounts.txt --digest md5 --max-guesses 2 --peer lis.example=sip:lis.invalid
 check "a file from Windows, and an option" has_logged bare 'serving 3 queues'
 check "the lack of an ECRF is logged" has_logged bare 'every call takes the default route'
 check_equal "it needs no --http" 200 "$(sip_request TCP OPTIONS sip:esrp.example | over_tcp bare)"
@@ -68,5 +68,7 @@ kill -HUP "${pid[bare]}"
 await_log bare 'reloaded the data'
 check "a user who is gone loses the registration" has_logged bare 'its account was removed'
 check_equal "and a new one may register" 200 "$(register_as ben other)"
+check_equal "guessing is stopped" '403 403 503' \
+  "$(register_as ben one) $(register_as ben two) $(register_as ben other)"
 stop_servers bare
 finish
