@@ -112,27 +112,25 @@ static void warn_of_eviction(const redisReply *info) {
     log_line("Redis may drop any location when it is full: set maxmemory-policy to noeviction");
 }
 
-/* Why this reply to one of the link's own commands makes Redis useless, or NULL. One that is out of
- * memory or disk still gives the locations that it has. */
-static const char *refusal_in(struct redis_link *link, const char *name, const redisReply *reply) {
+/* Whether this reply to one of the link's own commands makes Redis useless; if so, `refusal` says
+ * why. One that is out of memory or disk still gives the locations that it has. */
+static bool is_refusal(struct redis_link *link, const char *name, const redisReply *reply) {
   char code[ERROR_CODE_SIZE];
   if (reply->type != REDIS_REPLY_ERROR || strcmp(redis_error_code(reply, code), "OOM") == 0 ||
       strcmp(code, "MISCONF") == 0)
-    return NULL;
+    return false;
   snprintf(link->refusal, sizeof link->refusal, "it refuses %s with %s", name, code);
-  return link->refusal;
+  return true;
 }
 
 static const char *on_greeted(line *one, const redisReply *reply) {
   struct redis_link *link = one->link;
-  const char *name = one->greetings[one->greetings_answered++], *refusal = NULL;
+  const char *name = one->greetings[one->greetings_answered++];
   if (strcmp(name, "INFO") == 0)
     warn_of_eviction(reply);
-  else
-    refusal = refusal_in(link, name, reply);
-  if (refusal || !is_greeted(&link->commands) || !is_greeted(&link->notices))
-    return refusal;
-  return come_up(link);
+  else if (is_refusal(link, name, reply))
+    return link->refusal;
+  return is_greeted(&link->commands) && is_greeted(&link->notices) ? come_up(link) : NULL;
 }
 
 static const char *on_reply(void *user, const redisReply *reply) {
@@ -145,7 +143,7 @@ static const char *on_reply(void *user, const redisReply *reply) {
   uint64_t id = HEARTBEAT_ID;
   evbuffer_copyout(link->ids, &id, sizeof id);
   answer_oldest(link, reply);
-  return id == HEARTBEAT_ID ? refusal_in(link, "DEL", reply) : NULL;
+  return id == HEARTBEAT_ID && is_refusal(link, "DEL", reply) ? link->refusal : NULL;
 }
 
 static const char *on_message(void *user, const char *text) {

@@ -66,6 +66,9 @@ measure() {
 }
 
 printf '%-36s %12s %12s %12s\n' 'CPU for a request, us' 'LIS, memory' 'LIS, Redis' Redis
+# Redis allocates some things at a command's first use.
+for name in memory shared; do by_sms $name 1 && by_held $name 1; done
+redis_bytes >/dev/null
 empty=$(redis_bytes)
 measure 'SMS from a gateway' by_sms "$callers"
 with_fixes=$(redis_bytes)
@@ -74,7 +77,7 @@ with_uris=$(redis_bytes)
 posts=$((callers / 10))
 measure "A handset's post, with its handshake" by_post $posts
 for name in memory shared; do
-  metric_is $name 'ng112_lis_aml_reports_total{outcome="stored"}' $((callers + posts)) ||
+  metric_is $name 'ng112_lis_aml_reports_total{outcome="stored"}' $((1 + callers + posts)) ||
     abort "$name did not store each report"
 done
 echo "Redis's memory for a caller with number and IMEI: $(((with_fixes - empty) / callers)) bytes"

@@ -1,5 +1,7 @@
 # shellcheck shell=bash
 # Redis on this script's own address, and LISs that share it. Needs lis.sh.
+: "${lis:?}" "${private_address:?}"
+declare -A pid
 need_commands redis-server redis-cli
 [[ $("$lis" --plain --http 127.0.0.1:0 --redis - 2>&1) != *'without hiredis'* ]] ||
   skip "ng112-lis was built without hiredis"

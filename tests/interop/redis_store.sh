@@ -40,6 +40,10 @@ start_a() {
   start_lis a "${shared[@]}" --redis "redis://redis.example:$redis_port/3" \
     --resolve "redis.example=$redis_ip" --redis-password-file a.password --locations standing.txt
 }
+# await_open NAME COUNT: commands that Redis has yet to answer.
+await_open() {
+  eventually metric_is "$1" ng112_lis_redis_commands_open "$2" || abort "$1 has not $2 commands open"
+}
 health() {
   fetch --write-out ' %{http_code}' "${url[$1]}/health" | tr -d '\n'
 }
@@ -106,7 +110,7 @@ check_equal "a fix and a URI outlast a crash" '48.5 1.5 48.5 1.5' \
   "$(where a tel:+33639980001 geodetic) $(fetch "${url[a]}/location/$token" | held_gist)"
 
 wait_at_b +33639980002
-eventually metric_is b ng112_lis_redis_commands_open 0
+await_open b 0
 kill -STOP "${pid[b]}"
 check_equal "both lose their notices" 2 "$(redis client kill type pubsub)"
 await_redis a 2
@@ -121,10 +125,10 @@ aml_form 3.5 device_number=%2B33639980003 >newer
 sed "s/longitude=3.5/longitude=4.5/; s/time=[0-9]*/time=$((EPOCHSECONDS - 20))000/" newer >older
 post_aml a <newer >/dev/null &
 posters=($!)
-eventually metric_is a ng112_lis_redis_commands_open 1
+await_open a 1
 post_aml a <older >/dev/null &
 posters+=($!)
-eventually metric_is a ng112_lis_redis_commands_open 2
+await_open a 2
 kill -CONT "${pid[redis]}"
 wait "${posters[@]}"
 check_equal "of two writes that cross, the later one fails and the newer fix stays" '1 48.5 3.5' \
@@ -159,7 +163,7 @@ for number in 1 2 3; do
   where b tel:+33639980002 geodetic >"answer$number" &
   askers+=($!)
 done
-eventually metric_is b ng112_lis_redis_commands_open 3
+await_open b 3
 check_equal "past the queue's bound it is refused unsent" 'generalLisError 1' \
   "$(where b tel:+33639980002) $(metric b 'ng112_lis_redis_commands_total{result="unsent"}')"
 kill -CONT "${pid[redis]}"

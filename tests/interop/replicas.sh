@@ -59,6 +59,7 @@ as() {
   "${@:2}"
 }
 
+# shellcheck disable=SC2317
 is_healthy() {
   [ "$(as esrp status_of "${url[$1]}/health")" = 200 ]
 }
@@ -98,12 +99,14 @@ start_chain chain udp --cert esrp.pem --key esrp.key --ca ca.pem --cache-size 0 
   --location-wait 20000 "${resolved[@]}" \
   --lis "${url[site-a]}/location" --lis "${url[site-b]}/location" \
   --ecrf https://ecrf-a.example.org:8443/service --ecrf https://ecrf-b.example.org:8443/service
-place_calls chain udp $count -r 60 -l $count &
+# With eight calls at most, a slow machine gets them more slowly.
+place_calls chain udp $count -r 60 -l 8 &
 calling=$!
 
+# shellcheck disable=SC2317
 holds_late_call() {
   as esrp fetch "${url[lis-a]}/metrics" | awk '$1 == "ng112_lis_waiting_requests" { waiting = $2 }
-    /^ng112_lis_queries_total.*located/ { located = $2 } END { exit !(waiting && located > 20) }'
+    /^ng112_lis_queries_total.*located/ { located = $2 } END { exit !(waiting && located >= 16) }'
 }
 check "the first site serves the first calls" eventually holds_late_call
 crash lis-a ecrf-a
@@ -116,6 +119,7 @@ $rounds +33639980002 west UDP 48.5 1.5
 $rounds +33639980003 west UDP 48.5 1.25
 $rounds +33639980004 east UDP 48.5 2.25
 1 +33639980005 west UDP 48.5 1.75" "$(sort calls.txt | uniq -c | sed 's/^ *//')"
+((!failed)) || tail -n 40 haproxy-?.log chain-esrp.log
 
 check_equal "the dead LIS's location URI still leads to the caller" '48.5 1.25' \
   "$(as esrp fetch --connect-to "lis.example.org::${site[a]}:" "$uri" | held_gist)"

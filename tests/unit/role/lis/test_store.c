@@ -287,8 +287,8 @@ NETWORK_TEST_EACH(values_of_version_1_are_read_for_good, tails) {
   load_version_1(tails[_i].bytes, tails[_i].len);
   const transfer *get = network_send("GET", LIS_URL "/000102030405060708090a0b0c0d0e0f", "");
   assert_held(get, "45.5 4.25");
-  static const char *const parts[][2] = {{"radius", "25"},  {"confidence", "68"},
-                                         {"heading", "90"}, {"speed", "1.5"},
+  static const char *const parts[][2] = {{"radius", "25"},   {"confidence", "68"},
+                                         {"heading", "90"},  {"speed", "1.5"},
                                          {"method", "GNSS"}, {"timestamp", "2029-12-31T23:59:55Z"}};
   for (size_t i = 0; i < COUNT(parts); i++)
     ck_assert_str_eq(xpath(get->answer, format("//*[local-name()='%s']", parts[i][0])),
