@@ -10,7 +10,7 @@ from ._clients import (HeldClient as HeldClient, LostClient as LostClient, Route
 from ._codecs import *
 from ._core_roles import Bcf as Bcf, Ecrf as Ecrf, Esrp as Esrp, Lis as Lis
 from ._errors import ClosedError as ClosedError, Error as Error
-from ._layout import VERSION
+from ._layout import VERSION as _VERSION
 from ._library import library_version as library_version
 from ._links import HttpLink as HttpLink, Link as Link, SipLink as SipLink, SmsLink as SmsLink
 from ._node import Node as Node
@@ -22,4 +22,4 @@ from ._sip_sockets import SipSockets as SipSockets
 from ._tls import Tls as Tls
 from ._types import *
 
-__version__ = VERSION
+__version__ = _VERSION

@@ -12,6 +12,8 @@ class Error(Exception):
     Where it ends an awaited call, `result` has all that is known, such as a server's LoST errors.
     """
 
+    __module__ = "ng112"
+
     def __init__(self, code: int, message: str | None = None, result: Any = None) -> None:
         self.code = ErrorCode(code)
         self.message: str = message or ffi.string(lib.ng112_strerror(code)).decode()
@@ -24,6 +26,8 @@ class Error(Exception):
 
 class ClosedError(Error):
     """The object was used after it was closed, or was closed while a call waited."""
+
+    __module__ = "ng112"
 
 
 def closed(what: str) -> ClosedError:

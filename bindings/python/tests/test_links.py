@@ -4,14 +4,15 @@ import asyncio
 import contextlib
 import socket
 import ssl
+import subprocess
 
 import pytest
 
 import ng112
 from ng112 import ErrorCode, PsapEventType, SipSockets, UeEventType
 from ng112.http import HttpClient, HttpServer
-from support import (AUDIO, CALLER, CERTIFICATES, LOCAL, TOURS, WILLOW, fails, next_event, start,
-                     start_client, start_ecrf, start_lis, start_sip, tls, until)
+from support import (AUDIO, BUILD, CALLER, CERTIFICATES, DEMO, LOCAL, TOURS, WILLOW, fails,
+                     next_event, start, start_client, start_ecrf, start_lis, start_sip, tls, until)
 
 OPTIONS = (b"OPTIONS sip:a@127.0.0.1 SIP/2.0\r\n"
            b"Via: SIP/2.0/%s 127.0.0.1;rport;branch=z9hG4bK%d\r\n"
@@ -88,6 +89,15 @@ async def test_https_is_mutual():
     _, url = start_ecrf(tls=tls("client"))
     with fails(ErrorCode.TRANSPORT, "mismatch"):
         await find(tls("client"))
+
+
+async def test_the_c_tool_asks_a_python_ecrf():
+    _, url = start_ecrf(tls=tls("server"))
+    tool = await asyncio.to_thread(
+        subprocess.run, [BUILD / "examples/ng112", "route", "--ecrf", url, "--cert", "client.pem",
+                         "--key", "client.key", "--ca", "ca.pem", DEMO / "caller.xml"],
+        cwd=CERTIFICATES, capture_output=True, text=True)
+    assert tool.stdout.startswith(WILLOW + "\n"), tool.stderr
 
 
 async def test_the_client_refuses_plain_http():
@@ -318,6 +328,24 @@ async def test_a_sip_connection_holds_only_so_much():
         assert len({sip.sip_send(packet) for _ in range(3)}) == 1
         with pytest.raises(OSError, match="does not keep up"):
             sip.sip_send(packet)
+
+
+@pytest.mark.parametrize("flow", [7, None], ids=["named at once", "named later"])
+async def test_a_request_on_a_lost_connection_is_sent_again(flow):
+    packets = asyncio.Queue()
+
+    class Own(ng112.SipLink):
+        def sip_send(self, packet):
+            packets.put_nowait(packet)
+            return flow
+
+    node = start("phone", Own())
+    place_call(node, "sip:proxy.example;transport=tcp")
+    first = await packets.get()
+    if flow is None:
+        node.sip_sent(first.id, 7)
+    node.sip_closed(7)
+    assert (await packets.get()).bytes == first.bytes
 
 
 async def test_a_refused_connection_fails_the_call_at_once():
