@@ -20,7 +20,7 @@ const VINEYARD = 'sip:vineyard@psap.example.org';
 const HERON = 'sip:heron@psap.example.org';
 
 /** From Amboise, in the Vineyard District. */
-const invite = readFileSync(join(NG112_SRCDIR, 'examples/own_stack/invite.sip'));
+const invite = readFileSync(join(NG112_SRCDIR, 'examples/minimal/invite.sip'));
 
 /** Those of every MESSAGE, and of its response. */
 const requiredHeaders =
