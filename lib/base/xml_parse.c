@@ -106,7 +106,7 @@ static ngi_slice attribute_value(parser *p, const xmlChar *start, const xmlChar 
   char *copy = ngi_arena_text(p->scratch, (const char *)start, (size_t)(end - start));
   if (!copy)
     return ngi_slice_of(NULL);
-  if (!memchr(start, '&', (size_t)(end - start)))
+  if (!memchr(copy, '&', (size_t)(end - start)))
     return (ngi_slice){copy, (size_t)(end - start)};
   size_t len = 0;
   while (start < end) {

@@ -15,15 +15,15 @@ static const char *const escapes[] = {
 /* One test for room serves all three. `before` and `after` are literals. */
 static inline void add_between(ngi_buffer *out, const char *before, ngi_slice text,
                                const char *after) {
-  size_t before_len = strlen(before), after_len = strlen(after);
-  size_t len = before_len + text.len + after_len;
+  ngi_slice first = ngi_slice_of(before), last = ngi_slice_of(after);
+  size_t len = first.len + text.len + last.len;
   if (len >= out->capacity - out->len && !ngi_buffer_grow(out, len))
     return;
   char *at = out->data + out->len;
   out->len += len;
-  memcpy(at, before, before_len);
-  memcpy(at + before_len + text.len, after, after_len);
-  memcpy(at + before_len, text.data, text.len);
+  memcpy(at, first.data, first.len);
+  memcpy(at + first.len + text.len, last.data, last.len);
+  memcpy(at + first.len, text.data, text.len);
 }
 
 static void add_escaped(ngi_buffer *out, const char *text, const char *escaped) {
