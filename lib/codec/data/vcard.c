@@ -300,14 +300,19 @@ const ngi_record ngi_vcard_record = {
 
 const char *ng112_vcard_get(const ng112_vcard *vcard, const char *property_name,
                             const char *value_name) {
-  for (size_t i = 0; vcard && i < vcard->property_count; i++) {
-    const ng112_vcard_property *property = vcard->properties[i];
-    if (!ngi_equal_nocase(property->name, property_name))
+  ng112_vcard card;
+  size_t count = ngi_copy_sized(&card, sizeof card, vcard) ? card.property_count : 0;
+  for (size_t i = 0; i < count; i++) {
+    ng112_vcard_property property;
+    if (!ngi_copy_sized(&property, sizeof property, card.properties[i]) ||
+        !ngi_equal_nocase(property.name, property_name))
       continue;
-    for (size_t j = 0; j < property->value_count; j++)
-      if (property->values[j]->text &&
-          (!value_name || ngi_equal_nocase(property->values[j]->name, value_name)))
-        return property->values[j]->text;
+    for (size_t j = 0; j < property.value_count; j++) {
+      ng112_vcard_value value;
+      if (ngi_copy_sized(&value, sizeof value, property.values[j]) && value.text &&
+          (!value_name || ngi_equal_nocase(value.name, value_name)))
+        return value.text;
+    }
   }
   return NULL;
 }

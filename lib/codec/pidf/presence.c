@@ -142,16 +142,36 @@ static int rank_of(const ng112_component *component, const ng112_location *locat
   return ngi_location_is_partial(location) ? by_holder + 3 : by_holder;
 }
 
+/* The same for a location that may be a host's, with older structs. */
+static int rank_of_given(const ng112_component *component, const ng112_location *given) {
+  ng112_location location;
+  ng112_shape shape;
+  ng112_civic civic;
+  if (!ngi_copy_sized(&location, sizeof location, given) ||
+      !ngi_copy_sized(&shape, sizeof shape, location.shape) ||
+      !ngi_copy_sized(&civic, sizeof civic, location.civic))
+    return -1;
+  location.shape = location.shape ? &shape : NULL;
+  location.civic = location.civic ? &civic : NULL;
+  return rank_of(component, &location);
+}
+
 const ng112_location *ng112_pidf_choose(const ng112_pidf *pidf, const ng112_component **component) {
   const ng112_component *best_holder = NULL;
   const ng112_location *best = NULL;
-  for (size_t i = 0; pidf && i < pidf->component_count; i++) {
-    const ng112_component *holder = pidf->components[i];
-    for (size_t j = 0; j < holder->location_count; j++) {
-      int rank = rank_of(holder, holder->locations[j]);
-      if (rank >= 0 && (!best || rank < rank_of(best_holder, best))) {
-        best_holder = holder;
-        best = holder->locations[j];
+  int best_rank = 0;
+  ng112_pidf whole;
+  size_t count = ngi_copy_sized(&whole, sizeof whole, pidf) ? whole.component_count : 0;
+  for (size_t i = 0; i < count; i++) {
+    ng112_component holder;
+    if (!ngi_copy_sized(&holder, sizeof holder, whole.components[i]))
+      continue;
+    for (size_t j = 0; j < holder.location_count; j++) {
+      int rank = rank_of_given(&holder, holder.locations[j]);
+      if (rank >= 0 && (!best || rank < best_rank)) {
+        best_holder = whole.components[i];
+        best = holder.locations[j];
+        best_rank = rank;
       }
     }
   }
