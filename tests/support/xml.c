@@ -1,12 +1,11 @@
 #include "support/xml.h"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <stdlib.h>
-#include <sys/wait.h>
-#include <unistd.h>
+#include <locale.h>
+#include <stdio.h>
 
 #include <libxml/parser.h>
+#include <libxml/relaxng.h>
+#include <libxml/xmlschemas.h>
 #include <libxml/xpathInternals.h>
 
 #define IETF "urn:ietf:params:xml:ns:"
@@ -42,26 +41,64 @@ const char *xpath(const char *xml, const char *expression) {
   return text;
 }
 
+static void print_error(void *user, xmlErrorPtr error) {
+  (void)user;
+  if (error->level != XML_ERR_WARNING)
+    printf("# line %d: %s", error->line, error->message);
+}
+
+static bool fits_xsd(xmlDocPtr document, bool strict) {
+  static xmlSchemaPtr schemas[2];
+  if (!schemas[strict]) {
+    xmlSchemaParserCtxtPtr parser = xmlSchemaNewParserCtxt(
+        shared_path(strict ? "outside/schemas/all-strict.xsd" : "outside/schemas/all.xsd"));
+    schemas[strict] = xmlSchemaParse(parser);
+    xmlSchemaFreeParserCtxt(parser);
+    ck_assert_ptr_nonnull(schemas[strict]);
+  }
+  xmlSchemaValidCtxtPtr validator = xmlSchemaNewValidCtxt(schemas[strict]);
+  bool fits = xmlSchemaValidateDoc(validator, document) == 0;
+  xmlSchemaFreeValidCtxt(validator);
+  return fits;
+}
+
+static bool fits_lost_grammar(xmlDocPtr document) {
+  static xmlRelaxNGPtr grammar;
+  if (!grammar) {
+    xmlRelaxNGParserCtxtPtr parser =
+        xmlRelaxNGNewParserCtxt(shared_path("outside/schemas/lost.rng"));
+    grammar = xmlRelaxNGParse(parser);
+    xmlRelaxNGFreeParserCtxt(parser);
+    ck_assert_ptr_nonnull(grammar);
+  }
+  xmlRelaxNGValidCtxtPtr validator = xmlRelaxNGNewValidCtxt(grammar);
+  bool fits = xmlRelaxNGValidateDoc(validator, document) == 0;
+  xmlRelaxNGFreeValidCtxt(validator);
+  return fits;
+}
+
+static bool fits_schemas(xmlDocPtr document, bool strict) {
+  const xmlNs *ns = xmlDocGetRootElement(document)->ns;
+  if (!ns || !xmlStrEqual(ns->href, BAD_CAST IETF "lost1"))
+    return fits_xsd(document, strict);
+  return fits_lost_grammar(document) && (!strict || fits_xsd(document, true));
+}
+
 bool is_valid(const char *xml, bool strict) {
-  const char *folder = getenv("TMPDIR"), *script = shared_path("outside/validate");
-  char *path = format("%s/ng112-test-XXXXXX", folder ? folder : "/tmp");
-  int file = mkstemp(path), status = -1;
-  ck_assert_int_ge(file, 0);
-  ck_assert_int_eq(write(file, xml, strlen(xml)), strlen(xml));
-  close(file);
-  /* fork() is slow under ASan. */
-  extern char **environ;
-  const char *arguments[] = {"sh", script, strict ? "--strict" : path, strict ? path : NULL, NULL};
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  pid_t child;
-  ck_assert_int_eq(posix_spawnp(&child, "sh", &actions, NULL, (char *const *)arguments, environ),
-                   0);
-  posix_spawn_file_actions_destroy(&actions);
-  waitpid(child, &status, 0);
-  unlink(path);
-  ck_assert_msg(WIFEXITED(status) && WEXITSTATUS(status) < 2, "cannot run %s", script);
-  return WEXITSTATUS(status) == 0;
+  /* libxml2 compares numbers in the locale of the moment. */
+  locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), usual = uselocale(plain);
+  xmlExternalEntityLoader usual_loader = xmlGetExternalEntityLoader();
+  xmlSetExternalEntityLoader(xmlNoNetExternalEntityLoader);
+  xmlSetStructuredErrorFunc(NULL, (xmlStructuredErrorFunc)print_error);
+  xmlParserCtxtPtr parser = xmlNewParserCtxt();
+  xmlDocPtr document =
+      xmlCtxtReadMemory(parser, xml, (int)strlen(xml), NULL, NULL, XML_PARSE_NONET);
+  bool fits = document && parser->nsWellFormed && fits_schemas(document, strict);
+  xmlFreeDoc(document);
+  xmlFreeParserCtxt(parser);
+  xmlSetStructuredErrorFunc(NULL, NULL);
+  xmlSetExternalEntityLoader(usual_loader);
+  uselocale(usual);
+  freelocale(plain);
+  return fits;
 }

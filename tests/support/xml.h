@@ -1,4 +1,4 @@
-/* Looks at XML with libxml2's DOM and xmllint, which share no code with the readers under test. */
+/* Looks at XML with libxml2's DOM and validators, which the readers under test do not use. */
 #ifndef TESTS_SUPPORT_XML_H
 #define TESTS_SUPPORT_XML_H
 
@@ -15,7 +15,7 @@ const char *xpath(const char *xml, const char *expression);
                   expression, found_, expected_, xml_); \
   } while (0)
 
-/* For a SHARED_TEST: whether the schemas take it, by outside/validate. It prints why not. */
+/* For a SHARED_TEST: whether the schemas in outside/ take it. It prints why not. */
 bool is_valid(const char *xml, bool strict);
 
 #define assert_valid(xml) ck_assert_msg(is_valid(xml, true), "not valid: %.1500s", xml)

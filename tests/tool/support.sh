@@ -7,8 +7,8 @@ need_commands jq xmllint
 run() {
   "$NG112_BUILDDIR/examples/ng112" "$@" >out.txt 2>err.txt
   status=$?
-  out=$(cat out.txt)
-  err=$(cat err.txt)
+  out=$(<out.txt)
+  err=$(<err.txt)
 }
 
 # check_json NAME FILTER: the filter is true of the output.
