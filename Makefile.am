@@ -21,5 +21,6 @@ include examples/tool/Makefile.inc
 endif
 include man/Makefile.inc
 include tests/Makefile.inc
+include debian/Makefile.inc
 include bindings/node/Makefile.inc
 include bindings/python/Makefile.inc

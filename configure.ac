@@ -10,7 +10,9 @@ AM_SILENT_RULES([yes])
 AC_SUBST([NG112_LT_VERSION], [0:0:0])
 
 AC_PROG_CC
-AC_PROG_CXX
+# Only tests use C++, and AC_PROG_CXX would have libtool set itself up for that too.
+AC_ARG_VAR([CXX], [C++ compiler for the tests])
+AC_CHECK_TOOLS([CXX], [g++ c++ clang++], [c++])
 AM_PROG_AR
 LT_INIT([pic-only])
 LT_LIB_M
@@ -65,6 +67,8 @@ AC_CACHE_CHECK([whether the linker takes a version script], [ng112_cv_version_sc
    rm -f conftest.sym])
 AM_CONDITIONAL([VERSION_SCRIPT], [test "$ng112_cv_version_script" = yes])
 
-AC_CONFIG_FILES([Makefile libng112.pc:lib/libng112.pc.in])
+AC_CONFIG_FILES([Makefile libng112.pc:lib/libng112.pc.in
+  ng112-config.cmake:lib/ng112-config.cmake.in
+  ng112-config-version.cmake:lib/ng112-config-version.cmake.in])
 AC_OUTPUT
 AC_MSG_NOTICE([programs: $enable_examples; Redis: $with_hiredis; Check suites: $have_check])

@@ -414,3 +414,5 @@ EXTRA_lib_libng112_la_DEPENDENCIES = lib/libng112.sym
 EXTRA_DIST += lib/libng112.sym
 
 pkgconfig_DATA = libng112.pc
+cmakedir = $(libdir)/cmake/ng112
+cmake_DATA = ng112-config.cmake ng112-config-version.cmake

@@ -6,6 +6,11 @@ AM_TESTS_ENVIRONMENT = export $(TEST_ENV);
 TEST_EXTENSIONS = .sh
 SH_LOG_COMPILER = bash
 
+.PHONY: check-programs
+check-programs: $(check_PROGRAMS)
+
+# Tests start in this order, so the slowest come first.
+include tests/project/Makefile.inc
 include tests/support/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/conformance/Makefile.inc
@@ -13,7 +18,7 @@ include tests/programs/Makefile.inc
 include tests/limits/Makefile.inc
 include tests/tool/Makefile.inc
 include tests/interop/Makefile.inc
-include tests/project/Makefile.inc
+include tests/abi/Makefile.inc
 include tests/simulation/Makefile.inc
 include tests/threads/Makefile.inc
 include tests/bench/Makefile.inc

@@ -29,7 +29,7 @@ PROGRAM_TESTS = \
 	tests/programs/sip_listener.sh
 EXTRA_DIST += $(PROGRAM_TESTS) tests/support/certificates.sh tests/support/check.sh \
 	tests/support/command_line.sh tests/support/ecrf.sh tests/support/lis.sh tests/support/server.sh \
-	tests/support/psap.sh tests/support/sip.sh
+	tests/support/library.sh tests/support/psap.sh tests/support/sip.sh
 
 if EXAMPLES
 TESTS += $(PROGRAM_TESTS)

@@ -24,7 +24,10 @@ machine() {
 debian() {
   machine "$1"
   stand_in bin/apt-get
-  stand_in bin/dpkg-query 'case $* in *libgeos-dev | *kamailio-utils*) ;; *) echo install ok installed ;; esac'
+  # shellcheck disable=SC2016
+  stand_in bin/dpkg-query 'shift 3; for name; do
+    case $name in libgeos-dev) ;; kamailio-utils*) printf " %s=config-files " "$name" ;;
+    *) printf " %s=installed " "$name" ;; esac; done; exit 1'
 }
 
 bootstrap() {
@@ -40,6 +43,11 @@ check_contains 'it says what it installs' 'installing libgeos-dev' "$output"
 check_contains 'it installs just that' $'--no-install-recommends libgeos-dev\n' "$calls"
 check 'it builds in build/' test -f project/build/Makefile
 check_equal 'alone it only builds' 1 "$(grep -c '^make' calls)"
+
+debian 0
+bootstrap --install check
+check_contains '--install installs' 'libgeos-dev kamailio-utils-modules' "$calls"
+check 'and builds nothing' test ! -e project/build
 
 debian 1000
 stand_in bin/sudo '"$@"'

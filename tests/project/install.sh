@@ -1,84 +1,105 @@
-#!/usr/bin/env bash
-# `make install`, and the README's program built against the result with pkg-config.
-# shellcheck source=tests/support/check.sh
-. "$NG112_SRCDIR/tests/support/check.sh"
-need_commands pkg-config nm readelf
-read -ra cc <<<"${CC:-cc} ${CFLAGS-} ${LDFLAGS-}"
-read -ra cxx <<<"${CXX:-c++} ${CFLAGS-} ${LDFLAGS-}"
-readme=$NG112_SRCDIR/README.md
+# shellcheck shell=bash
+# Installs into an empty prefix, and routes a location there in each language. Needs rebuild.sh.
+need_commands nm readelf
+prefix=$test_dir/prefix
+python=$(command -v /usr/bin/python3 || echo python3)
+psap=sip:willow@psap.example.org
+read -ra cc <<<"${CC:-cc} -Wall -Wextra -Werror"
 
-run_make() {
-  MAKEFLAGS='' make -s -C "$NG112_BUILDDIR" "$1" DESTDIR="$test_dir/root" >make.log 2>&1 ||
-    abort "make $1: $(cat make.log)"
-}
-
-run_make install
-pc=$(find "$test_dir/root" -name libng112.pc)
-export PKG_CONFIG_PATH=${pc%/*}${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
-prefix=$test_dir/root$(pkg-config --variable=prefix libng112)
-pkg_config() {
-  pkg-config --define-variable=prefix="$prefix" "$@" libng112
-}
-libdir=$(pkg_config --variable=libdir)
-
-check_equal 'all headers are installed' "$(ls "$NG112_SRCDIR/include/ng112")" \
-  "$(ls "$prefix/include/ng112")"
-check 'the manual is installed' test -f "$prefix/share/man/man7/libng112.7"
-
-# The lines that the README shows after the command that starts with $1.
-shown_after() {
-  awk -v start="\$ $1" '/^```|^\$ / { on = 0 } on; index($0, start) == 1 { on = 1 }' "$readme"
+# can PART COMMAND...: whether the command succeeds. If not, that part is skipped, except in CI.
+can() {
+  "${@:2}" >/dev/null 2>&1 && return
+  if [ "${CI-}" = true ]; then fail "$1" "it needs: ${*:2}"; else echo "skipped: $1 needs: ${*:2}"; fi
+  return 1
 }
 
 route() {
-  LD_LIBRARY_PATH=$libdir "$1" "$NG112_SRCDIR/examples/demo/areas.geojson" \
-    "${2:-$NG112_SRCDIR/examples/demo/caller.xml}"
+  "$@" areas.geojson caller.xml 2>&1
 }
 
-# shellcheck disable=SC2016
-sed -n '/^```c$/,/^```$/{/^```/d;p}' "$readme" >route.c
-strict=(-Wall -Wextra -Werror)
-
-if [ -e "$libdir/libng112.so" ]; then
-  read -ra flags < <(pkg_config --cflags --libs)
-  check "the README's program compiles" "${cc[@]}" "${strict[@]}" route.c -o shared "${flags[@]}"
+route_from_c() {
+  local flags
+  read -ra flags < <(pkg-config --cflags --libs libng112)
+  check "the README's program compiles" "${cc[@]}" route.c -o shared "${flags[@]}"
   check_contains 'it uses the shared library' '[libng112.so.0]' "$(readelf -d shared)"
   check_equal 'it prints what the README shows' "$(shown_after ./route)" "$(route ./shared)"
-  check 'it compiles as C++' "${cxx[@]}" "${strict[@]}" -x c++ route.c -o cxx "${flags[@]}"
-  check_equal 'and prints the same' "$(shown_after ./route)" "$(route ./cxx)"
 
-  exports=$(nm -D --defined-only "$libdir/libng112.so" | awk '$2 != "A" { print $3 }')
-  check_contains 'exports are versioned' ng112_version@@NG112_0 "$exports"
-  check_equal 'every export starts with ng112_' '' "$(grep -v '^ng112_' <<<"$exports")"
-  needed=$(readelf -d "$libdir/libng112.so" | grep NEEDED)
-  for library in libevent libcurl libssl; do
-    check_lacks "the library does not link $library" "$library" "$needed"
-  done
-fi
-
-if [ -e "$libdir/libng112.a" ]; then
-  # libng112 from its archive; its dependencies stay shared, as GEOS's licence suggests.
-  read -ra flags < <(pkg_config --cflags --libs --static | sed "s|-lng112|$libdir/libng112.a|")
+  read -ra flags < <(pkg-config --cflags --libs --static libng112 | sed 's/-lng112/-l:libng112.a/')
   check 'it links with the static library' "${cc[@]}" route.c -o static "${flags[@]}"
   check_lacks 'and needs no shared one' libng112 "$(readelf -d static)"
-  check_equal 'that too prints what the README shows' "$(shown_after ./route)" "$(route ./static)"
+  check_equal 'that routes too' "$psap" "$(route ./static)"
   echo '<presence' >cut.xml
-  check_contains 'it explains bad input' 'line ' "$(route ./static cut.xml)"
-  check_equal "the archive's symbols cannot clash with a host's" '' \
-    "$(nm -g --defined-only "$libdir/libng112.a" | awk 'NF == 3 { print $3 }' |
-      grep -vE '^(ng112_|ngi_|__)')"
-fi
+  check_contains 'it explains bad input' 'line ' "$(./static areas.geojson cut.xml 2>&1)"
+}
 
-if [ -x "$NG112_BUILDDIR/examples/ng112" ]; then
-  check_equal 'the installed tool prints what the README shows' \
-    "$(shown_after 'build/examples/ng112 route')" \
-    "$(cd "$NG112_SRCDIR" && LD_LIBRARY_PATH=$libdir "$prefix/bin/ng112" route \
-      --boundaries examples/demo/areas.geojson examples/demo/caller.xml)"
-  for program in "$prefix"/bin/*; do
-    check "${program##*/} has its page" test -f "$prefix/share/man/man1/${program##*/}.1"
-  done
-fi
+route_from_cxx() {
+  mkdir cxx
+  cp route.c cxx/route.cpp
+  cat >cxx/CMakeLists.txt <<END
+cmake_minimum_required(VERSION 3.13)
+project(route CXX)
+find_package(ng112 99 QUIET)
+if(ng112_FOUND)
+  message(FATAL_ERROR "it claims a later version")
+endif()
+find_package(ng112 0.1 REQUIRED)
+add_compile_options(-Wall -Wextra -Werror)
+add_executable(shared route.cpp)
+target_link_libraries(shared ng112::ng112)
+add_executable(static route.cpp)
+target_link_libraries(static ng112::static)
+END
+  quietly env MAKEFLAGS= cmake -S cxx -B cxx/build -DCMAKE_PREFIX_PATH="$prefix"
+  quietly env MAKEFLAGS= cmake --build cxx/build
+  check_contains "CMake's ng112::ng112 is shared" '[libng112.so.0]' "$(readelf -d cxx/build/shared)"
+  check_equal 'C++ routes with it' "$psap" "$(route cxx/build/shared)"
+  check_lacks 'ng112::static is not' libng112 "$(readelf -d cxx/build/static)"
+  check_equal 'C++ routes with that' "$psap" "$(route cxx/build/static)"
+}
 
-run_make uninstall
-check_equal 'make uninstall leaves no file' '' "$(find root ! -type d)"
-finish
+route_from_python() {
+  quietly "$python" -m pip install --isolated --disable-pip-version-check --no-index --no-deps \
+    --no-compile --target "$prefix/python" ./*.whl
+  check_equal 'Python routes with the wheel' "$psap" \
+    "$(PYTHONPATH=$prefix/python route "$python" route.py)"
+}
+
+# With no registry: the package's dependencies are those that the binding's own tests use.
+route_from_node() {
+  mkdir -p "$prefix/node/node_modules"
+  cp -R "$node_modules"/{koffi,@koromix} "$prefix/node/node_modules"
+  quietly npm install --offline --no-audit --no-fund --ignore-scripts --prefix "$prefix/node" \
+    "$PWD"/ng112-*.tgz
+  cp "$prefix"/node/node_modules/ng112/example.mjs "$prefix/node"
+  check_equal 'Node.js routes with the npm package' 'Vineyard District: sip:vineyard@psap.example.org' \
+    "$(node "$prefix/node/example.mjs" areas.geojson 2>&1)"
+}
+
+# install_and_route SOURCE-FOLDER: which is configured, and is moved out of reach afterwards.
+install_and_route() {
+  local parts=(c) part node_modules=$NG112_BUILDDIR/node-check/node_modules
+  quietly make -C "$1/build" install
+  mkdir user
+  cp "$1"/examples/demo/{areas.geojson,caller.xml} user
+  # shellcheck disable=SC2016
+  sed -n '/^```c$/,/^```$/{/^```/d;p}' "$1/README.md" >user/route.c
+  can 'C++' command -v cmake && can 'C++' command -v "${CXX:-c++}" && parts+=(cxx)
+  if can Python "$python" -c 'import build, cffi, setuptools, wheel, pip'; then
+    quietly make -C "$1/build" wheel
+    cp "$1"/build/*.whl "$1/bindings/python/examples/route.py" user
+    parts+=(python)
+  fi
+  if can Node.js command -v npm && can Node.js test -d "$node_modules/koffi"; then
+    quietly make -C "$1/build" npm-package
+    cp "$1"/build/ng112-*.tgz user
+    parts+=(node)
+  fi
+
+  mv "$1" "$1.away"
+  cd user || exit 1
+  unset NG112_LIBRARY
+  local -x LD_LIBRARY_PATH=$prefix/lib PKG_CONFIG_PATH=$prefix/lib/pkgconfig
+  for part in "${parts[@]}"; do "route_from_$part"; done
+  [ ! -e "$NG112_BUILDDIR/examples/ng112" ] || check_tool "$prefix/bin/ng112"
+  cd .. && mv "$1.away" "$1"
+}
