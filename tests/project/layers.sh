@@ -5,7 +5,7 @@
 
 # may_include FILE HEADER, with HEADER in its quotes or brackets.
 may_include() {
-  local file=$1 header=${2:1:-1} below=base
+  local file=$1 header=${2:1:-1} below=base role
   case $file:$2 in
   include/*:'<ng112/'* | include/*:'<stddef.h>' | include/*:'<stdint.h>') return 0 ;;
   include/*) return 1 ;;
@@ -21,7 +21,7 @@ may_include() {
   lib/geo/*) below='base|codec|geo' ;;
   lib/node/*) below='base|codec|node' ;;
   lib/client/*) below='base|codec|geo|node|client' ;;
-  lib/role/*) below="base|codec|geo|node|client|$(cut -d / -f 2,3 <<<"$file")" ;;
+  lib/role/*) role=${file#lib/role/} below="base|codec|geo|node|client|role/${role%%/*}" ;;
   esac
   [[ $header =~ ^($below)/ && $header != *..* ]]
 }

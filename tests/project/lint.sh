@@ -15,13 +15,13 @@ files -name '*.[ch]' | xargs -0 clang-format --dry-run --Werror || status=1
 echo clang-tidy
 # The analyser's default budget for one function takes seven times as long.
 set -- "$@" -Xclang -analyzer-config -Xclang max-nodes=20000
-# shellcheck disable=SC2016
-files -name '*.c' | xargs -0 -P "$jobs" -I {} bash -c \
-  'output=$(clang-tidy --quiet "$0" -- "$@" 2>&1) || { echo "$output"; exit 1; }' {} "$@" || status=1
+# It is slow to start, so each run takes several files.
+tidy="output=\$(clang-tidy --quiet \"\$@\" -- ${*@Q} 2>&1) || { echo \"\$output\"; exit 1; }"
+files -name '*.c' | xargs -0 -P "$jobs" -n 16 bash -c "$tidy" tidy || status=1
 
 echo shellcheck
-files -name '*.sh' | xargs -0 shellcheck --external-sources bootstrap .ci/* \
-  bindings/node/stage.sh || status=1
+{ files -name '*.sh' && printf '%s\0' bootstrap .ci/* bindings/node/stage.sh; } |
+  xargs -0 -P "$jobs" -n 16 shellcheck --external-sources || status=1
 
 echo eslint and tsc
 node_copy=${NG112_BUILDDIR:?}/node-lint
