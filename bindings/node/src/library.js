@@ -81,7 +81,7 @@ function load() {
       const { result, parameters } = signatureOf(c);
       return [name, library.func(`ng112_${name}`, result, parameters)];
     });
-    // Never closed. Else a worker's end unloads libxml2 before the thread runs libxml2's clean-up.
+    // Never closed, or one worker's end could unload libxml2 while another's runs its clean-up.
     program.func('void *dlopen(const char *, int)')(path, RTLD_NOW);
     return Object.fromEntries(functions);
   } catch (cause) {
