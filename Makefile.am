@@ -20,7 +20,7 @@ if EXAMPLES
 include examples/tool/Makefile.inc
 endif
 include man/Makefile.inc
-include tests/Makefile.inc
-include debian/Makefile.inc
 include bindings/node/Makefile.inc
 include bindings/python/Makefile.inc
+include tests/Makefile.inc
+include debian/Makefile.inc

@@ -2,6 +2,7 @@
 # Describing the ABI, and telling growth from a break. Needs check.sh.
 need_commands gcc abidw abidiff
 [ "$(getconf LONG_BIT)" = 64 ] || { echo 'skipped: the baseline is of 64-bit machines' && exit 77; }
+# shellcheck disable=SC2034
 baseline=$NG112_SRCDIR/tests/abi/libng112.abi
 
 # describe INCLUDE-FOLDER VERSION-SCRIPT OUTPUT

@@ -78,9 +78,9 @@ typedef struct side {
 } side;
 
 typedef struct parcel {
-  enum { SIP, REQUEST, RESPONSE } kind;
   side *from;
   uint64_t id;
+  enum { SIP, REQUEST, RESPONSE } kind;
   int status;
   char method[16], path[256], type[128], body[8192];
   size_t len;

@@ -1,23 +1,17 @@
 PROJECT_TESTS = \
 	tests/project/tarball.sh \
-	tests/project/debian.sh \
 	tests/project/clone.sh \
+	tests/project/manual.sh \
+	tests/project/debian.sh \
 	tests/project/bootstrap.sh \
 	tests/project/headers.sh \
 	tests/project/imports.sh \
-	tests/project/layers.sh \
-	tests/project/manual.sh
+	tests/project/layers.sh
 TESTS += $(PROJECT_TESTS)
 EXTRA_DIST += $(PROJECT_TESTS) tests/project/lint.sh .clang-format .clang-tidy .ci/run \
 	.ci/quick-libtool tests/project/install.sh tests/project/manual.awk tests/project/rebuild.sh
 
-if EXAMPLES
-# The installed npm package gets its dependencies from that test.
-tests/project/tarball.log: tests/bindings/node.log
-endif
-# These take the first one's tarball, and its objects from ccache.
-tests/project/debian.log tests/project/clone.log: tests/project/tarball.log
-
+# Of rebuild.sh.
 mostlyclean-local:
 	rm -rf ccache
 

@@ -7,9 +7,9 @@ unmet=$(cd "$NG112_SRCDIR" && dpkg-checkbuilddeps 2>&1) || skip "$unmet"
 # shellcheck source=tests/project/rebuild.sh
 . "$NG112_SRCDIR/tests/project/rebuild.sh"
 
-# The tarball is that of tarball.sh. Packages of debug symbols would only take time.
+# Packages of debug symbols would only take time.
 DEB_BUILD_OPTIONS='noautodbgsym parallel=1' DPKG_DEB_COMPRESSOR_LEVEL=0 \
-  quietly make -C "$NG112_BUILDDIR" -o dist deb DEB_DIR="$test_dir/deb"
+  with_tarball make -C "$NG112_BUILDDIR" deb DEB_DIR="$test_dir/deb"
 architecture=$(dpkg --print-architecture)
 packages=(deb/libng112-{0,dev,tools}_"${version}_$architecture.deb")
 check_equal "there are three packages, with configure's version" "${packages[*]}" "$(echo deb/*.deb)"

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Installs into an empty prefix, and routes a location there in each language. Needs rebuild.sh.
 need_commands nm readelf
-prefix=$test_dir/prefix
+prefix=${test_dir:?}/prefix
 python=$(command -v /usr/bin/python3 || echo python3)
 psap=sip:willow@psap.example.org
 read -ra cc <<<"${CC:-cc} -Wall -Wextra -Werror"
@@ -64,6 +64,14 @@ route_from_python() {
     "$(PYTHONPATH=$prefix/python route "$python" route.py)"
 }
 
+# stage.sh writes installed-lock.json last.
+find_node_modules() {
+  node_modules=$NG112_BUILDDIR/node-check/node_modules
+  [ ! -e "$node_modules/installed-lock.json" ] || return 0
+  node_modules=$test_dir/staged/node_modules
+  bash "$NG112_SRCDIR/bindings/node/stage.sh" "$test_dir/staged" typescript
+}
+
 # With no registry: the package's dependencies are those that the binding's own tests use.
 route_from_node() {
   mkdir -p "$prefix/node/node_modules"
@@ -77,7 +85,7 @@ route_from_node() {
 
 # install_and_route SOURCE-FOLDER: which is configured, and is moved out of reach afterwards.
 install_and_route() {
-  local parts=(c) part node_modules=$NG112_BUILDDIR/node-check/node_modules
+  local parts=(c) part
   quietly make -C "$1/build" install
   mkdir user
   cp "$1"/examples/demo/{areas.geojson,caller.xml} user
@@ -89,7 +97,7 @@ install_and_route() {
     cp "$1"/build/*.whl "$1/bindings/python/examples/route.py" user
     parts+=(python)
   fi
-  if can Node.js command -v npm && can Node.js test -d "$node_modules/koffi"; then
+  if can Node.js command -v npm && can 'Node.js (koffi from npm)' find_node_modules; then
     quietly make -C "$1/build" npm-package
     cp "$1"/build/ng112-*.tgz user
     parts+=(node)

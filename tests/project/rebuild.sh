@@ -1,24 +1,29 @@
 # shellcheck shell=bash
 # For the tests that build the project once more. They all use the same flags, which are Debian's
-# where it has some, so that they share objects and configure's findings. Needs check.sh.
+# where it has some, so that they share objects through ccache. Needs check.sh.
 # shellcheck disable=SC2034
-need_commands make pkg-config
+need_commands flock make pkg-config
 version=$(sed -n 's/^Version: //p' "$NG112_BUILDDIR/libng112.pc")
 tarball=$NG112_BUILDDIR/libng112-$version.tar.gz
 cache=$NG112_BUILDDIR/ccache
 mkdir -p "$cache"
-export CONFIG_SITE=$cache/config.site
 
 unset CFLAGS CPPFLAGS LDFLAGS MAKELEVEL MFLAGS
 export MAKEFLAGS="V=0 ${LIBTOOL:+LIBTOOL=$LIBTOOL}"
 if command -v ccache >/dev/null && [[ ${CC:=cc} != *' '* ]]; then
   MAKEFLAGS+=" CC=ccache\\ $CC"
-  export CCACHE_DIR=$cache CCACHE_BASEDIR=$test_dir CCACHE_NOHASHDIR=1 CCACHE_SLOPPINESS=locale
+  export CCACHE_DIR=$cache CCACHE_BASEDIR=${test_dir:?} CCACHE_NOHASHDIR=1
+  export CCACHE_SLOPPINESS=locale
 fi
 
 # quietly COMMAND...: the test cannot go on without it.
 quietly() {
   "$@" >"$test_dir/step.log" 2>&1 || abort "$*:"$'\n'"$(tail -n 40 "$test_dir/step.log")"
+}
+
+# with_tarball COMMAND...: one test at a time makes and reads the tarball.
+with_tarball() {
+  quietly flock "$cache" "$@"
 }
 
 # configure_in SOURCE-FOLDER ARGUMENT...: in the folder build/ of that.

@@ -7,10 +7,10 @@
 # shellcheck source=tests/project/install.sh
 . "$NG112_SRCDIR/tests/project/install.sh"
 
-rm -f "$tarball" "$CONFIG_SITE"
-quietly make -C "$NG112_BUILDDIR" dist
 mkdir source
-quietly tar -xzf "$tarball" -C source --strip-components 1
+# shellcheck disable=SC2016
+with_tarball sh -c 'make -C "$1" dist && tar -xzf "$2" -C source --strip-components 1' \
+  sh "$NG112_BUILDDIR" "$tarball"
 if [ -e "$NG112_SRCDIR/.git" ] && can 'the list of files' command -v git; then
   tracked=$(git -c safe.directory='*' -C "$NG112_SRCDIR" ls-files) || abort 'git lists no files'
   check_equal 'each tracked file is in it' '' \
@@ -34,10 +34,9 @@ for folder in "${folders[@]}"; do
 done
 rm -f pkgconfig/{libevent*,libcurl,hiredis*,zlib,check}.pc
 PKG_CONFIG_PATH='' PKG_CONFIG_LIBDIR=$test_dir/pkgconfig \
-  quietly configure_in source --prefix="$prefix" --cache-file="$test_dir/found"
+  quietly configure_in source --prefix="$prefix"
 check_contains 'configure does without the programs' 'programs: no;' "$(<step.log)"
 check_contains 'and without Check' 'Check suites: no' "$(<step.log)"
-grep -vE '(ac_cv_env|pkg_cv)_' found >"$CONFIG_SITE"
 quietly make -C source/build install
 
 check_equal 'the library alone is installed' 'include lib share' "$(cd "$prefix" && echo *)"
