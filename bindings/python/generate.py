@@ -27,6 +27,8 @@ FLAGS = re.compile(
     r"|exact|expired|\w+_needs_right|hidden|obey_routing_header|once|persistent|privacy_requested"
     r"|recursed|recursive|refuse_unconfirmed|retransmission_allowed|sip_tls_only|sms_optional_keys"
     r"|standing_in_memory|substituted|takes_chats|unconfirmed|validate_location|watch_targets")
+# These have no default and are never None. A coordinate that was forgotten must not become 0.
+REQUIRED = {"ng112_aml_fix": ("lat", "lon"), "ng112_candidate": ("area",), "ng112_match": ("area",)}
 SECRETS = re.compile(r"password|\w+_key|k|op|ck|ik")
 
 
@@ -169,6 +171,11 @@ class Headers:
         fields = [self.field(member, after, set(names))
                   for member, after in zip(struct.members, names[1:] + [""])
                   if not re.fullmatch(r"size|reserved\d*|user|tag", member.name)]
+        for each in fields:
+            if each.name in REQUIRED.get(struct.name, ()):
+                each.annotation, each.default = each.annotation.removesuffix(" | None"), ""
+            elif struct.name == "ng112_shape" and each.name in ("lat", "lon"):
+                each.kind, each.annotation, each.default = "centre", "float | None", "None"
         partners = {each.partner for each in fields}
         return [each for each in fields if each.member.name not in partners]
 
@@ -202,7 +209,7 @@ class Headers:
         for each in fields:
             is_secret = SECRETS.fullmatch(each.name)
             default = f"field(default={each.default}, repr=False)" if is_secret else each.default
-            text += f"    {each.name}: {each.annotation} = {default}\n"
+            text += f"    {each.name}: {each.annotation}{default and ' = '}{default}\n"
         return text.rstrip() + "\n"
 
     def write_types(self) -> str:

@@ -6,5 +6,4 @@ import ng112
 
 areas = ng112.Boundaries.load(sys.argv[1])
 pidf = ng112.decode(Path(sys.argv[2]).read_bytes(), ng112.Pidf)
-area = areas.find(ng112.pidf_choose(pidf)).area
-print(area and area.uri)
+print(areas.find(ng112.pidf_choose(pidf)).area.uri)

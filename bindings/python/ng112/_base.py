@@ -16,6 +16,10 @@ class OpenEnum(IntEnum):
         member._name_, member._value_ = f"VALUE_{value}", value
         return member
 
+    def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[int]]:
+        """By value, for pickle and copy. Some versions of Python go by name."""
+        return type(self), (int(self),)
+
 
 class Struct:
     """A copy of one of the library's structs. Its repr leaves out defaults and secrets."""

@@ -116,9 +116,10 @@ class BoundariesBuilder(_Closable):
             call(self._context, lib.ng112_boundaries_builder_add, pointer, area,
                  *arena.array(t.Shape, shapes))
 
-    def add_geojson(self, chunks: Buffer | Iterable[Buffer],
+    def add_geojson(self, geojson: str | Buffer | Iterable[Buffer],
                     templates: t.Area | None = None) -> None:
         """Reads one GeoJSON text, whole or in chunks of any size."""
+        chunks = geojson.encode() if isinstance(geojson, str) else geojson
         with self._handle as pointer:
             call(self._context, lib.ng112_boundaries_builder_begin_geojson, pointer, templates)
             for chunk in [chunks] if isinstance(chunks, (bytes, bytearray, memoryview)) else chunks:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from . import _types as t
-from ._convert import CData, from_c
+from ._codecs import as_sip
+from ._convert import Buffer, CData, from_c
 from ._library import ffi, lib
 from ._node import Node
 from ._role import Attached, Handler, Role
@@ -83,9 +84,9 @@ class Router(_Client):
                      on_route=(self._on_result, None),
                      get_queue_state=(ask, ffi.NULL) if get_queue_state else None)
 
-    async def route(self, request: t.Sip) -> t.Route:
+    async def route(self, request: t.Sip | Buffer) -> t.Route:
         """Where an INVITE or MESSAGE goes. Any failure on the way gives the default route."""
-        id = self._fetch(lib.ng112_router_route, request, ffi.NULL)
+        id = self._fetch(lib.ng112_router_route, as_sip(request, self._engine.limits), ffi.NULL)
         route: t.Route = await self._results.wait(
             id, lambda: self._tell(lib.ng112_router_cancel, id))
         return route

@@ -183,9 +183,14 @@ def sip_apply(data: Buffer, edits: Iterable[t.SipEdit], *, limits: Limits = None
                   limits=limits)
 
 
-def call_read(sip: t.Sip, *, limits: Limits = None) -> t.Call:
+def as_sip(request: t.Sip | Buffer, limits: Limits) -> t.Sip:
+    return request if isinstance(request, t.Sip) else decode(request, t.Sip, limits=limits)
+
+
+def call_read(request: t.Sip | Buffer, *, limits: Limits = None) -> t.Call:
     """What a SIP request says about an emergency: service, caller, locations and body parts."""
-    found: t.Call = compute(lib.ng112_call_read, sip, free=lib.ng112_call_free, limits=limits)
+    found: t.Call = compute(lib.ng112_call_read, as_sip(request, limits), free=lib.ng112_call_free,
+                            limits=limits)
     return found
 
 

@@ -125,8 +125,6 @@ class Pool:
         self._make: Callable[[], Connection] | None = None
 
     def start(self, make: Callable[[], Connection]) -> None:
-        if self._make or self.listener.fileno() < 0:
-            raise ValueError("a link serves one node")
         self.loop, self._make = asyncio.get_running_loop(), make
         self._resume()
 

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from ._base import Member
 from ._layout import STRUCTS
 from ._library import ffi
+from ._types import ShapeType
 
 CData: TypeAlias = Any
 Buffer: TypeAlias = bytes | bytearray | memoryview
@@ -18,6 +19,11 @@ _MICROSECOND = timedelta(microseconds=1)
 _TEXT = ffi.typeof("char *")
 _POINTERS = {cls: ffi.typeof(f"{c_name} *") for cls, (c_name, _) in STRUCTS.items()}
 _CLASSES = {pointer: cls for cls, pointer in _POINTERS.items()}
+
+
+def _is_absent(member: Member, holder: Any) -> bool:
+    """A shape made of vertices has no `lat` and `lon`, where C has 0."""
+    return member.kind == "centre" and holder.type in (ShapeType.POLYGON, ShapeType.PRISM)
 
 
 def _wrong_type(wanted: str, value: object) -> TypeError:
@@ -89,7 +95,8 @@ class Arena:
             try:
                 attribute = getattr(value, member.name)
                 # A latitude of None must not become 0.
-                if attribute is not None or (member.item is float and not member.partner):
+                if attribute is not None or (member.item is float and not member.partner
+                                             and not _is_absent(member, value)):
                     self._set(struct, member, attribute)
             except TypeError as error:
                 raise TypeError(f"{cls.__name__}.{member.name}: {error}") from None
@@ -165,6 +172,8 @@ def _get(struct: CData, member: Member) -> Any:
                 for i in range(getattr(struct, partner))]
     if kind == "number":
         return value if not partner or value or getattr(struct, partner) else None
+    if kind == "centre":
+        return None if _is_absent(member, struct) else value
     if kind == "struct":
         return _struct_from_c(item, value) if value else None
     if kind == "time":

@@ -34,6 +34,7 @@ class Engine:
 
     def make_node(self, settings: NodeSettings, callbacks: CData,
                   limits: ContextSettings | None) -> None:
+        self.limits = limits
         self._context = context = new_context(limits)
         self._handle = own_with_context(
             "node", context,

@@ -32,7 +32,7 @@ class Node:
                  allow_url: Callable[[str], bool] | None = None,
                  limits: t.ContextSettings | None = None) -> None:
         self._engine = engine = Engine()
-        self._links = [link for link in links if isinstance(link, Link)]
+        self._links = [link for link in links if isinstance(link, Link) and _claim(link)]
         self._timer: asyncio.TimerHandle | None = None
         self._responses = Results(engine)
         self._request_ids = itertools.count(1)
@@ -40,8 +40,10 @@ class Node:
         self._closing: asyncio.Task[None] | None = None
         self._has_closed = asyncio.Event()
         try:
-            if len(self._links) < len(links):
+            if not all(isinstance(link, Link) for link in links):
                 raise TypeError("each argument after the settings must be a Link")
+            if len(self._links) < len(links):
+                raise ValueError("a link serves one node")
             settings = t.NodeSettings(name=settings) if isinstance(settings, str) else settings
             settings = replace(settings)
             for link in links:
@@ -222,6 +224,13 @@ class Node:
     async def __aexit__(self, *exception: object) -> None:
         self.close()
         await self.wait_closed()
+
+
+def _claim(link: Link) -> bool:
+    """False if it was given to a node before. That one closes it, and no other may."""
+    is_free = "_ng112_is_claimed" not in vars(link)
+    vars(link)["_ng112_is_claimed"] = True
+    return is_free
 
 
 def _get_random(memory: CData, length: int) -> int:

@@ -59,7 +59,16 @@ class Tls:
         return context
 
 
+def check_options(tls: Tls | None, plain: bool) -> None:
+    """None or "false", as from a setting, must not turn TLS off."""
+    if not isinstance(plain, bool):
+        raise TypeError(f"plain must be True or False, not {type(plain).__name__}")
+    if not isinstance(tls, Tls | None):
+        raise TypeError(f"tls must be a Tls, not {type(tls).__name__}")
+
+
 def require_choice(tls: Tls | None, plain: bool) -> None:
+    check_options(tls, plain)
     if bool(tls) == plain:
         raise ValueError("give either tls=Tls(cert=..., key=..., ca=...), or plain=True to do "
                          "without TLS")

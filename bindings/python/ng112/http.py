@@ -12,7 +12,7 @@ from ._connections import Address, Connection, Pool, listen
 from ._errors import Error
 from ._links import HttpLink, Link
 from ._node import Node
-from ._tls import Tls, require_choice
+from ._tls import Tls, check_options, require_choice
 
 try:
     import aiohttp
@@ -191,6 +191,7 @@ class HttpClient(HttpLink):
 
     def __init__(self, *, tls: Tls | None = None, plain: bool = False,
                  max_body: int = 4 << 20) -> None:
+        check_options(tls, plain)
         self._tls, self._plain, self._max_body = tls or Tls(), plain, max_body
         # The system's authorities are slow to load, so that waits until they are needed.
         self._context = tls.client_context() if tls else None

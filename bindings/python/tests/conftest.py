@@ -49,5 +49,5 @@ def pytest_pyfunc_call(pyfuncitem):
         return None
     support.reported.clear()
     names = inspect.signature(function).parameters
-    asyncio.run(run(function(**{name: pyfuncitem.funcargs[name] for name in names})))
+    support.run_patiently(run(function(**{name: pyfuncitem.funcargs[name] for name in names})))
     return True

@@ -3,8 +3,10 @@
 import asyncio
 import contextlib
 import os
+import selectors
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -26,6 +28,31 @@ WILLOW, HERON = "sip:willow@psap.example.org", "sip:heron@psap.example.org"
 
 nodes = []
 reported = []
+
+
+class _Selector(selectors.DefaultSelector):
+    waited = 0.0
+
+    def select(self, timeout=None):
+        ready = super().select(timeout)
+        self.waited += 0 if ready else timeout or 0
+        return ready
+
+
+class _PatientLoop(asyncio.SelectorEventLoop):
+    """Its clock counts work and timed waits alone, so a busy machine makes no deadline pass."""
+
+    def __init__(self):
+        self._counting = _Selector()
+        super().__init__(self._counting)
+
+    def time(self):
+        return time.process_time() + self._counting.waited
+
+
+def run_patiently(main):
+    with asyncio.Runner(loop_factory=_PatientLoop) as runner:
+        return runner.run(main)
 
 
 def point(lat, lon):

@@ -1,6 +1,8 @@
 """The binding agrees with the headers and the library, and says so when it cannot load one."""
 
+import copy
 import os
+import pickle
 import re
 import shlex
 import subprocess
@@ -93,6 +95,9 @@ def test_the_headers_comments_are_the_docs():
 
 def test_a_value_of_a_newer_library_is_kept():
     assert ng112.PsapEventType(999) == 999 and ng112.PsapEventType(999).name == "VALUE_999"
+    event = ng112.PsapEvent(type=ng112.PsapEventType(999), error=ng112.ErrorCode(-999))
+    assert pickle.loads(pickle.dumps(event)) == copy.deepcopy(event) == event
+    assert pickle.loads(pickle.dumps(ng112.ErrorCode.CRS)) is ng112.ErrorCode.CRS
 
 
 def test_the_versions_agree():

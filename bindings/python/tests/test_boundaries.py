@@ -60,6 +60,9 @@ def test_text_and_gzip_give_the_same(tmp_path):
     (tmp_path / "areas").write_bytes(gzip.compress(GEOJSON))
     assert (Boundaries.load(tmp_path / "areas").get_info() == load_areas().get_info()
             == Boundaries.from_geojson(GEOJSON.decode()).get_info())
+    builder = BoundariesBuilder()
+    builder.add_geojson(GEOJSON.decode())
+    assert builder.finish().get_info() == load_areas().get_info()
 
 
 @pytest.mark.parametrize("data, text", [

@@ -70,6 +70,16 @@ def test_zero_differs_from_absent():
         assert position in data and ng112.decode(data, Shape).altitude == altitude
 
 
+def test_a_coordinate_is_zero_only_where_one_was_given():
+    zero = Shape(type=ShapeType.POINT, lat=0, lon=0)
+    assert ng112.decode(ng112.encode(zero), Shape) == zero
+    for name in "shape-polygon.xml", "shape-prism.xml":
+        shape = ng112.decode(sample(name), Shape)
+        assert (shape.lat, shape.lon) == (None, None)
+    with pytest.raises(TypeError, match="lon"):
+        ng112.AmlFix(lat=47)
+
+
 @pytest.mark.parametrize("time, text", [
     (datetime(2026, 7, 1, 0, 30, 0, 1, timezone(timedelta(hours=2))),
      "2026-06-30T22:30:00.000001Z"),
@@ -91,8 +101,9 @@ def test_times_are_exact(time, text):
     (ng112.Civic(extensions="<a/>"), TypeError, "Civic.extensions: expected a list of str"),
     (Shape(lat="47"), TypeError, "Shape.lat: expected a number"),
     (Shape(type=ShapeType.POINT, lat=None, lon=1), TypeError, "Shape.lat: expected a number"),
-    (Shape(vertices=[(1, 2, 3)]), TypeError, "Shape.vertices"),
-    (Shape(vertices=[(None, 2)]), TypeError, "Position.lat"),
+    (Shape(type=ShapeType.POINT, lat=47), TypeError, "Shape.lon: expected a number"),
+    (Shape(type=ShapeType.POLYGON, vertices=[(1, 2, 3)]), TypeError, "Shape.vertices"),
+    (Shape(type=ShapeType.POLYGON, vertices=[(None, 2)]), TypeError, "Position.lat"),
     (ng112.Sip(status=2**40), ValueError, "Sip.status"),
     (ng112.Sip(status=200.5), TypeError, "Sip.status"),
     (ng112.Sip(body="text"), TypeError, "Sip.body: expected bytes"),
@@ -164,6 +175,7 @@ def test_sip():
     invite = ng112.decode(data, ng112.Sip)
     assert [ng112.sip_header(invite, "i", index) for index in (0, 1)] == ["1@a.example", None]
     call = ng112.call_read(invite)
+    assert call == ng112.call_read(data)
     assert (call.from_name, call.asserted) == ('Anna "A"', ["tel:+33639980001"])
     assert call.parts[-1].body == b"hello"
     assert ng112.sip_frame(b"\r\n" + data + b"INV") == (2, len(data))

@@ -3,7 +3,7 @@
 import re
 
 import ng112
-from support import BINDING, DEMO, WILLOW, run_python
+from support import BINDING, DEMO, WILLOW, run_patiently, run_python
 
 README = (BINDING / "README.md").read_text(encoding="utf-8")
 
@@ -16,6 +16,7 @@ def test_the_example_routes_a_caller():
 
 def test_the_readme_prints_what_it_shows(monkeypatch, capsys, caplog):
     monkeypatch.chdir(DEMO)
+    monkeypatch.setattr("asyncio.run", run_patiently)
     names, printed, shown = {}, "", ""
     for language, text in re.findall(r"```(python|text)\n(.*?)```", README, re.S):
         if language == "python":

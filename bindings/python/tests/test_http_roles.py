@@ -8,8 +8,9 @@ import pytest
 import ng112
 from ng112 import ErrorCode, HandsetEventType, LisEventType, PemeaEventType, PemeaRole
 from ng112.http import HttpClient, HttpServer
-from support import (BLOIS, CALLER, HERON, LOCAL, SEA, TOURS, WILLOW, Silent, fails, load_areas,
-                     next_event, pidf, sample, start, start_client, start_ecrf, start_lis, tls)
+from support import (BLOIS, CALLER, HERON, LOCAL, SEA, SOURCE, TOURS, WILLOW, Silent, fails,
+                     load_areas, next_event, pidf, sample, start, start_client, start_ecrf,
+                     start_lis, tls)
 
 IDENTITY = ng112.Identity(value=CALLER)
 
@@ -85,6 +86,8 @@ async def test_the_router_decides():
     route = await router.route(invite)
     assert (route.reason, route.targets[0]) == (ng112.RouteReason.DIVERTED, HERON)
     assert router.get_stats().cache_used > 0
+    route = await router.route((SOURCE / "examples/minimal/invite.sip").read_bytes())
+    assert route.targets[0] == "sip:vineyard@psap.example.org"
 
 
 async def test_the_held_client_asks_the_lis():

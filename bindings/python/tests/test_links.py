@@ -5,13 +5,14 @@ import contextlib
 import socket
 import ssl
 import subprocess
+from functools import partial
 
 import pytest
 
 import ng112
 from ng112 import ErrorCode, PsapEventType, SipSockets, UeEventType
 from ng112.http import HttpClient, HttpServer
-from support import (AUDIO, BUILD, CALLER, CERTIFICATES, DEMO, LOCAL, TOURS, WILLOW, fails,
+from support import (AUDIO, BLOIS, BUILD, CALLER, CERTIFICATES, DEMO, LOCAL, TOURS, WILLOW, fails,
                      next_event, start, start_client, start_ecrf, start_lis, start_sip, tls, until)
 
 OPTIONS = (b"OPTIONS sip:a@127.0.0.1 SIP/2.0\r\n"
@@ -69,6 +70,26 @@ def test_a_listener_needs_a_choice_and_its_files(link):
             link(LOCAL, **options)
     with pytest.raises(OSError, match="absent.pem"):
         link(LOCAL, tls=tls("absent"))
+
+
+@pytest.mark.parametrize("make", [partial(SipSockets, LOCAL), partial(HttpServer, LOCAL),
+                                  HttpClient], ids=["sip", "server", "client"])
+def test_only_true_turns_tls_off(make):
+    for options in {"plain": None}, {"plain": "false"}, {"tls": "server.pem"}:
+        with pytest.raises(TypeError):
+            make(**options)
+
+
+async def test_a_link_of_another_node_is_refused_and_goes_on_serving():
+    (ecrf, url), client = start_ecrf(), start_client()
+    finder = ng112.LostClient(client)
+    await finder.find(url, BLOIS)
+    for node in ecrf.node, client:
+        spare = SipSockets(LOCAL, plain=True)
+        with pytest.raises(ValueError, match="serves one node"):
+            ng112.Node("other.example", *node._links, spare)
+        await until(lambda: spare._udp.fileno() < 0)
+    assert (await finder.find(url, TOURS)).mapping.uris == [WILLOW]
 
 
 def test_a_server_for_anybody_needs_paths():
@@ -203,6 +224,8 @@ async def test_the_client_takes_no_redirect_cookie_proxy_or_large_body(monkeypat
     async with canned_server(
             b"HTTP/1.1 302 Found\r\nLocation: /b\r\nSet-Cookie: a=b\r\nContent-Length: 0\r\n\r\n",
             b"HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\n12345") as (url, heads):
+        # aiohttp would take no cookie from an address anyway.
+        url = url.replace("127.0.0.1", "localhost")
         monkeypatch.setenv("http_proxy", url)
         monkeypatch.setenv("no_proxy", "")
         assert (await get(client, url + "/a%2Fb")).status == 302

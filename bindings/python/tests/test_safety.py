@@ -281,7 +281,7 @@ def test_threads_share_codecs_and_a_set_even_while_it_is_closed():
     areas, has_worked = load_areas(), threading.Barrier(5, timeout=60)
 
     def work(number):
-        for round in range(10_000):
+        for round in itertools.count():
             if round == 10:
                 has_worked.wait()
             if round < 10:

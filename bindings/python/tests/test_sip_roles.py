@@ -1,7 +1,6 @@
 """The UE, the BCF, the ESRP, the PSAP, chat and the subscriber, on loopback."""
 
 import asyncio
-import time
 from dataclasses import replace
 
 import pytest
@@ -206,5 +205,6 @@ async def test_the_ue_registers_with_its_sim_and_ipsec(monkeypatch):
     await next_event(events, UeEventType.UNREGISTERED)
     assert ims.sets
     # The node's clock is the loop's, and the set is kept for 30 s.
-    monkeypatch.setattr(asyncio.get_running_loop(), "time", lambda: time.monotonic() + 31)
+    clock = asyncio.get_running_loop().time
+    monkeypatch.setattr(asyncio.get_running_loop(), "time", lambda: clock() + 31)
     await until(lambda: not ims.sets)
