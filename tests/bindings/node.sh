@@ -6,10 +6,8 @@
 . "$NG112_SRCDIR/tests/support/certificates.sh"
 
 export NG112_LIBRARY=$NG112_BUILDDIR/lib/.libs/libng112.so.0
-if [ ! -e "$NG112_LIBRARY" ] || [[ ${CFLAGS-} == *-fsanitize* ]]; then
-  echo 'skipped: this build has no shared library that Node.js can load'
-  exit 77
-fi
+[ -e "$NG112_LIBRARY" ] || skip 'this build has no shared library'
+[[ ${CFLAGS-} != *-fsanitize* ]] || skip 'Node.js cannot load a library with sanitizers'
 need_commands node npm
 
 copy=$NG112_BUILDDIR/node-check

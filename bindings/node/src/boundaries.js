@@ -125,7 +125,7 @@ class Boundaries {
   }
 
   /** @returns {api.BoundariesInfo} */
-  info() {
+  getInfo() {
     const context = this.#context;
     context.checkOpen();
     const info = read('ng112_boundaries_info', native.boundaries_get_info(this.#set));

@@ -4,8 +4,10 @@
 const { createReadStream } = require('node:fs');
 const { Readable, pipeline } = require('node:stream');
 const { createGunzip } = require('node:zlib');
+const { errors } = require('./abi');
 const checks = require('./checks');
 const { Context } = require('./context');
+const { Ng112Error } = require('./error');
 const { native, read, sized } = require('./library');
 const { makeMessage, withStruct } = require('./views');
 
@@ -42,6 +44,10 @@ async function* chunksOf(path) {
     const isGzip = first.value[0] === 0x1f;
     // A failure reaches the reader of the last stream.
     yield* isGzip ? pipeline(Readable.from(all), createGunzip(), () => {}) : all;
+  } catch (error) {
+    const { code, message } = /** @type {NodeJS.ErrnoException} */ (error);
+    if (code !== 'Z_BUF_ERROR' && code !== 'Z_DATA_ERROR') throw error;
+    throw new Ng112Error(errors.NG112_ERR_SYNTAX, `damaged gzip data: ${message}`);
   } finally {
     file.destroy();
   }

@@ -89,6 +89,8 @@ function json(value, name) {
       const given = this[key];
       if ((typeof given === 'number' || given instanceof Date) && !Number.isFinite(Number(given)))
         throw new RangeError(`"${key}" in ${name} is ${given}`);
+      if (typeof member === 'string' && /\p{Surrogate}/u.test(member))
+        throw new RangeError(`"${key}" in ${name} has half a character`);
       return member;
     }),
   );

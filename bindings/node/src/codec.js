@@ -86,7 +86,7 @@ class Codec {
    * @param {api.Aml} aml
    * @param {api.Bytes} key
    */
-  signAml(aml, key) {
+  amlSign(aml, key) {
     const context = this.#context;
     return views.withStruct(context, 'aml', aml, (struct) => {
       const secret = checks.bytes(key, 'key');
@@ -99,31 +99,25 @@ class Codec {
    * @param {api.Bytes} body
    * @param {api.Bytes} key
    */
-  verifyAml(body, key) {
+  amlVerify(body, key) {
     const context = this.#context;
     const bytes = checks.bytes(body, 'body');
     const secret = checks.bytes(key, 'key');
     context.call('aml_verify', context.pointer, bytes, bytes.length, secret, secret.length);
   }
 
-  /**
-   * @param {api.Pidf} pidf
-   * @returns {api.Choice | undefined}
-   */
-  chooseLocation(pidf) {
-    return views.withStruct(this.#context, 'pidf', pidf, (struct) => {
-      const holder = [null];
-      const chosen = native.pidf_choose(struct, holder);
-      if (!chosen) return undefined;
-      const component = pidf.components?.[views.componentsOf(struct).indexOf(holder[0])];
-      const location = component?.locations?.[views.locationsOf(holder[0]).indexOf(chosen)];
-      if (!location) throw new TypeError('"components" and "locations" must be in lower case');
-      return { location, component };
-    });
+  /** @param {api.Pidf} pidf */
+  pidfChoose(pidf) {
+    return this.#choose(pidf)?.location;
+  }
+
+  /** @param {api.Pidf} pidf */
+  pidfChooseComponent(pidf) {
+    return this.#choose(pidf)?.component;
   }
 
   /** @param {api.Bytes | api.Sip} request */
-  readCall(request) {
+  callRead(request) {
     const context = this.#context;
     return views.withSip(context, request, (sip) =>
       freeing(context.make('call_read', context.pointer, sip), 'call_free', (call) =>
@@ -136,7 +130,7 @@ class Codec {
    * @param {api.Bytes} message
    * @param {readonly api.SipEdit[]} edits
    */
-  editSip(message, edits) {
+  sipApply(message, edits) {
     const context = this.#context;
     const structs = checks.listOf(editStruct)(edits, 'edits');
     const bytes = checks.bytes(message, 'message');
@@ -146,7 +140,7 @@ class Codec {
   }
 
   /** @param {api.Bytes} stream */
-  frameSip(stream) {
+  sipFrame(stream) {
     const context = this.#context;
     const bytes = checks.bytes(stream, 'stream');
     const skip = [0];
@@ -157,6 +151,19 @@ class Codec {
 
   close() {
     this.#context.close();
+  }
+
+  /** @param {api.Pidf} pidf */
+  #choose(pidf) {
+    return views.withStruct(this.#context, 'pidf', pidf, (struct) => {
+      const holder = [null];
+      const chosen = native.pidf_choose(struct, holder);
+      if (!chosen) return undefined;
+      const component = pidf.components?.[views.componentsOf(struct).indexOf(holder[0])];
+      const location = component?.locations?.[views.locationsOf(holder[0]).indexOf(chosen)];
+      if (!location) throw new TypeError('"components" and "locations" must be in lower case');
+      return { location, component };
+    });
   }
 
   /**

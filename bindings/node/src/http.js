@@ -4,7 +4,6 @@
 const checks = require('./checks');
 
 /** @import { IncomingMessage } from 'node:http' */
-/** @import { SecureContextOptions } from 'node:tls' */
 /** @import * as api from '../types' */
 
 /**
@@ -13,7 +12,7 @@ const checks = require('./checks');
  * @typedef {{status: number, headers: Header[], body: Buffer}} Response
  * @typedef {object} HttpOptions
  * @property {api.Fetch} [fetch]
- * @property {SecureContextOptions} [tls]
+ * @property {api.TlsOptions} [tls]
  * @property {boolean} [plain]
  * @property {number} [maxResponseSize]
  */
@@ -37,9 +36,30 @@ function reasonOf(error) {
   return codeOf(/** @type {{cause?: unknown}} */ (error)?.cause) ?? codeOf(error);
 }
 
+/** @type {checks.Check<unknown>} */
+function pem(value, name) {
+  for (const item of [value].flat())
+    if (!Buffer.from(checks.bytes(item, name)).includes('-----BEGIN '))
+      throw new TypeError(`${name} must be the content of a PEM file`);
+  return value;
+}
+
+// Node.js passes over an unknown member, and a `ca` that is not PEM, such as a path. With `ca`
+// misspelt it would trust the public authorities.
+const checkTls = checks.members({
+  cert: pem,
+  key: pem,
+  passphrase: checks.text,
+  pfx: checks.bytes,
+  ca: pem,
+  crl: pem,
+  ciphers: checks.text,
+  minVersion: checks.text,
+});
+
 /**
  * As much of fetch as is needed, on node:https, since fetch takes no certificates.
- * @param {SecureContextOptions} tls
+ * @param {api.TlsOptions} tls
  */
 function makeTlsClient(tls) {
   const https = require('node:https');
@@ -140,4 +160,4 @@ class HttpClient {
   }
 }
 
-module.exports = { HttpClient, reasonOf };
+module.exports = { HttpClient, checkTls, reasonOf };

@@ -3,6 +3,7 @@
 'use strict';
 
 const koffi = require('koffi');
+const { version } = require('../package.json');
 const abi = require('./abi');
 
 /** @typedef {bigint | null} Pointer */
@@ -73,10 +74,19 @@ function signatureOf(c) {
 const program = koffi.load(null);
 const memcpy = program.func('void *memcpy(void *, const void *, size_t)');
 
+/** @type {(one: string, other: string) => boolean} */
+function isOlder(one, other) {
+  const [ones, others] = [one, other].map((text) => text.match(/\d+/g)?.map(Number) ?? []);
+  return ([0, 1, 2].map((i) => ones[i] - others[i]).find(Boolean) ?? 0) < 0;
+}
+
 function load() {
   const path = process.env.NG112_LIBRARY || SONAME;
   try {
     const library = koffi.load(path);
+    // The structs of an older one may be shorter than those that are read here.
+    const found = library.func('const char *ng112_version()')();
+    if (isOlder(found, version)) throw new Error(`it is ${found}, older than this package`);
     const functions = Object.entries(abi.functions).map(([name, c]) => {
       const { result, parameters } = signatureOf(c);
       return [name, library.func(`ng112_${name}`, result, parameters)];
@@ -88,7 +98,7 @@ function load() {
     const why = cause instanceof Error ? cause.message : cause;
     throw new Error(
       `ng112 cannot load ${path} (${why}). ` +
-        `Install libng112, or set NG112_LIBRARY to the path of ${SONAME}.`,
+        `Install libng112 ${version} or later, or set NG112_LIBRARY to the path of ${SONAME}.`,
       { cause },
     );
   }

@@ -6,7 +6,7 @@ const checks = require('./checks');
 const { Context } = require('./context');
 const { Ng112Error } = require('./error');
 const { Host } = require('./host');
-const { HttpClient } = require('./http');
+const { HttpClient, checkTls } = require('./http');
 const { native, read, sized } = require('./library');
 const { routeView } = require('./route');
 const { withSip } = require('./views');
@@ -38,7 +38,7 @@ const checkOptions = checks.members({
   maxResponseSize: checks.integer(1),
   limits: checks.object,
   plain: checks.boolean,
-  tls: checks.object,
+  tls: /** @type {checks.Check<api.TlsOptions>} */ (checkTls),
   fetch: /** @type {checks.Check<api.Fetch>} */ (checks.callback),
   getQueueState: checks.callback,
   resolvePeer: checks.callback,

@@ -51,7 +51,7 @@ test('a point or an address finds its area', () => {
   const blois = boundaries.find({ civic: { country: 'FR', A3: 'Blois' } }, 'urn:service:sos.fire');
   assert.deepEqual([blois.area.uri, blois.byCivic, blois.substituted], [HERON, true, true]);
 
-  const { areas, services, diagnostics } = boundaries.info();
+  const { areas, services, diagnostics } = boundaries.getInfo();
   assert.deepEqual([areas.length, areas[1], services, diagnostics], [4, area, [area.service], []]);
 });
 
@@ -123,5 +123,6 @@ test('a file that cannot be loaded is named', async () => {
   writeFileSync('empty.geojson', '');
   for (const name of ['cut.geojson', 'cut.gz', 'wrong.gz', 'empty.geojson', 'none.geojson'])
     await assert.rejects(Boundaries.load([areasFile, name]), new RegExp(name));
-  await assert.rejects(Boundaries.load('cut.geojson'), { code: 'NG112_ERR_SYNTAX' });
+  for (const name of ['cut.geojson', 'cut.gz'])
+    await assert.rejects(Boundaries.load(name), { code: 'NG112_ERR_SYNTAX' });
 });

@@ -6,7 +6,7 @@ const { test } = require('node:test');
 const ng112 = require('..');
 const { invite, message, requiredHeaders } = require('./support');
 
-const { Codec, decode, encode, editSip, frameSip, readCall } = ng112;
+const { Codec, decode, encode, sipApply, sipFrame, callRead } = ng112;
 const point = (lat, lon) => ({ type: 'Point', lat, lon });
 
 test('bytes may come in any container, at any offset', () => {
@@ -50,6 +50,8 @@ test('nothing in a view is lost without a word', () => {
   assert.throws(() => encode(shape({ altitude: NaN })), /"altitude" in the message is NaN/);
   assert.throws(() => encode({ aml: { type: 'https', time: new Date('') } }), RangeError);
   assert.throws(() => encode({ civic: { A3: 'a\0b' } }), ng112.Ng112Error);
+  assert.throws(() => encode({ civic: { A3: '🚑'.slice(0, 1) } }), /"A3" .* half a character/);
+  assert.equal(decode(encode({ civic: { A3: '🚑' } })).civic.A3, '🚑');
   assert.throws(() => encode('<presence/>'), TypeError);
 
   const { message: tidy, diagnostics } = ng112.normalize({ civic: { country: 'fr' } });
@@ -87,30 +89,29 @@ test('AML becomes a PIDF-LO', () => {
 
 test('AML is signed as node:crypto does it, and a wrong signature is refused', () => {
   const key = Buffer.from([1, 0, 255]);
-  const signed = ng112.signAml(decode(message('aml-form.txt')).aml, key).toString();
+  const signed = ng112.amlSign(decode(message('aml-form.txt')).aml, key).toString();
   const [body, hmac] = signed.split('&hmac=');
   assert.equal(hmac, createHmac('sha1', key).update(body).digest('hex'));
-  ng112.verifyAml(signed, key);
+  ng112.amlVerify(signed, key);
   const refused = { code: 'NG112_ERR_SIGNATURE' };
-  assert.throws(() => ng112.verifyAml(signed, key.subarray(0, 2)), refused);
-  assert.throws(() => ng112.verifyAml(signed.replace('48.5', '48.6'), key), refused);
-  assert.throws(() => ng112.verifyAml(body, key), refused);
+  assert.throws(() => ng112.amlVerify(signed, key.subarray(0, 2)), refused);
+  assert.throws(() => ng112.amlVerify(signed.replace('48.5', '48.6'), key), refused);
+  assert.throws(() => ng112.amlVerify(body, key), refused);
 });
 
 test("a device's first usable location is chosen before a tuple's", () => {
   const tuple = { type: 'tuple', locations: [{ shape: point(1, 1) }] };
   const locations = [{ error: 'left out' }, { shape: point(2, 2) }, { shape: point(3, 3) }];
   const device = { type: 'device', locations };
-  const { location, component } = ng112.chooseLocation({ components: [tuple, device] });
-  assert.equal(location, locations[1]);
-  assert.equal(component, device);
-  assert.equal(ng112.chooseLocation({ components: [{ type: 'tuple' }] }), undefined);
-  assert.throws(() => ng112.chooseLocation({ Components: [tuple] }), TypeError);
+  assert.equal(ng112.pidfChoose({ components: [tuple, device] }), locations[1]);
+  assert.equal(ng112.pidfChooseComponent({ components: [tuple, device] }), device);
+  assert.equal(ng112.pidfChoose({ components: [{ type: 'tuple' }] }), undefined);
+  assert.throws(() => ng112.pidfChoose({ Components: [tuple] }), TypeError);
 });
 
 test('a request is read as a call, from bytes or from its view', () => {
   const bytes = message('sip-invite.sip');
-  const { geolocations, infos, parts, ...rest } = readCall(bytes);
+  const { geolocations, infos, parts, ...rest } = callRead(bytes);
   assert.deepEqual(rest, {
     service: 'urn:service:sos',
     from: 'sip:+33639980001@a.example;user=phone',
@@ -130,16 +131,16 @@ test('a request is read as a call, from bytes or from its view', () => {
   );
   assert.deepEqual(parts[2].headers[1], { name: 'Content-Transfer-Encoding', value: 'base64' });
   assert.equal(infos[1].part.body.toString(), 'hello');
-  assert.deepEqual(readCall(decode(bytes).sip), readCall(bytes));
+  assert.deepEqual(callRead(decode(bytes).sip), callRead(bytes));
 });
 
 test('a call keeps a binary body, its numbers, and what is wrong with its location', () => {
   assert.equal(
-    readCall(message('sip-binary-body.sip')).parts[0].body.toString('hex'),
+    callRead(message('sip-binary-body.sip')).parts[0].body.toString('hex'),
     '0001fffe0d0a8000',
   );
-  const call = readCall(
-    editSip(invite, [
+  const call = callRead(
+    sipApply(invite, [
       { type: 'setUri', value: 'tel:1-7' },
       { type: 'set', name: 'To', value: '<sip:112@a.example>' },
       { type: 'set', name: 'Geolocation-Routing', value: 'no' },
@@ -148,7 +149,7 @@ test('a call keeps a binary body, its numbers, and what is wrong with its locati
   );
   assert.deepEqual([call.dialled, call.firstDialled, call.routing], ['17', '112', false]);
   assert.match(call.geolocations[0].error.code, /^NG112_ERR_/);
-  const [far] = readCall(`${invite}`.replace('47.41', '97.41')).geolocations;
+  const [far] = callRead(`${invite}`.replace('47.41', '97.41')).geolocations;
   assert.match(far.diagnostics[0].message, /latitude 97.41/);
 });
 
@@ -156,7 +157,7 @@ test('each kind of SIP edit is applied', () => {
   const top =
     'MESSAGE sip:a@a.example SIP/2.0\r\nRoute: <sip:1>, <sip:2>\r\nA:  1\r\nB: 1\r\nC: 1\r\n';
   const request = `${top}${requiredHeaders}Content-Length: 0\r\n\r\n`;
-  const edited = editSip(request, [
+  const edited = sipApply(request, [
     { type: 'setUri', value: 'urn:service:sos' },
     { type: 'removeFirst', name: 'Route' },
     { type: 'prepend', name: 'A', value: '0' },
@@ -171,19 +172,19 @@ test('each kind of SIP edit is applied', () => {
   assert.ok(!edited.includes('C: 1'));
 
   const body = Buffer.from([0, 255]);
-  const added = editSip(edited, [{ type: 'addPart', name: 'p@a', value: 'image/png', body }]);
+  const added = sipApply(edited, [{ type: 'addPart', name: 'p@a', value: 'image/png', body }]);
   assert.deepEqual(
-    readCall(added).parts.map((part) => [part.type, part.id, part.body]),
+    callRead(added).parts.map((part) => [part.type, part.id, part.body]),
     [
       ['text/plain', undefined, Buffer.from('help')],
       ['image/png', 'p@a', body],
     ],
   );
-  assert.equal(editSip(request, []).toString(), request);
+  assert.equal(sipApply(request, []).toString(), request);
 });
 
 test('a wrong SIP edit is refused', () => {
-  const edit = (one) => () => editSip(invite, [one]);
+  const edit = (one) => () => sipApply(invite, [one]);
   assert.throws(edit({ type: 'replace' }), /edits\[0\].type must be one of/);
   assert.throws(edit({ type: 'set', name: 'A', value: '1\0' }), /no NUL/);
   assert.throws(edit({ type: 'set', name: 'A', value: '1\r\nB: 2' }), ng112.Ng112Error);
@@ -194,7 +195,7 @@ test('a wrong SIP edit is refused', () => {
 test('a stream is cut into messages', () => {
   const one = message('sip-binary-body.sip');
   const stream = Buffer.concat([Buffer.from('\r\n\r\n'), one, one]);
-  assert.deepEqual(frameSip(stream), { skip: 4, length: one.length });
-  assert.deepEqual(frameSip(one.subarray(0, -1)), { skip: 0, length: 0 });
-  assert.throws(() => frameSip('BYE sip:a SIP/2.0\r\nContent-Length: x\r\n\r\n'), ng112.Ng112Error);
+  assert.deepEqual(sipFrame(stream), { skip: 4, length: one.length });
+  assert.deepEqual(sipFrame(one.subarray(0, -1)), { skip: 0, length: 0 });
+  assert.throws(() => sipFrame('BYE sip:a SIP/2.0\r\nContent-Length: x\r\n\r\n'), ng112.Ng112Error);
 });

@@ -22,7 +22,16 @@ test('mutual TLS works, and only with both certificates', async (t) => {
   assert.deepEqual((await route({ ca })).targets, [DEFAULT]);
   for (const tls of [identity('client'), undefined])
     assert.match(outcomeOf(await route(tls)), /SELF_SIGNED_CERT|UNABLE_TO_VERIFY/);
-  assert.throws(() => route({ cert: 'none', key: 'none' }), { code: /^ERR_/ });
+  assert.throws(() => route({ cert: ca, key: ca }), { code: /^ERR_/ });
+  assert.throws(() => route({ CA: ca }), /options.tls has no member "CA"/);
+  assert.throws(() => route({ ca: 'ca.pem' }), /options.tls.ca must be the content of a PEM/);
+});
+
+test("a server with another's certificate is told nothing", async (t) => {
+  let asked = 0;
+  const url = await serve(t, (request, response) => response.end(`${++asked}`), identity('client'));
+  const route = await newRouter(t, { ecrfUrls: [url], tls: { ca: [ca] } }).route(invite);
+  assert.deepEqual([outcomeOf(route), asked], ['ERR_TLS_CERT_ALTNAME_INVALID', 0]);
 });
 
 test('a TLS connection is used again, and replaced when the server has dropped it', async (t) => {

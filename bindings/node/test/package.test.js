@@ -38,8 +38,16 @@ test('an absent library is named, with the remedy', () => {
   assert.equal(status, 1);
   assert.match(
     `${stderr}`,
-    /cannot load \.\/absent\.so \(.+\)\. Install libng112, or set NG112_LIBRARY/,
+    /cannot load \.\/absent\.so \(.+\)\. Install libng112 \S+ or later, or set NG112_LIBRARY/,
   );
+});
+
+test('an older library is refused', () => {
+  const input = 'const char *ng112_version(void) { return "0.0.10"; }';
+  output('sh', ['-c', `${process.env.CC ?? 'cc'} -shared -fPIC -o old.so -x c -`], { input });
+  const env = { ...bareEnv, NG112_LIBRARY: './old.so' };
+  const { stderr } = run(process.execPath, ['-e', 'require("ng112")'], { env });
+  assert.match(`${stderr}`, /it is 0\.0\.10, older than this package/);
 });
 
 const readme = readFileSync('node_modules/ng112/README.md', 'utf8');

@@ -108,7 +108,7 @@ test('things may be closed in any order and twice, and results outlive them', as
       new Router({ ...patient, fixedRoute: HERON }),
     ];
     const uses = [
-      async () => things[0].readCall(invite),
+      async () => things[0].callRead(invite),
       async () => things[1].find(amboise),
       async () => things[2].route(invite),
     ];
@@ -119,7 +119,7 @@ test('things may be closed in any order and twice, and results outlive them', as
       await assert.rejects(uses[index], closed);
       for (const open of order.slice(step + 1)) await uses[open]();
     }
-    assert.throws(() => things[1].info(), closed);
+    assert.throws(() => things[1].getInfo(), closed);
     assert.throws(() => things[2].setDiversion(HERON, null), closed);
     assert.throws(() => things[2].addPeer('a.example', process.env.ECRF_TLS_URL), closed);
     assert.match(call.parts[0].body.toString(), /^<presence/);

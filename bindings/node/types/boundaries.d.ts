@@ -79,6 +79,6 @@ export class Boundaries {
    */
   find(location: Location, service?: string): Match;
   /** Copies every area, so keep the result. */
-  info(): BoundariesInfo;
+  getInfo(): BoundariesInfo;
   close(): void;
 }

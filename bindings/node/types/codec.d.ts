@@ -24,12 +24,6 @@ export interface Reading {
   diagnostics: Diagnostic[];
 }
 
-export interface Choice {
-  location: Location;
-  /** That holds it, with its timestamp. */
-  component: Component;
-}
-
 export type SipEdit =
   /** A header: above the others of its name, below them, or in their place. */
   | { type: 'prepend' | 'append' | 'set'; name: string; value: string }
@@ -58,18 +52,20 @@ export function encode(message: Message): Buffer;
 /** Throws NG112_ERR_NOT_FOUND if the report has no location. */
 export function amlToPidf(aml: Aml): Pidf;
 /** Encodes the HTTPS form with an HMAC as its last field. */
-export function signAml(aml: Aml, key: Bytes): Buffer;
+export function amlSign(aml: Aml, key: Bytes): Buffer;
 /** Throws NG112_ERR_SIGNATURE unless the body ends in the right HMAC. */
-export function verifyAml(body: Bytes, key: Bytes): void;
+export function amlVerify(body: Bytes, key: Bytes): void;
 
-/** The location to act on, by rule 8 of RFC 5491. The result holds objects of `pidf`. */
-export function chooseLocation(pidf: Pidf): Choice | undefined;
+/** The location to act on, by rule 8 of RFC 5491. It is an object of `pidf`. */
+export function pidfChoose(pidf: Pidf): Location | undefined;
+/** The tuple, device or person that holds that location, with its timestamp. */
+export function pidfChooseComponent(pidf: Pidf): Component | undefined;
 
-export function readCall(request: Bytes | Sip): Call;
+export function callRead(request: Bytes | Sip): Call;
 /** Applies the edits in order, and leaves other bytes as they were. */
-export function editSip(message: Bytes, edits: readonly SipEdit[]): Buffer;
+export function sipApply(message: Bytes, edits: readonly SipEdit[]): Buffer;
 /** Where the first message in the bytes of a stream lies. */
-export function frameSip(stream: Bytes): Frame;
+export function sipFrame(stream: Bytes): Frame;
 
 /** The functions of this package, with other limits. */
 export class Codec {
@@ -79,11 +75,12 @@ export class Codec {
   normalize(message: Message): Reading;
   encode(message: Message): Buffer;
   amlToPidf(aml: Aml): Pidf;
-  signAml(aml: Aml, key: Bytes): Buffer;
-  verifyAml(body: Bytes, key: Bytes): void;
-  chooseLocation(pidf: Pidf): Choice | undefined;
-  readCall(request: Bytes | Sip): Call;
-  editSip(message: Bytes, edits: readonly SipEdit[]): Buffer;
-  frameSip(stream: Bytes): Frame;
+  amlSign(aml: Aml, key: Bytes): Buffer;
+  amlVerify(body: Bytes, key: Bytes): void;
+  pidfChoose(pidf: Pidf): Location | undefined;
+  pidfChooseComponent(pidf: Pidf): Component | undefined;
+  callRead(request: Bytes | Sip): Call;
+  sipApply(message: Bytes, edits: readonly SipEdit[]): Buffer;
+  sipFrame(stream: Bytes): Frame;
   close(): void;
 }

@@ -27,6 +27,19 @@ export interface FetchResponse {
 /** As much of fetch as a router uses. */
 export type Fetch = (url: string, init: FetchInit) => Promise<FetchResponse>;
 
+/** The content of a PEM file, or of several. */
+export type Pem = string | Buffer | (string | Buffer)[];
+
+/** As tls.createSecureContext takes them. Without `ca`, the public authorities are trusted. */
+export interface TlsOptions
+  extends Pick<SecureContextOptions, 'passphrase' | 'ciphers' | 'minVersion'> {
+  cert?: Pem;
+  key?: Pem;
+  pfx?: Buffer;
+  ca?: Pem;
+  crl?: Pem;
+}
+
 export interface RouterOptions {
   /** This element's domain name, with at least one dot. */
   name: string;
@@ -60,8 +73,7 @@ export interface RouterOptions {
 
   /** Allows http: URLs. */
   plain?: boolean;
-  /** Such as `cert`, `key` and `ca`, for mutual TLS. */
-  tls?: SecureContextOptions;
+  tls?: TlsOptions;
   /** An HTTP client of your own, in place of `tls`. */
   fetch?: Fetch;
 
