@@ -14,6 +14,7 @@
 struct desk {
   const char *address;
   int udp;
+  ng112_context *context;
   ng112_psap *psap;
 };
 
@@ -56,8 +57,10 @@ static void on_event(void *user, const ng112_psap_event *event) {
     return;
 
   const ng112_shape *shape = call->best ? call->best->location->shape : NULL;
-  if (shape && !shape->vertex_count)
-    printf("the caller is near %.5f %.5f\n", shape->lat, shape->lon);
+  /* A shape's own lat and lon are 0 for a polygon, and the mast's for an arc band. */
+  ng112_position centre;
+  if (shape && !ng112_shape_centroid(desk->context, shape, &centre))
+    printf("the caller is near %.5f %.5f\n", centre.lat, centre.lon);
   ng112_local_media media = {.size = sizeof media, .address = desk->address, .audio_port = 40000};
   if (ng112_psap_accept(desk->psap, call->id, &media))
     ng112_psap_reject(desk->psap, call->id, 488);
@@ -114,6 +117,7 @@ int main(int argc, char **argv) {
   ng112_context *context;
   if (ng112_context_new(NULL, &context))
     return 1;
+  desk.context = context;
   ng112_node_settings node_settings = {.size = sizeof node_settings,
                                        .name = "psap.example.org",
                                        .sip_host = desk.address,

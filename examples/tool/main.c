@@ -11,6 +11,7 @@
 static const char help[] =
     "usage: ng112 COMMAND [OPTION...] [FILE]\n"
     "       ng112 locate|route --lis URL [OPTION...] IDENTITY\n"
+    "       ng112 --help | --version\n"
     "\n"
     "FILE, or standard input, is SIP, PIDF-LO, HELD, LoST, AML in any form, PEMEA, an\n"
     "RFC 7852 block, a bare address, shape or device, the JSON body of a state or a\n"

@@ -100,6 +100,7 @@ bool choose_location(const input *in, size_t rank, ng112_location *location) {
     const ng112_location *chosen = ng112_pidf_choose(pidf_of(in, i), NULL);
     if (chosen && passed++ == rank) {
       *location = *chosen;
+      location->size = sizeof *location;
       return true;
     }
   }

@@ -52,6 +52,12 @@ the caller is near 45.76404 4.83566
 media
 established
 ended' "$(sed 1d psap.log)"
+echo '{"pidf": {"components": [{"locations": [{"shape": {"type": "Polygon", "vertices": [
+  {"lat": -0.01, "lon": 9.99}, {"lat": -0.01, "lon": 10.01},
+  {"lat": 0.03, "lon": 10.01}, {"lat": 0.03, "lon": 9.99}]}}]}]}}' >square.json
+check 'another calls from a polygon' "$NG112_BUILDDIR/examples/ng112-handset" --plain \
+  --sip 127.0.0.1:0 --proxy "sip:${url[psap]}" --location square.json --duration 1
+check 'and is placed at its centre' eventually grep -q 'near 0.01000 10.00000' psap.log
 exec {keyboard}>&-
 await_exit psap
 stop_servers ecrf
