@@ -4,12 +4,15 @@ PROJECT_TESTS = \
 	tests/project/manual.sh \
 	tests/project/debian.sh \
 	tests/project/bootstrap.sh \
+	tests/project/docs.sh \
 	tests/project/headers.sh \
 	tests/project/imports.sh \
 	tests/project/layers.sh
 TESTS += $(PROJECT_TESTS)
 EXTRA_DIST += $(PROJECT_TESTS) tests/project/lint.sh .clang-format .clang-tidy .ci/run \
 	.ci/quick-libtool tests/project/install.sh tests/project/manual.awk tests/project/rebuild.sh
+
+EXTRA_DIST += tests/project/members.awk tests/project/options.awk tests/project/references.awk
 
 # Of rebuild.sh.
 mostlyclean-local:

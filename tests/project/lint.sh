@@ -40,6 +40,6 @@ echo mypy
 
 echo mandoc
 # An alias is one .so line, which mandoc would call fragile.
-(cd man && grep -L "^\.so " ./*.[137] | xargs mandoc -Tlint -Wwarning) || status=1
+(cd man && grep -L "^\.so " ./*.[137] | xargs mandoc -Tlint -Wstyle) || status=1
 
 exit "$status"
