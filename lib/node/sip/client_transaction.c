@@ -16,7 +16,7 @@ typedef struct ngi_client_transaction {
   ng112_node *node;
   ngi_outgoing *owner;
   state state;
-  bool is_invite, is_cancelled, is_open, has_lost_a_flow;
+  bool is_invite, is_cancelled, is_open, has_lost_a_flow, is_watched;
   bool may_fall_back; /* it goes by TCP only for its size */
   uint64_t udp_flow;
   ng112_packet to;
@@ -48,13 +48,18 @@ static void release(transaction *t) {
   ngi_release(&t->node->context->allocator, t);
 }
 
+/* Nothing has come since the request was last sent. */
+static bool is_unheard(const transaction *t) {
+  return t->state == CALLING || (t->state == PROCEEDING && t->is_invite && t->to.id);
+}
+
 /* Notes the connection whose end would lose the request, or 0 for none. */
 static void set_carrier(transaction *t, uint64_t flow) {
   ngi_table *carried = &t->node->sip->carried;
   if (t->carried.key)
     ngi_table_remove(carried, &t->carried);
   t->carried.key = 0;
-  if (flow && is_reliable(t) && t->state == CALLING && t->request->method != NGI_ACK)
+  if (flow && is_reliable(t) && (is_unheard(t) || t->is_watched) && t->request->method != NGI_ACK)
     ngi_table_add(carried, &t->carried, flow);
 }
 
@@ -250,8 +255,19 @@ void ngi_outgoing_cancel(ngi_outgoing *outgoing) {
   t->is_cancelled = true;
   t->may_fall_back = false;
   ngi_timer_stop(&t->node->timers, &t->repeat);
-  if (t->state == PROCEEDING)
+  if (t->state == PROCEEDING) {
+    stop_sending(t);
     cancel_now(t);
+  }
+}
+
+void ngi_outgoing_watch(ngi_outgoing *outgoing) {
+  outgoing->transaction->is_watched = outgoing->transaction->is_invite;
+}
+
+bool ngi_outgoing_ask_again(ngi_outgoing *outgoing) {
+  transaction *t = outgoing->transaction;
+  return is_unheard(t) || send_request(t);
 }
 
 void ngi_outgoing_forget(ngi_outgoing *outgoing) {
@@ -304,6 +320,9 @@ static void lose_flow(transaction *t) {
   /* Nobody wants it to ring. If it has arrived, a response may still come on a new connection. */
   if (t->is_invite && (t->is_cancelled || !t->owner))
     return;
+  /* Only once, or a server that closes after each response would be asked without end. */
+  if (!is_unheard(t))
+    t->is_watched = t->has_lost_a_flow = false;
   t->to.flow = 0;
   if (!t->has_lost_a_flow || t->may_fall_back)
     send_anew(t, t->has_lost_a_flow);
@@ -352,10 +371,13 @@ static void tell(transaction *t, ngi_sip *response) {
 }
 
 static void take_provisional(transaction *t, ngi_sip *response) {
-  bool is_first = t->state == CALLING;
+  bool is_first = t->state == CALLING, was_unheard = is_unheard(t);
   t->state = PROCEEDING;
-  if (is_first && t->is_invite) {
+  if (was_unheard && t->is_invite) {
     stop_sending(t);
+    set_carrier(t, t->to.flow);
+  }
+  if (is_first && t->is_invite) {
     if (t->is_cancelled)
       cancel_now(t);
     else if (t->owner)
@@ -437,7 +459,7 @@ int ngi_client_receive(const ngi_input *input, ngi_sip *response) {
     return ngi_fail(context, NG112_ERR_NOT_FOUND,
                     "a response was dropped: no request waits for it");
   int status = response->view.status;
-  if (t->state == CALLING) {
+  if (is_unheard(t)) {
     t->may_fall_back = false;
     set_carrier(t, 0);
     /* CANCEL and ACK must reach the same server, where a name has several. */

@@ -31,7 +31,7 @@ typedef struct ngi_sip_stack {
 
   ngi_table servers, clients;              /* transactions, by what matches them */
   ngi_table unanswered;                    /* clients, by the id of their packet */
-  ngi_table carried;                       /* those with no response at all, by their connection */
+  ngi_table carried;                       /* those unheard or watched, by their connection */
   struct ngi_server_transaction *answered; /* since the queue was last emptied */
   size_t open_count;                       /* transactions with no final response yet */
   uint64_t latest_packet;

@@ -146,6 +146,12 @@ bool ngi_outgoing_start(ng112_node *node, ngi_outgoing *outgoing, const ngi_hop 
 /* For an INVITE: sends CANCEL, once a provisional response has come, and stops retransmitting. With
  * no final response in 64 * T1 the transaction times out. */
 void ngi_outgoing_cancel(ngi_outgoing *outgoing);
+/* For an INVITE that has just been started: if its connection closes even after a provisional
+ * response, it is sent again on a new one, and fails if that cannot be done. */
+void ngi_outgoing_watch(ngi_outgoing *outgoing);
+/* Sends an INVITE again that has had a provisional response, and neither a final one nor a CANCEL.
+ * A server that is alive repeats that response (section 17.2.1). False without memory. */
+bool ngi_outgoing_ask_again(ngi_outgoing *outgoing);
 /* Makes the handle idle. The transaction runs to its end unheard. Harmless for an idle one. */
 void ngi_outgoing_forget(ngi_outgoing *outgoing);
 /* As sent, with the Via; after the call for the first 2xx, cut down as an ngi_incoming's is. The
