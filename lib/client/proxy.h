@@ -78,6 +78,8 @@ typedef struct ngi_proxy_settings {
   uint32_t ring_timeout_ms;     /* Timer C, which is what the last target always gets */
   uint32_t queue_timeout_ms;    /* in place of that from a 182 on; the same default */
   size_t max_calls;             /* being set up, and as many in progress; 100,000 */
+  /* In place of the two time-outs above: a target keeps an INVITE for as long as it is alive. */
+  bool watches_targets;
   /* A border's next hops, not copied: requests in calls that it does not know go to these. */
   const char *const *inner_hops;
   size_t inner_hop_count;

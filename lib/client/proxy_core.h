@@ -30,7 +30,7 @@ typedef struct ngi_branch {
   ngi_proxy_target target;
   uint64_t flow; /* a connection that the role chose, or 0 */
   ng112_transport flow_transport;
-  bool has_responded, has_queued, has_added_location;
+  bool has_responded, has_progressed, has_queued, has_added_location;
   uint64_t accepted, hung_up; /* the keys of the latest calls that a 2xx led to */
   uint64_t early[NGI_EARLY_DIALOGS];
   size_t early_count;

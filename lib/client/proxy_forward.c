@@ -245,6 +245,8 @@ static void try_next(ngi_forwarding *forwarding) {
       note_failure(branch, 500, NULL, "out of memory");
     } else {
       forwarding->current = branch;
+      if (forwarding->proxy->settings.watches_targets)
+        ngi_outgoing_watch(&branch->outgoing);
       wait_for(forwarding, forwarding->proxy->settings.response_timeout_ms);
       TELL(forwarding, forwarded, &forwarding->proxied, &branch->target);
       return;
@@ -274,6 +276,23 @@ static void on_patience(ngi_timer *timer) {
   free_if_done(forwarding);
 }
 
+/* A target that has said only 100 may be slow or dead. To leave a slow one would lose the call if
+ * the others are dead, so it is asked. */
+static void on_quiet(ngi_timer *timer) {
+  ngi_forwarding *forwarding = NGI_CONTAINER(timer, ngi_forwarding, patience);
+  if (forwarding->untried && ngi_outgoing_ask_again(&forwarding->current->outgoing))
+    wait_for(forwarding, forwarding->proxy->settings.response_timeout_ms);
+}
+
+static void note_sign_of_life(ngi_forwarding *forwarding) {
+  ngi_proxy *proxy = forwarding->proxy;
+  if (forwarding->current->has_progressed)
+    ngi_timer_stop(&proxy->node->timers, &forwarding->patience);
+  else
+    ngi_node_after(proxy->node, &forwarding->patience,
+                   proxy->settings.response_timeout_ms * NGI_MILLISECOND, on_quiet);
+}
+
 static void on_timer_c(ngi_timer *timer) {
   ngi_forwarding *forwarding = NGI_CONTAINER(timer, ngi_forwarding, timer_c);
   move_on(forwarding, 408, NULL, "it did not answer in time");
@@ -288,6 +307,7 @@ static void take_provisional(ngi_branch *branch, const ngi_sip *response) {
   bool is_first = !branch->has_responded, is_trying = response->view.status == 100;
   bool is_newly_queued = response->view.status == 182 && !branch->has_queued;
   branch->has_responded = true;
+  branch->has_progressed |= !is_trying;
   branch->has_queued |= is_newly_queued;
   /* To move a call that a PSAP has queued would put it at the end of another queue. */
   uint32_t ring_ms =
@@ -301,6 +321,8 @@ static void take_provisional(ngi_branch *branch, const ngi_sip *response) {
   }
   if (forwarding->method != NGI_INVITE)
     return;
+  if (proxy->settings.watches_targets && forwarding->is_new && !forwarding->is_cancelled)
+    note_sign_of_life(forwarding);
   if (is_first || !is_trying)
     ngi_node_after(proxy->node, &forwarding->timer_c,
                    !branch->has_queued && ring_ms * NGI_MILLISECOND > TIMER_C

@@ -203,6 +203,7 @@ static int start(ng112_bcf *bcf) {
                               .role = bcf,
                               .response_timeout_ms = settings->response_timeout_ms,
                               .max_calls = settings->max_calls,
+                              .watches_targets = true,
                               .inner_hops = settings->next_hops,
                               .inner_hop_count = settings->next_hop_count};
   ngi_bcf_init_limits(bcf);

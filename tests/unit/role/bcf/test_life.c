@@ -62,6 +62,95 @@ NETWORK_TEST(a_call_whose_connection_closes_takes_a_new_one_and_then_the_next_ho
   sip_expect_status(border.phone, 200);
 }
 
+static const int progress[] = {100, 180, 182};
+
+/* Gives the next hop's copy, which it has answered with `status`. */
+static packet *call_as_far_as(int status, ng112_transport transport) {
+  assert_ok(try_border(context, (ng112_node_settings){.sip_transport = transport},
+                       (ng112_bcf_settings){0}));
+  sip_ask(border.phone, border.site, "INVITE " SOS, NULL, NULL);
+  packet *copy = sip_expect(border.esrp, "INVITE " SOS);
+  sip_answer(copy, status, NULL, NULL);
+  sip_discard(border.phone);
+  return copy;
+}
+
+static void assert_spare_takes_the_call(void) {
+  sip_answer(sip_expect(border.spare, "INVITE " SOS), 200, NULL, NULL);
+  sip_expect_status(border.phone, 200);
+}
+
+NETWORK_TEST_EACH(a_next_hop_that_dies_with_its_connection_is_left_at_once, progress) {
+  call_as_far_as(progress[_i], NG112_TRANSPORT_TCP);
+  border.esrp->refuses_connections = true;
+  sip_disconnect(border.esrp);
+  assert_spare_takes_the_call();
+}
+
+NETWORK_TEST_EACH(a_next_hop_that_only_loses_its_connection_keeps_the_call, progress) {
+  const packet *first = call_as_far_as(progress[_i], NG112_TRANSPORT_TCP);
+  sip_disconnect(border.esrp);
+  const packet *again = sip_take(border.esrp);
+  ck_assert_str_eq(again->text, first->text);
+  sip_answer(again, progress[_i], NULL, NULL);
+  sip_discard(border.phone);
+  sip_disconnect(border.esrp);
+  assert_nothing_sent(border.esrp);
+  sip_answer(again, 200, NULL, NULL);
+  sip_expect_status(border.phone, 200);
+  assert_nothing_sent(border.spare);
+}
+
+static const ng112_transport transports[] = {NG112_TRANSPORT_UDP, NG112_TRANSPORT_TCP};
+
+NETWORK_TEST_EACH(a_next_hop_that_falls_silent_after_100_is_left, transports) {
+  call_as_far_as(100, transports[_i]);
+  network_wait(3999);
+  assert_nothing_sent(border.spare);
+  network_wait(1);
+  assert_spare_takes_the_call();
+}
+
+NETWORK_TEST_EACH(a_slow_next_hop_that_repeats_its_100_keeps_the_call, transports) {
+  const packet *first = call_as_far_as(100, transports[_i]);
+  for (int i = 0; i < 10; i++) {
+    border.esrp->drops = 1;
+    network_wait(2500);
+    ck_assert_str_eq(sip_take(border.esrp)->text, first->text);
+    sip_answer(first, 100, NULL, NULL);
+  }
+  sip_answer(first, 180, NULL, NULL);
+  sip_answer(first, 100, NULL, NULL);
+  network_wait(60000);
+  assert_nothing_sent(border.esrp);
+  assert_nothing_sent(border.spare);
+}
+
+NETWORK_TEST(the_last_next_hop_may_be_silent_after_100) {
+  sip_answer(call_as_far_as(100, NG112_TRANSPORT_UDP), 503, NULL, NULL);
+  const packet *copy = sip_take(border.spare);
+  sip_answer(copy, 100, NULL, NULL);
+  network_wait(60000);
+  assert_nothing_sent(border.spare);
+  sip_answer(copy, 200, NULL, NULL);
+  sip_expect_status(border.phone, 200);
+}
+
+NETWORK_TEST(a_cancel_ends_the_asking) {
+  start_border((ng112_bcf_settings){0});
+  const packet *invite = sip_ask(border.phone, border.site, "INVITE " SOS, NULL, NULL);
+  sip_answer(sip_take(border.esrp), 100, NULL, NULL);
+  network_wait(2000);
+  const packet *again = sip_expect(border.esrp, "INVITE ");
+  sip_cancel(invite);
+  sip_answer(sip_expect(border.esrp, "CANCEL "), 200, NULL, NULL);
+  sip_answer(again, 100, NULL, NULL);
+  network_wait(10000);
+  assert_nothing_sent(border.esrp);
+  assert_nothing_sent(border.spare);
+  ck_assert_str_eq(border.events, "forwarded 0; ended 487; ");
+}
+
 /* Plays whatever comes to a next hop or the caller, so that it can go wrong at any point. */
 static bool react(sip_peer *peer) {
   packet *got = sip_poll(peer);
