@@ -31,6 +31,7 @@ typedef struct intake {
   const char *keys[IDENTITIES]; /* NULL for one that the report lacks */
   const char *why_no_number;
   size_t at;
+  bool wins; /* at that key, by its latest reading */
   bool stored_fix;
   ngi_update update;
 } intake;
@@ -121,15 +122,16 @@ static void merge(ngi_update *update, ngi_slice old, ngi_buffer *value) {
   if (!ngi_stored_aml_read(old, &stored))
     stored = (ngi_stored_aml){.partner = ngi_slice_of(NULL)};
   stored.has_fix = stored.has_fix && ngi_lis_retains(in->lis, stored.stamp);
-  bool wins = in->aml->fix && (!stored.has_fix || ngi_stamp_supersedes(in->stamp, stored.stamp));
-  if (wins) {
-    stored.has_fix = in->stored_fix = true;
+  in->wins = in->aml->fix && (!stored.has_fix || ngi_stamp_replaces(in->stamp, stored.stamp,
+                                                                    ngi_node_utc(in->lis->node)));
+  if (in->wins) {
+    stored.has_fix = true;
     stored.fix_had_partner = partner;
     stored.stamp = in->stamp;
     stored.fix = *in->aml->fix;
   }
   bool links = partner && !ngi_slice_is(stored.partner, partner) &&
-               (wins || !stored.partner.len || relinks(in, &stored));
+               (in->wins || !stored.partner.len || relinks(in, &stored));
   /* A fix with no number from before this call belongs to the number that the handset had then. */
   if (links && stored.partner.len && !in->aml->fix &&
       in->stamp.arrived - stored.stamp.arrived > ONE_CALL)
@@ -137,7 +139,7 @@ static void merge(ngi_update *update, ngi_slice old, ngi_buffer *value) {
   if (links)
     stored.partner = ngi_slice_of(partner);
   /* A link that is only confirmed is written too, to last as long as the call's other reports. */
-  if (wins || (partner && ngi_slice_is(stored.partner, partner)))
+  if (in->wins || (partner && ngi_slice_is(stored.partner, partner)))
     ngi_stored_aml_write(value, &stored);
 }
 
@@ -155,6 +157,7 @@ static void write_from(intake *in, size_t at) {
 
 static void on_written(ngi_update *update, int error) {
   intake *in = NGI_CONTAINER(update, intake, update);
+  in->stored_fix |= in->wins;
   if (error)
     finish(in, error);
   else

@@ -71,7 +71,7 @@ static void merge(ngi_update *update, ngi_slice old, ngi_buffer *value) {
   ngi_stamp stamp;
   ngi_slice json;
   c->superseded = ngi_stored_location_read(old, &stamp, &json) && ngi_lis_retains(c->lis, stamp) &&
-                  !ngi_stamp_supersedes(c->stamp, stamp);
+                  !ngi_stamp_replaces(c->stamp, stamp, ngi_node_utc(c->lis->node));
   if (!c->superseded)
     ngi_buffer_add(value, c->value.data, c->value.len);
 }

@@ -54,6 +54,12 @@ bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier) {
   return is_newer;
 }
 
+bool ngi_stamp_replaces(ngi_stamp offered, ngi_stamp stored, ng112_time now) {
+  bool was_overtaken = stored.arrived > offered.arrived && stored.arrived <= now;
+  return was_overtaken ? !ngi_stamp_supersedes(stored, offered)
+                       : ngi_stamp_supersedes(offered, stored);
+}
+
 ng112_time ngi_stamp_time(ngi_stamp stamp) {
   return is_ahead(stamp) ? stamp.arrived : stamp.stated;
 }

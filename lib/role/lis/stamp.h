@@ -18,6 +18,10 @@ ngi_stamp ngi_stamp_of_report(const ng112_aml *aml, ng112_time arrived);
 /* `later` arrived after `earlier`, or with it. */
 bool ngi_stamp_supersedes(ngi_stamp later, ngi_stamp earlier);
 
+/* For a write. What is stored counts as the earlier, whatever the clock of the LIS that took it
+ * says, unless it arrived while `offered` waited for the store. */
+bool ngi_stamp_replaces(ngi_stamp offered, ngi_stamp stored, ng112_time now);
+
 /* The time to give out: the stated one, unless that is well in the future. */
 ng112_time ngi_stamp_time(ngi_stamp stamp);
 

@@ -151,6 +151,32 @@ NETWORK_TEST_EACH(of_two_writes_that_cross_the_newer_fix_stays, others_times) {
   ck_assert_str_eq(where_is(BY_IMEI(ANNAS_IMEI)), others_times[_i] > -5 ? IN_NICE : IN_LYON);
 }
 
+static const size_t steps_before[] = {0, 1};
+
+/* The first LIS has yet to read, or to write. Only their arrival orders the two fixes. */
+NETWORK_TEST_EACH(a_report_that_is_overtaken_stays_the_earlier, steps_before) {
+  start_two(STORE_LATER);
+  send_post(LIS_NAME, REPORT(IN_LYON, ANNA, .has_no_time = true));
+  for (size_t i = 0; i < steps_before[_i]; i++)
+    store_step();
+  network_wait(10);
+  store.mode = STORE_AT_ONCE;
+  send_post(OTHER, REPORT(IN_NICE, ANNA, .has_no_time = true));
+  store_drain();
+  ck_assert_str_eq(take_outcomes(store.told[0]), "superseded");
+  ck_assert_str_eq(where_is_number(ANNA), IN_NICE);
+}
+
+NETWORK_TEST(a_fix_of_the_hosts_that_is_overtaken_stays_the_earlier) {
+  start_two(STORE_LATER);
+  assert_ok(provision(store.told[0]->lis, "tel:" ANNA, IN_LYON, NULL, AT_S(-5)));
+  network_wait(10);
+  store.mode = STORE_AT_ONCE;
+  assert_ok(provision(store.told[1]->lis, "tel:" ANNA, IN_NICE, NULL, AT_S(-5)));
+  store_drain();
+  ck_assert_str_eq(where_is_number(ANNA), IN_NICE);
+}
+
 NETWORK_TEST(two_on_one_store_are_one_service) {
   start_two(STORE_AT_ONCE);
   const transfer *query = wait_for_anna("5000");
