@@ -155,6 +155,16 @@ void host_options_clear(host_options *options) {
   option_list_clear(&options->peers);
 }
 
+/* It may be a URL with a password. */
+static void refuse_word(const char *word, const char *why) {
+  const char *scheme_end = strstr(word, "://");
+  const char *host = scheme_end ? strrchr(scheme_end, '@') : NULL;
+  if (host)
+    log_line("%.*s://...%s: %s", (int)(scheme_end - word), word, host, why);
+  else
+    log_line("%s: %s", word, why);
+}
+
 static int usage_error(const host_command_line *command_line) {
   log_line("try '%s --help'", command_line->program);
   return EXIT_USAGE;
@@ -197,12 +207,12 @@ int host_options_parse_client(host_options *options, const host_command_line *co
     if (result == OPTION_NOT_MINE)
       result = command_line->take(command_line->user, code, optarg);
     if (result == OPTION_NOT_MINE)
-      log_line("%s: %s", argv[word], code == ':' ? "needs a value" : "unknown option");
+      refuse_word(argv[word], code == ':' ? "needs a value" : "unknown option");
     if (result != OPTION_TAKEN)
       return usage_error(command_line);
   }
   if (optind < argc)
-    log_line("%s: unexpected argument", argv[optind]);
+    refuse_word(argv[optind], "unexpected argument");
   else if (host_options_check(options) && command_line->check(command_line->user))
     return KEEP_GOING;
   return usage_error(command_line);

@@ -24,6 +24,8 @@ redis://$server?password=s3cret --redis: it may have no query
 redis://s3cret@$server --redis has a user, who needs a password
 rediss://:s3cret@$server rediss:// needs --redis-ca
 END
+refuses 2 ' --reddis=redis://...@host: unknown option' "${valid[@]}" --reddis=redis://:s3@cret@host
+refuses 2 ' redis://...@host: unexpected argument' "${valid[@]}" redis://lis:s3cret@host
 refuses 2 'need --redis' "${valid[@]}" --redis-prefix a
 refuses 1 'absent: No such file' "${valid[@]}" --redis "redis://$server" --redis-password-file absent
 
