@@ -81,34 +81,34 @@ check_equal "the gateway's cannot ask for one, nor can a client without any" '40
   done)"
 uri=$(as esrp location_uri site-a tel:+33639980003)
 
-# The fifth caller comes once, a third of the way. Its AML comes only after the kill, so the ESRP's
-# request is sure to be open at the LIS that dies.
-rounds=30
+# A third of the way, the fifth caller takes all of SIPp's lines. Its AML comes only after the kill.
+# So however slow the machine, a request is open at the LIS that dies and the other calls follow.
+rounds=30 lines=8
 {
   echo SEQUENTIAL
   round=$(caller +33639980001 2.5 && caller +33639980002 1.5 && caller +33639980003 &&
     caller +33639980004)
   for ((i = 0; i < rounds; i++)); do
-    ((i != rounds / 3)) || caller +33639980005
+    for ((line = 0; i == rounds / 3 && line < lines; line++)); do caller +33639980005; done
     echo "$round"
   done
 } >callers.csv
-count=$((4 * rounds + 1))
+count=$((4 * rounds + lines))
 start_sipp_psap udp $count
 start_chain chain udp --cert esrp.pem --key esrp.key --ca ca.pem --cache-size 0 \
   --location-wait 20000 "${resolved[@]}" \
   --lis "${url[site-a]}/location" --lis "${url[site-b]}/location" \
   --ecrf https://ecrf-a.example.org:8443/service --ecrf https://ecrf-b.example.org:8443/service
-# With eight calls at most, a slow machine gets them more slowly.
-place_calls chain udp $count -r 60 -l 8 &
+place_calls chain udp $count -r 60 -l $lines &
 calling=$!
 
+# holds_late_call LIS: any other request that waits has a command open.
 # shellcheck disable=SC2317
 holds_late_call() {
-  as esrp fetch "${url[lis-a]}/metrics" | awk '$1 == "ng112_lis_waiting_requests" { waiting = $2 }
-    /^ng112_lis_queries_total.*located/ { located = $2 } END { exit !(waiting && located >= 16) }'
+  as esrp fetch "${url[$1]}/metrics" | awk '$1 == "ng112_lis_waiting_requests" { waiting = $2 }
+    $1 == "ng112_lis_redis_commands_open" { open = $2 } END { exit !(waiting > open) }'
 }
-check "the first site serves the first calls" eventually holds_late_call
+check "the first site serves the first calls" eventually holds_late_call lis-a
 crash lis-a ecrf-a
 check_equal "its HAProxy turns to the other site's LIS" 200 \
   "$(aml_sms 1.75000 | as gateway deliver_sms site-a +33639980005)"
@@ -118,7 +118,7 @@ check_equal "each reaches its PSAP, with its location" "$rounds +33639980001 eas
 $rounds +33639980002 west UDP 48.5 1.5
 $rounds +33639980003 west UDP 48.5 1.25
 $rounds +33639980004 east UDP 48.5 2.25
-1 +33639980005 west UDP 48.5 1.75" "$(sort calls.txt | uniq -c | sed 's/^ *//')"
+$lines +33639980005 west UDP 48.5 1.75" "$(sort calls.txt | uniq -c | sed 's/^ *//')"
 ((!failed)) || tail -n 40 haproxy-?.log chain-esrp.log
 
 check_equal "the dead LIS's location URI still leads to the caller" '48.5 1.25' \
@@ -126,6 +126,27 @@ check_equal "the dead LIS's location URI still leads to the caller" '48.5 1.25' 
 url[site-a]=https://ecrf-a.example.org:8443
 check_equal "and HAProxy turns to the other site's ECRF" sip:east@example.org "$(as esrp route site-a 2.5)"
 stop_servers chain-{bcf,esrp}
+
+# The first ESRP has said 100 Trying and waits for AML. The second asks nobody.
+printf 'SEQUENTIAL\n%s\n' "$(caller +33639980006)" >callers.csv
+start_sipp_psap tcp 1
+to_psap=(--plain --transport tcp --resolve "example.org=$sipp_ip:$psap_port"
+  --default-route sip:default@example.org)
+start_sip_server doomed "$esrp" --http "$private_address" --sip "$private_address" "${to_psap[@]}" \
+  --cert esrp.pem --key esrp.key --ca ca.pem --connect-timeout 30000 --deadline 30000 \
+  --location-wait 20000 "${resolved[@]}" "${no_look_ups[@]}" --lis "${url[site-b]}/location" \
+  --ecrf https://ecrf-b.example.org:8443/service
+start_esrp pair-esrp "${to_psap[@]}" --fixed-route sip:spare@example.org
+start_bcf pair-bcf --plain --transport tcp --next-hop "sip:${sip_address[doomed]}" \
+  --next-hop "sip:${sip_address[pair-esrp]}"
+place_calls pair tcp 1 &
+calling=$!
+eventually holds_late_call lis-b || abort "the call is not being routed: $(cat doomed.log)"
+crash doomed
+check "a call whose ESRP dies is answered through the other" wait $calling
+await_exit psap
+check_contains "which routes it" '+33639980006 spare TCP' "$(<calls.txt)"
+stop_servers pair-{bcf,esrp}
 
 crash redis haproxy-{a,b}
 start_haproxy b
