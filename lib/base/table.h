@@ -18,6 +18,10 @@ typedef struct ngi_table {
   const ngi_allocator *allocator;
   ngi_entry **buckets;
   ngi_entry *only_bucket; /* until the first growth */
+  /* It grows a little with each entry, since to move them all at once would hold up calls. Those
+   * of the former buckets from `moved` on are still in use. */
+  ngi_entry **former;
+  size_t moved;
   unsigned bits;
   size_t count;
   ngi_entry *oldest, *newest;

@@ -44,6 +44,26 @@ TEST_EACH(all_entries_of_a_key_are_found_and_no_other, may_grow) {
   ngi_table_release(&table);
 }
 
+TEST(entries_are_found_newest_first_at_each_step_of_growth) {
+  ngi_allocator allocator = ngi_default_allocator();
+  ngi_entry entries[ENTRY_COUNT];
+  ngi_table table;
+  ngi_table_init(&table, &allocator);
+  size_t half_grown = 0;
+  for (size_t count = 1; count <= ENTRY_COUNT; count++) {
+    ngi_table_add(&table, &entries[count - 1], (count - 1) % KEY_COUNT);
+    half_grown += table.former != NULL;
+    bool is_right = true;
+    for (size_t i = 0; i < count; i++)
+      is_right &=
+          ngi_table_find_next(&entries[i]) == (i < KEY_COUNT ? NULL : &entries[i - KEY_COUNT]) &&
+          (i + KEY_COUNT < count || ngi_table_find(&table, entries[i].key) == &entries[i]);
+    ck_assert_msg(is_right, "with %zu entries", count);
+  }
+  ck_assert_uint_gt(half_grown, 10);
+  ngi_table_release(&table);
+}
+
 /* A search for its place would make the removal of many equal keys take a square of the time. */
 TEST(an_entry_is_removed_with_no_look_at_any_but_its_neighbours) {
   ngi_allocator allocator = ngi_default_allocator();
