@@ -334,7 +334,13 @@ const struct endpoint *host_sip_address(const struct host *host) {
 }
 
 bool host_run(struct host *host) {
-  bool ran = host->stopped || event_base_loop(host->loop, EVLOOP_NO_EXIT_ON_EMPTY) == 0;
+  bool ran = true;
+  while (ran && !host->stopped) {
+    ran = event_base_loop(host->loop, EVLOOP_ONCE | EVLOOP_NO_EXIT_ON_EMPTY) == 0;
+    /* What input has made due at once must not wait behind a timer that may be late. */
+    if (!host->stopped && ng112_node_timeout(host->node) == 0)
+      ng112_node_tick(host->node);
+  }
   host->stopped = false;
   if (!ran)
     log_line("the event loop failed");
