@@ -1,7 +1,8 @@
 #!/bin/bash
 # The same calls through ng112-esrp and through Kamailio, which ask the same ng112-ecrf. At the
 # steady rate, a call that is lost or misrouted fails it. RATE and WARM_UP change that load, and
-# MOST_RATE bounds the search for the highest rate; 0 leaves the search out.
+# MOST_RATE bounds the search for the highest rate; 0 leaves the search out. WORKERS is
+# the number of Kamailio's.
 # shellcheck source=tests/interop/sipp.sh
 . "$NG112_SRCDIR/tests/interop/sipp.sh"
 # shellcheck source=tests/interop/kamailio.sh
@@ -9,13 +10,14 @@
 need_commands pgrep
 need_shared cases/routing-communes.tsv outside/boundaries/communes.geojson.gz
 
-warm_up_s=${WARM_UP:-34} measured_s=10 rate=${RATE:-500} most_rate=${MOST_RATE:-16000} workers=${WORKERS:-2}
+rate=${RATE:-500} most_rate=${MOST_RATE:-16000} workers=${WORKERS:-2}
+warm_up_s=${WARM_UP:-34} measured_s=10
 here=$NG112_SRCDIR/tests/bench
 psap=$sipp_ip:$psap_port
 kamailio_port=$((psap_port + 2))
 tick_us=$((1000000 / $(getconf CLK_TCK)))
 trial_s=2 longest_us=100000
-declare -A cpu_us median p99 best shares
+declare -A cpu_us kernel_us median p99 best shares
 
 # Writes callers.csv and codes.txt: points and circles in turn, since lost reads no other shape.
 write_cases() {
@@ -38,7 +40,7 @@ start_proxy() {
     return
   fi
   sip_address[kamailio]=$sipp_ip:$kamailio_port
-  start_process kamailio env no_proxy='*' kamailio -DD -E -m 1024 -M 16 -x "${MM:-tlsf}" -X "${MM:-tlsf}" \
+  start_process kamailio env no_proxy='*' kamailio -DD -E -m 1024 -M 16 -x tlsf -X tlsf \
     -w "$PWD" -Y "$PWD" -n "$workers" -f "$here/kamailio.cfg" -l "udp:${sip_address[kamailio]}" \
     -A "ECRF_CONNECTION=\"ecrf=>${url[ecrf]}/service\"" \
     -A "DEFAULT_ROUTE=\"sip:psap-default@$psap\""
@@ -51,12 +53,12 @@ stop_quietly() {
   unset "pid[$1]"
 }
 
-# cpu_of NAME: the microseconds that a server and its children have taken.
+# cpu_of NAME [kernel]: the microseconds that a server and its children have taken, in all or there.
 cpu_of() {
   local process fields ticks=0
   for process in "${pid[$1]}" $(pgrep -P "${pid[$1]}"); do
     read -ra fields <"/proc/$process/stat"
-    ((ticks += fields[13] + fields[14]))
+    ((ticks += ($# > 1 ? 0 : fields[13]) + fields[14]))
   done
   echo $((ticks * tick_us))
 }
@@ -94,24 +96,25 @@ sample() {
     sleep 0.5
     came=$(wc -l <reached.txt)
   done
-  echo "$came $(cpu_of "$1")"
+  echo "$came $(cpu_of "$1") $(cpu_of "$1" kernel)"
 }
 
 # run_steadily PROXY: its CPU time counts once calls are forgotten as fast as they come, which for
 # ng112-esrp is after 33 s.
 run_steadily() {
-  local count=$((rate * (warm_up_s + measured_s + 1))) calls=() times=()
+  local count=$((rate * (warm_up_s + measured_s + 1))) first last
   start_proxy "$1"
   : >reached.txt
   { sample "$1" $((rate * warm_up_s)) && sample "$1" $((count - rate)); } >samples.txt &
   pid[sampler]=$!
   run_calls "$1" $count "$rate" 1000 $((rate * warm_up_s)) ||
-    abort "$1: $right of $count calls reached their PSAP: $(tail -n 20 ./*.errors "$1.log")"
+    abort "$1: $right of $count calls reached their PSAP: $(tail -n 9 ./*.errors "$1.log" | cut -c -200)"
   wait "${pid[sampler]}"
   unset 'pid[sampler]'
-  { read -r 'calls[0]' 'times[0]' && read -r 'calls[1]' 'times[1]'; } <samples.txt
-  ((calls[1] > calls[0])) || abort "the machine is too busy to measure"
-  cpu_us[$1]=$(((times[1] - times[0]) / (calls[1] - calls[0])))
+  { read -ra first && read -ra last; } <samples.txt
+  ((last[0] > first[0])) || abort "the machine is too busy to measure"
+  cpu_us[$1]=$(((last[1] - first[1]) / (last[0] - first[0])))
+  kernel_us[$1]=$(((last[2] - first[2]) / (last[0] - first[0])))
   median[$1]=$median_us p99[$1]=$p99_us
   stop_quietly "$1"
 }
@@ -160,6 +163,7 @@ run_steadily kamailio
 echo "$rate calls a second through each: none lost, each at its PSAP"
 printf '%-32s %-4s %10s %10s %10s  %s\n' '' '' libng112 peer peer/ours target
 report 'CPU for a call' us "${cpu_us[esrp]}" "${cpu_us[kamailio]}" 2
+report 'Of that, in the kernel' us "${kernel_us[esrp]}" "${kernel_us[kamailio]}"
 report 'INVITE to 200, median' us "${median[esrp]}" "${median[kamailio]}"
 report 'INVITE to 200, 99 %' us "${p99[esrp]}" "${p99[kamailio]}"
 ((most_rate)) || exit 0
