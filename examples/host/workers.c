@@ -45,8 +45,8 @@ static void run_on(struct host *host, host_task *task, void *user) {
   await(&worker->done);
 }
 
-void host_on_each_thread(struct host *host, host_task *task, void *user) {
-  for (; host; host = host->next_thread)
+void host_on_each_thread(struct host *first, host_task *task, void *user) {
+  for (struct host *host = first; host; host = host->next_thread)
     run_on(host, task, user);
 }
 

@@ -7,6 +7,8 @@
 
 #define MOST_GROWTH 2.0
 
+enum { CASE_DRAWS = 5000, POINT_DRAWS = 50000 };
+
 static int compare_uris(const void *left, const void *right) {
   return strcmp((*(const ng112_area *const *)left)->uri, (*(const ng112_area *const *)right)->uri);
 }
@@ -46,12 +48,13 @@ static rig_cases cases_in(const ng112_boundaries *tenth, rig_cases cases) {
 }
 
 /* In an order that no cache can foresee. Each shape is a copy, as that of a request is new. */
-static rig_cases draw_from(rig_cases cases) {
-  enum { DRAWS = 50000 };
+static rig_cases draw_from(rig_cases cases, size_t count) {
+  if (!cases.count)
+    bench_fail("no case lies in the set");
   unsigned short seed[3] = {1, 1, 2};
-  rig_cases drawn = {bench_resize(NULL, DRAWS, sizeof *drawn.items), DRAWS};
-  ng112_shape *shapes = bench_resize(NULL, DRAWS, sizeof *shapes);
-  for (size_t i = 0; i < DRAWS; i++) {
+  rig_cases drawn = {bench_resize(NULL, count, sizeof *drawn.items), count};
+  ng112_shape *shapes = bench_resize(NULL, count, sizeof *shapes);
+  for (size_t i = 0; i < count; i++) {
     drawn.items[i] = cases.items[(size_t)nrand48(seed) % cases.count];
     shapes[i] = *drawn.items[i].shape;
     drawn.items[i].shape = &shapes[i];
@@ -74,13 +77,14 @@ static void compare(const char *kind, const char *set_name, double time, double 
 static void grow_from_a_tenth(const ng112_boundaries *all) {
   ng112_boundaries *tenth = first_tenth(all);
   for (size_t i = 0; i < RIG_SHAPE_COUNT; i++) {
-    rig_cases cases = cases_in(tenth, rig_read_cases(rig_shapes[i]));
+    rig_cases cases = draw_from(cases_in(tenth, rig_read_cases(rig_shapes[i])), CASE_DRAWS);
     double base = lookup_time("a tenth", tenth, cases);
     compare(rig_shapes[i], "all over a tenth", lookup_time("all", all, cases), base);
   }
-  rig_cases points = geos_router_inner_points(geos_router_load(RIG_COMMUNES));
-  double base = lookup_time("a tenth", tenth, draw_from(cases_in(tenth, points)));
-  compare("any commune", "all over a tenth", lookup_time("all", all, draw_from(points)), base);
+  rig_cases points = geos_router_inner_points(geos_router_load(RIG_COMMUNES, INDEXED_FOR_POINTS));
+  double base = lookup_time("a tenth", tenth, draw_from(cases_in(tenth, points), POINT_DRAWS));
+  compare("any commune", "all over a tenth",
+          lookup_time("all", all, draw_from(points, POINT_DRAWS)), base);
 }
 
 static void lengthen_borders(const ng112_boundaries *communes) {
@@ -93,7 +97,7 @@ static void lengthen_borders(const ng112_boundaries *communes) {
     bases[i] = lookup_time("communes", communes, cases[i] = rig_read_cases(rig_shapes[i]));
   for (size_t f = 0; f < sizeof files / sizeof *files; f++) {
     ng112_boundaries *set = rig_load(files[f][1]);
-    GEOSSTRtree *tree = geos_router_load(files[f][1]);
+    GEOSSTRtree *tree = geos_router_load(files[f][1], INDEXED_FOR_SHAPES);
     for (size_t i = 0; i < RIG_SHAPE_COUNT; i++) {
       geos_router_answer(tree, cases[i]);
       compare(rig_shapes[i], files[f][0], lookup_time(files[f][0], set, cases[i]), bases[i]);

@@ -17,6 +17,7 @@ typedef struct area {
 
 typedef struct reader {
   GEOSSTRtree *tree;
+  geos_indexes indexes;
   bool at_code;
   int closed; /* arrays since the last number: a position, a ring, a polygon */
   unsigned number_count, ring_count, polygon_count;
@@ -54,7 +55,7 @@ static int on_key(void *user, const unsigned char *text, size_t len) {
 
 /* GEOSPrepare() builds nothing. The index for points comes with the second test of one, and that
  * for edges with the first test of a shape inside. */
-static const GEOSPreparedGeometry *prepare_fully(const GEOSGeometry *geometry) {
+static const GEOSPreparedGeometry *prepare(const GEOSGeometry *geometry, geos_indexes indexes) {
   const GEOSPreparedGeometry *prepared = GEOSPrepare(geometry);
   GEOSGeometry *inner = GEOSPointOnSurface(geometry);
   double x, y;
@@ -62,7 +63,8 @@ static const GEOSPreparedGeometry *prepare_fully(const GEOSGeometry *geometry) {
     bench_fail("GEOS cannot prepare an area");
   GEOSGeometry *speck = GEOSGeom_createRectangle(x, y, x + 1e-9, y + 1e-9);
   if (GEOSPreparedIntersects(prepared, inner) != 1 ||
-      GEOSPreparedContainsProperly(prepared, speck) != 1)
+      (indexes == INDEXED_FOR_SHAPES ? GEOSPreparedContainsProperly(prepared, speck)
+                                     : GEOSPreparedIntersects(prepared, inner)) != 1)
     bench_fail("GEOS finds an area's inner point outside it");
   GEOSGeom_destroy(speck);
   GEOSGeom_destroy(inner);
@@ -84,7 +86,7 @@ static int on_string(void *user, const unsigned char *text, size_t len) {
     made->geometry = GEOSMakeValid(invalid);
     GEOSGeom_destroy(invalid);
   }
-  made->prepared = prepare_fully(made->geometry);
+  made->prepared = prepare(made->geometry, r->indexes);
   GEOSSTRtree_insert(r->tree, made->geometry, made);
   return 1;
 }
@@ -96,12 +98,13 @@ static void feed(void *parser, const void *bytes, size_t len) {
 
 static const char *find(GEOSSTRtree *tree, const GEOSGeometry *shape);
 
-GEOSSTRtree *geos_router_load(const char *relative) {
+GEOSSTRtree *geos_router_load(const char *relative, geos_indexes indexes) {
   static const yajl_callbacks events = {.yajl_number = on_number,
                                         .yajl_string = on_string,
                                         .yajl_map_key = on_key,
                                         .yajl_end_array = on_array_end};
   static reader r;
+  r.indexes = indexes;
   initGEOS(NULL, NULL);
   r.tree = GEOSSTRtree_create(NODE_CAPACITY);
   yajl_handle parser = yajl_alloc(&events, NULL, &r);

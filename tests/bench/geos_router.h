@@ -8,8 +8,10 @@
 #include "bench/ecrf_rig.h"
 
 /* Streams GeoJSON of the shared folder through yajl. Each feature has a polygon or multipolygon,
- * and after that a property "code". Invalid ones are repaired, and all indexes are built. */
-GEOSSTRtree *geos_router_load(const char *relative);
+ * and after that a property "code". Invalid ones are repaired. Each area's index for points is
+ * built at once, and if asked that for shapes too. */
+typedef enum geos_indexes { INDEXED_FOR_POINTS, INDEXED_FOR_SHAPES } geos_indexes;
+GEOSSTRtree *geos_router_load(const char *relative, geos_indexes indexes);
 
 /* Finds the area that overlaps each case most. For a point it parses the request into a libxml2
  * tree; any other shape it is given ready drawn. */
