@@ -31,7 +31,8 @@ bench: $(bin_PROGRAMS) tests/bench/bench$(EXEEXT)
 
 EXTRA_DIST += tests/bench/postgis_cluster.sh
 if HAVE_LIBPQ
-tests_bench_bench_CPPFLAGS += -DHAVE_LIBPQ $(LIBPQ_CFLAGS)
+LIBPQ_CPPFLAGS = -DHAVE_LIBPQ $(LIBPQ_CFLAGS)
+tests_bench_bench_CPPFLAGS += $(LIBPQ_CPPFLAGS)
 tests_bench_bench_LDADD += $(LIBPQ_LIBS)
 endif
 

@@ -22,7 +22,7 @@ mostlyclean-local:
 lint:
 	@$(TEST_ENV) bash $(srcdir)/tests/project/lint.sh -std=c11 -Iinclude -Ilib -Itests -Iexamples \
 		-D_XOPEN_SOURCE=700 -DPACKAGE_VERSION='"$(PACKAGE_VERSION)"' $(DEPS_CFLAGS) $(CHECK_CFLAGS) \
-		$(EXAMPLES_CFLAGS) $(HIREDIS_CFLAGS) $(SIP_PARSERS_CFLAGS)
+		$(EXAMPLES_CFLAGS) $(HIREDIS_CFLAGS) $(SIP_PARSERS_CFLAGS) $(LIBPQ_CPPFLAGS)
 
 # For a build with --coverage, such as `./bootstrap coverage` makes. It reports after a failed test
 # too. Objects lie in .libs, from where gcov finds no source, so gcovr is told where make ran.
