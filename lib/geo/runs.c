@@ -3,8 +3,9 @@
 #include <float.h>
 #include <math.h>
 
-/* Real borders need about ten. */
-enum { MAX_COMPARISONS_PER_EDGE = 64 };
+/* A step compares two edges or passes over a run. Real borders need under 30, a spiral thousands.
+ */
+enum { MAX_STEPS_PER_EDGE = 64 };
 
 static size_t runs_over(size_t count) {
   return (count + NGI_RUN_EDGES - 1) / NGI_RUN_EDGES;
@@ -92,17 +93,19 @@ static bool lies_to_one_side(const ngi_point *edge, const ngi_point *line) {
 /* Neighbours need no comparing: where one doubles back or has no length, a third edge touches. */
 bool ngi_ring_is_surely_simple(const ngi_ring *ring) {
   const ngi_point *points = ring->points;
-  size_t edges = ring->count - 1, allowed = MAX_COMPARISONS_PER_EDGE * edges;
+  size_t edges = ring->count - 1, allowed = MAX_STEPS_PER_EDGE * edges;
   if (edges <= 3)
     return edges == 3 && sure_side(points, points[2]);
   for (size_t i = 0; i + 2 < edges; i++) {
     const ngi_box box = ngi_box_of_points(&points[i], 2);
     size_t end = i ? edges : edges - 1;
-    for (size_t j = i + 2; (j = ngi_ring_next_near(ring, j, &box)) < end; j++)
+    for (size_t j = i + 2, past; j<end; j = past> j ? past : j + 1) {
+      past = ngi_ring_skip(ring, j, &box);
       if (!allowed-- ||
-          (edge_box_meets(&points[j], &box) && !lies_to_one_side(&points[j], &points[i]) &&
-           !lies_to_one_side(&points[i], &points[j])))
+          (past == j && edge_box_meets(&points[j], &box) &&
+           !lies_to_one_side(&points[j], &points[i]) && !lies_to_one_side(&points[i], &points[j])))
         return false;
+    }
   }
   return true;
 }

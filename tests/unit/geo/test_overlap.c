@@ -320,7 +320,7 @@ static void compare_often(const scene *s,
   ngi_arena_init(&arena, &context->allocator);
   ngi_report report = ngi_report_start(context, &arena);
   int hits = 0;
-  state = s->edges ? s->edges : (uint64_t)(s - scenes);
+  state = s->edges ? s->edges : (uint64_t)(1e6 * (s->shape_size + s->grid));
   for (int round = 0; round < ROUNDS; round++) {
     hits += compare(geos, &report, s);
     ngi_arena_clear(&arena);
@@ -380,8 +380,49 @@ TEST_EACH(a_ring_that_touches_itself_or_nearly_does_is_left_to_geos, touching) {
   ngi_arena_clear(arena);
 }
 
+/* A corridor that winds inwards in squares. Each turn's box holds all the edges further in. */
+static ngi_figure spiral(ngi_arena *arena, size_t sides) {
+  enum { EDGES_IN_A_SIDE = 16 };
+  static const ngi_point ways[] = {{1, 1}, {-1, 1}, {-1, -1}, {1, -1}};
+  ngi_point *corners = ngi_arena_array(arena, 2 * sides, sizeof *corners);
+  for (size_t i = 0; i < sides; i++) {
+    double outer = 3 - 1e-3 * (double)i, inner = outer - 2e-3;
+    corners[i] = (ngi_point){outer * ways[i % 4].x, outer * ways[i % 4].y};
+    corners[2 * sides - 1 - i] = (ngi_point){inner * ways[i % 4].x, inner * ways[i % 4].y};
+  }
+  size_t count = 2 * sides * EDGES_IN_A_SIDE;
+  ngi_point *points = ngi_arena_array(arena, count, sizeof *points);
+  for (size_t i = 0; i < count; i++) {
+    ngi_point a = corners[i / EDGES_IN_A_SIDE],
+              b = corners[(i / EDGES_IN_A_SIDE + 1) % (2 * sides)];
+    double part = (double)(i % EDGES_IN_A_SIDE) / EDGES_IN_A_SIDE;
+    points[i] = (ngi_point){a.x + (b.x - a.x) * part, a.y + (b.y - a.y) * part};
+  }
+  ngi_figure figure = {0};
+  ck_assert(ngi_figure_add_unwrapped(arena, &figure, points, count, false, NULL));
+  return figure;
+}
+
+TEST(a_sound_ring_whose_proof_would_take_quadratic_time_is_left_to_geos) {
+  ngi_arena arena;
+  ngi_arena_init(&arena, &context->allocator);
+  ck_assert(ngi_ring_is_surely_simple(spiral(&arena, 8).rings[0]));
+  ck_assert(!ngi_ring_is_surely_simple(spiral(&arena, 200).rings[0]));
+  ngi_arena_clear(&arena);
+}
+
 TEST_EACH(a_search_gives_each_area_the_share_that_geos_does, long_scenes) {
   compare_often(&long_scenes[_i], compare_search);
+}
+
+/* Areas of several parts, with holes and rings that touch; shapes that fit in a hole, or hold it.
+ */
+static const scene broken_scenes[] = {
+    {{2, 48}, 0.2, 0.005, 0, 0}, {{-70, -33}, 0.2, 0.02, 0.05, 0}, {{20, 78}, 0.2, 0.1, 0, 0}};
+
+TEST_EACH(holes_and_parts_give_the_borders_and_shares_of_geos, broken_scenes) {
+  compare_often(&broken_scenes[_i], compare_box);
+  compare_often(&broken_scenes[_i], compare_search);
 }
 
 static ngi_box random_box(double size) {
