@@ -112,7 +112,22 @@ NETWORK_TEST(the_parent_gets_the_whole_question_and_its_answer_keeps_its_bytes) 
   ck_assert_str_eq(lost_answer(sent), FAR_AWAY "<!-- as it came -->");
 }
 
+#define BESIDE_ADDRESS \
+  LOCATION("bad", "geodetic-2d", POINT("91 0") ADDRESS("<country>FR</country>"))
+
+NETWORK_TEST(an_address_whose_shape_was_refused_is_kept_from_the_parent) {
+  start_town(NULL);
+  const transfer *sent = send_to_town(FIND(BESIDE_ADDRESS IN_REGION));
+  transfer *taken = network_take(URL_OF(REGION));
+  assert_xpath(taken->body, "concat(count(//lost:location), ' ', //@id, ' ', //gml:pos)",
+               "1 here 2.5 0.5");
+  network_answer(taken, 200, FAR_AWAY);
+  ck_assert_str_eq(lost_answer(sent), FAR_AWAY);
+}
+
 static const char *const untidy[] = {
+    FIND(BESIDE_ADDRESS IN_REGION),
+    FIND(IN_REGION BESIDE_ADDRESS),
     FIND(LOCATION("bad", "geodetic-2d", POINT("91 0")) IN_REGION),
     FIND(LOCATION("odd", "no/name", "<cell xmlns='urn:example'/>") IN_REGION),
     FIND(LOCATION("odd", "no/name", POINT("0.5 0.5")) IN_REGION),
