@@ -53,21 +53,37 @@ static int on_key(void *user, const unsigned char *text, size_t len) {
   return 1;
 }
 
+/* Any point in the area's box will do. To find one inside would add to the peer's time. */
+static bool index_for_points(const GEOSPreparedGeometry *prepared, const GEOSGeometry *geometry) {
+  double west, south, east, north;
+  if (!GEOSGeom_getExtent(geometry, &west, &south, &east, &north))
+    return false;
+  GEOSGeometry *centre = GEOSGeom_createPointFromXY((west + east) / 2, (south + north) / 2);
+  bool ok = centre;
+  for (int test = 0; ok && test < 2; test++)
+    ok = GEOSPreparedIntersects(prepared, centre) != 2;
+  GEOSGeom_destroy(centre);
+  return ok;
+}
+
+static bool index_for_shapes(const GEOSPreparedGeometry *prepared, const GEOSGeometry *geometry) {
+  GEOSGeometry *inner = GEOSPointOnSurface(geometry), *speck = NULL;
+  double x, y;
+  if (inner && GEOSGeomGetX(inner, &x) && GEOSGeomGetY(inner, &y))
+    speck = GEOSGeom_createRectangle(x, y, x + 1e-9, y + 1e-9);
+  bool ok = speck && GEOSPreparedContainsProperly(prepared, speck) == 1;
+  GEOSGeom_destroy(speck);
+  GEOSGeom_destroy(inner);
+  return ok;
+}
+
 /* GEOSPrepare() builds nothing. The index for points comes with the second test of one, and that
  * for edges with the first test of a shape inside. */
 static const GEOSPreparedGeometry *prepare(const GEOSGeometry *geometry, geos_indexes indexes) {
   const GEOSPreparedGeometry *prepared = GEOSPrepare(geometry);
-  GEOSGeometry *inner = GEOSPointOnSurface(geometry);
-  double x, y;
-  if (!prepared || !inner || !GEOSGeomGetX(inner, &x) || !GEOSGeomGetY(inner, &y))
+  if (!prepared || !index_for_points(prepared, geometry) ||
+      (indexes == INDEXED_FOR_SHAPES && !index_for_shapes(prepared, geometry)))
     bench_fail("GEOS cannot prepare an area");
-  GEOSGeometry *speck = GEOSGeom_createRectangle(x, y, x + 1e-9, y + 1e-9);
-  if (GEOSPreparedIntersects(prepared, inner) != 1 ||
-      (indexes == INDEXED_FOR_SHAPES ? GEOSPreparedContainsProperly(prepared, speck)
-                                     : GEOSPreparedIntersects(prepared, inner)) != 1)
-    bench_fail("GEOS finds an area's inner point outside it");
-  GEOSGeom_destroy(speck);
-  GEOSGeom_destroy(inner);
   return prepared;
 }
 

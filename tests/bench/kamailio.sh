@@ -169,6 +169,11 @@ report 'INVITE to 200, 99 %' us "${p99[esrp]}" "${p99[kamailio]}"
 ((most_rate)) || exit 0
 find_highest esrp
 find_highest kamailio
-report 'Highest rate with no loss' /s "${best[esrp]}" "${best[kamailio]}"
+awk -v ours="${best[esrp]}" -v peer="${best[kamailio]}" 'BEGIN {
+  printf "%-32s %-4s %10d %10d %10.2f  ours/peer, as more is better\n",
+    "Highest rate with no loss", "/s", ours, peer, peer ? ours / peer : 0 }'
+for proxy in esrp kamailio; do
+  ((best[$proxy] < most_rate)) || echo "$proxy held at MOST_RATE, so its highest rate may be more."
+done
 echo "At the ESRP's, ${shares[esrp]-nothing was measured}."
 echo "At Kamailio's, ${shares[kamailio]-nothing was measured}."
