@@ -15,7 +15,9 @@ machine() {
   rm -rf bin project calls
   mkdir bin project
   cp "$NG112_SRCDIR/bootstrap" project/
-  for name in sh cat dirname env grep mkdir getconf; do ln -s "$(command -v "$name")" bin/; done
+  for name in sh cat dirname env grep mkdir getconf rm; do
+    ln -s "$(command -v "$name")" bin/
+  done
   stand_in bin/id "echo $1"
   stand_in bin/make
   stand_in project/configure ': >Makefile'
@@ -43,6 +45,17 @@ check_contains 'it says what it installs' 'installing libgeos-dev' "$output"
 check_contains 'it installs just that' $'--no-install-recommends libgeos-dev\n' "$calls"
 check 'it builds in build/' test -f project/build/Makefile
 check_equal 'alone it only builds' 1 "$(grep -c '^make' calls)"
+
+: >calls
+bootstrap
+check_lacks 'it configures once' configure "$calls"
+stand_in bin/pkg-config
+bootstrap
+check_contains 'and again when an optional library has come' configure "$calls"
+check_lacks 'which keeps the objects' clean "$calls"
+echo other flags >project/build/configured-with
+bootstrap
+check_contains 'other flags do not' $'make -s clean\n' "$calls"
 
 debian 0
 bootstrap --install check
