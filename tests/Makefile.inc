@@ -1,7 +1,7 @@
 # Scripts exit 77 to skip. NG112_SHARED is the folder of specifications, samples and boundaries.
-NG112_SHARED = $(abs_top_srcdir)/../shared
 TEST_ENV = NG112_SRCDIR='$(abs_top_srcdir)' NG112_BUILDDIR='$(abs_top_builddir)' \
-	NG112_SHARED='$(NG112_SHARED)' CC='$(CC)' CXX='$(CXX)' CFLAGS='$(CFLAGS)' LDFLAGS='$(LDFLAGS)'
+	NG112_SHARED="$${NG112_SHARED-$(abs_top_srcdir)/../shared}" \
+	CC='$(CC)' CXX='$(CXX)' CFLAGS='$(CFLAGS)' LDFLAGS='$(LDFLAGS)'
 AM_TESTS_ENVIRONMENT = export $(TEST_ENV);
 TEST_EXTENSIONS = .sh
 SH_LOG_COMPILER = bash
