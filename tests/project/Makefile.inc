@@ -26,13 +26,15 @@ lint:
 
 # For a build with --coverage, such as `./bootstrap coverage` makes. It reports after a failed test
 # too. Objects lie in .libs, from where gcov finds no source, so gcovr is told where make ran.
+# It leaves out the tests that build a library of their own.
 .PHONY: coverage
 coverage:
 	@case '$(CFLAGS)' in *--coverage*) ;; *) \
 		echo 'This build has no --coverage. Run ./bootstrap coverage.' >&2; exit 1 ;; esac
 	@find . -name '*.gcda' -delete
 	@$(MKDIR_P) coverage
-	@$(MAKE) $(AM_MAKEFLAGS) check; status=$$?; root=`cd $(top_srcdir) && pwd -P`; \
+	@tests=`printf '%s\n' $(TESTS) | grep -vE '/(tarball|clone|debian|baseline)\.sh$$' | xargs`; \
+	$(MAKE) $(AM_MAKEFLAGS) check TESTS="$$tests"; status=$$?; root=`cd $(top_srcdir) && pwd -P`; \
 	gcovr --root "$$root" --filter "$$root/lib/" --object-directory . --gcov-ignore-parse-errors \
 		--fail-under-line 1 --print-summary --txt coverage/lines.txt \
 		--html-details coverage/index.html lib && \
