@@ -41,6 +41,7 @@ promises_in() {
       print "member", owner, offset, value("name"), value("type-id")
     }
     /<\/(class|union)-decl>/ { in_struct = 0 }
+    /<underlying-type / { print "stored", owner, value("type-id") }
     /<enumerator / { print "constant", owner, value("name"), value("value") }
     /<parameter / { print "parameter", owner, ++place, value("type-id") }
     /<return / { print "returns", owner, "after", place, value("type-id") }' "$1"

@@ -20,6 +20,12 @@ grown) fail 'the ABI has grown: run make abi-baseline' "$report" ;;
 *) fail 'the ABI is broken' "$report" ;;
 esac
 
+# abidw leaves out an enum with no typedef, and a struct that no function leads to.
+check_equal 'each constant and struct of the headers is described' \
+  "$(grep -oE '\bNG112_\w+|\bstruct ng112_\w+ \{' abi.c | sed 's/^struct //; s/ {//' | sort -u)" \
+  "$(promises_in today.abi | awk '$1 == "constant" { print $3 } $1 ~ /^(grows|fixed)$/ { print $2 }' |
+    sort -u)"
+
 if [ "$shared_library" ]; then
   check_equal 'the library has the soname and the symbols that were described' \
     "$(promises_in today.abi | awk '$1 ~ /^(soname|symbol)$/ && $2 !~ /^enum_/ { print $2 }' | sort)" \
@@ -50,6 +56,7 @@ change broken 'members of one type in another order, beside growth' \
 change broken 'a member of another type, beside growth' "s/size_t max_depth/double max_depth/; $grow"
 change broken 'a member at the end of a fixed struct' 's/^} ng112_bytes;/size_t more; &/'
 change broken 'another enum number' 's/NG112_ERR_NOMEM = -1,/NG112_ERR_NOMEM = -100,/'
+change broken 'a value that widens its enum' 's/NG112_OK = 0,/& NG112_MORE = 0x100000000,/'
 change broken 'a removed function' '/ng112_version/d'
 change broken 'a further parameter' 's/ng112_strerror(int error/&, int more/'
 change broken "a callback's further parameter" 's/(\*release)(void \*user/&, int more/'
