@@ -9,4 +9,5 @@ tests_test_whole_SOURCES = \
 	tests/unit/whole/test_every_format.c \
 	tests/unit/whole/test_host_strings.c \
 	tests/unit/whole/test_peer_strings.c \
+	tests/unit/whole/test_validator.c \
 	tests/unit/whole/test_whole_call.c
