@@ -11,3 +11,5 @@ include tests/unit/whole/Makefile.inc
 endif
 check_PROGRAMS += $(UNIT_TESTS)
 TESTS += $(UNIT_TESTS)
+# Outside the condition, so that a tarball made without Check is whole.
+EXTRA_DIST += tests/unit/role/lis/stored-v1.txt

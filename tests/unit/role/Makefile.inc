@@ -29,7 +29,6 @@ tests_test_handset_SOURCES = \
 	tests/unit/role/ue/test_ue_sms.c
 
 UNIT_TESTS += tests/test_lis
-EXTRA_DIST += tests/unit/role/lis/stored-v1.txt
 tests_test_lis_CPPFLAGS = $(TEST_CPPFLAGS)
 tests_test_lis_LDADD = $(TEST_LDADD)
 tests_test_lis_SOURCES = \
