@@ -29,6 +29,9 @@ typedef struct ngi_json_stream {
   ngi_slice uncounted; /* the part of the present chunk whose lines are not in `line` */
   const char *chunk;
   uint32_t line;
+  char escape[6]; /* as much of one as has come */
+  uint8_t escape_len;
+  bool wants_low_half; /* of a surrogate pair */
 } ngi_json_stream;
 
 /* The stream must not move until it is released. */

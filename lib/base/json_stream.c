@@ -94,13 +94,45 @@ static bool check(ngi_json_stream *stream, yajl_status status) {
   return status == yajl_status_ok;
 }
 
+/* False if the escape, or the lack of one, leaves half a surrogate pair alone. */
+static bool take_escaped(ngi_json_stream *stream, char c) {
+  char *escape = stream->escape;
+  escape[stream->escape_len++] = c;
+  bool is_short = escape[0] != '\\' || (stream->escape_len == 2 && c != 'u');
+  if (!is_short && stream->escape_len < sizeof stream->escape)
+    return true;
+  stream->escape_len = 0;
+  int digit = !is_short && ngi_hex_value(escape[2]) == 0xD ? ngi_hex_value(escape[3]) : 0;
+  bool is_paired = stream->wants_low_half == (digit >= 0xC);
+  stream->wants_low_half = digit >= 8 && digit < 0xC;
+  return is_paired;
+}
+
+/* yajl would put "?" for such a half, and drop or garble the character after it. */
+static size_t len_before_half_pair(ngi_json_stream *stream, ngi_slice bytes) {
+  const char *end = bytes.data + bytes.len;
+  for (const char *at = bytes.data; at < end; at++) {
+    if (!stream->escape_len && !stream->wants_low_half)
+      at = memchr(at, '\\', (size_t)(end - at));
+    if (!at)
+      break;
+    if (!take_escaped(stream, *at))
+      return (size_t)(at - bytes.data);
+  }
+  return bytes.len;
+}
+
 bool ngi_json_stream_feed(ngi_json_stream *stream, ngi_slice bytes) {
   if (!bytes.len)
     return true;
+  size_t len = len_before_half_pair(stream, bytes);
   stream->chunk = bytes.data;
   stream->uncounted = bytes;
-  bool ok = check(stream, yajl_parse(stream->yajl, (const unsigned char *)bytes.data, bytes.len));
-  count_lines(stream, bytes.data + bytes.len);
+  bool ok = check(stream, yajl_parse(stream->yajl, (const unsigned char *)bytes.data, len));
+  count_lines(stream, bytes.data + len);
+  if (ok && len < bytes.len)
+    return ngi_reject(stream->report, NG112_ERR_SYNTAX, stream->line,
+                      "a JSON string has half a surrogate pair");
   return ok;
 }
 

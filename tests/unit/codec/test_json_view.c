@@ -20,6 +20,12 @@ static const struct {
     {"{'civic':{'A3':'Graz','a3':'Linz'}}", NG112_ERR_INVALID, "twice"},
     {"{'civic':{'A3':['Graz']}}", NG112_ERR_INVALID, "must be a string"},
     {"{'civic':{'A3':'a\\u0000b'}}", NG112_ERR_INVALID, "control character"},
+    {"{'civic':{\n'A3':'a\\ud800b'}}", NG112_ERR_SYNTAX, "line 2: a JSON string has half a surr"},
+    {"{'civic':{'A3':'\\uDBFF'}}", NG112_ERR_SYNTAX, "half a surrogate pair"},
+    {"{'civic':{'A3':'\\ud800\\u0041'}}", NG112_ERR_SYNTAX, "half a surrogate pair"},
+    {"{'civic':{'A3':'\\ud800\\ud800'}}", NG112_ERR_SYNTAX, "half a surrogate pair"},
+    {"{'civic':{'A3':'\\ud800\\n'}}", NG112_ERR_SYNTAX, "half a surrogate pair"},
+    {"{'civic':{'A3':'\\udc00'}}", NG112_ERR_SYNTAX, "half a surrogate pair"},
     {"{'pidf':{'components':[{'timestamp':'2026-01-02T03:04:05'}]}}", NG112_ERR_INVALID, "a time"},
     {"{'pidf':{'components':[{'basic':'ajar'}]}}", NG112_ERR_INVALID, "ajar"},
     {"{'lost':{'type':'findService','recursive':'true'}}", NG112_ERR_INVALID, "true or false"},
@@ -45,6 +51,11 @@ TEST(wrong_json_is_refused_by_name) {
 TEST(order_case_nulls_and_quotes_are_free) {
   ck_assert_str_eq(to_json(from_json(SHAPE("'LON':'2.50','altitude':null,'lat':0,'type':'point'"))),
                    requoted(SHAPE("'type':'Point','lat':0,'lon':2.5")));
+}
+
+TEST(escapes_beside_the_surrogates_are_read) {
+  ck_assert_str_eq(from_json("{'civic':{'A3':'\\\\ud800\\ud7ff\\uD83D\\uDE91\\ue000'}}")->civic->a3,
+                   "\\ud800\xED\x9F\xBF\xF0\x9F\x9A\x91\xEE\x80\x80");
 }
 
 TEST(the_indented_style_has_a_member_on_each_line) {
