@@ -41,6 +41,9 @@ route --service urn:service:sos.police border.xml
 check_equal 'and falls back where most of the shape has none' sip:west@example.org "${out%%$'\n'*}"
 check_contains 'which it says' 'more general' "$out"
 
+run route --svg map.svg --boundaries "$NG112_SRCDIR"/examples/demo/{areas.geojson,caller.xml}
+check "the README's picture is today's" cmp map.svg "$NG112_SRCDIR/docs/route.svg"
+
 route --svg map.svg < <(presence "$(tuple a "$(town YS)")")
 check_contains 'an address' $'sip:west@example.org\n' "$out"
 check_equal 'is drawn as its area' 0 "$(svg 'count(//*[@id="shape"])')"
