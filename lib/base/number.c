@@ -29,8 +29,9 @@ static bool take_sign(ngi_slice *text) {
 
 static size_t take_run(ngi_slice *text, uint64_t *whole) {
   size_t len = 0;
-  for (; len < text->len && ngi_is_digit(text->data[len]); len++)
-    *whole = *whole * 10 + (uint64_t)(text->data[len] - '0');
+  for (uint64_t digit;
+       len < text->len && (digit = (unsigned char)text->data[len] - (uint64_t)'0') < 10; len++)
+    *whole = *whole * 10 + digit;
   *text = ngi_slice_from(*text, len);
   return len;
 }

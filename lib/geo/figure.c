@@ -110,28 +110,48 @@ static bool is_on_edge(ngi_point a, ngi_point b, ngi_point point, double cross) 
          point.x <= fmax(a.x, b.x) + NGI_BORDER_WIDTH;
 }
 
-/* Counts the edges that a ray to the east crosses. */
+/* From a point to the east. */
+typedef struct ray {
+  ngi_point start;
+  ngi_box box;
+  bool starts_on_edge, has_odd_crossings;
+} ray;
+
+static void cross_run(ray *r, const ngi_ring *ring, size_t first) {
+  size_t end = first + NGI_RUN_EDGES < ring->count ? first + NGI_RUN_EDGES : ring->count - 1;
+  for (size_t i = first; i < end; i++) {
+    ngi_point a = ring->points[i], b = ring->points[i + 1];
+    if ((a.y > b.y ? a.y : b.y) < r->box.south || (a.y < b.y ? a.y : b.y) > r->box.north)
+      continue;
+    double cross = ngi_side_of(a, b, r->start);
+    r->starts_on_edge |= is_on_edge(a, b, r->start, cross);
+    r->has_odd_crossings ^=
+        ((a.y > r->start.y) != (b.y > r->start.y)) & ((cross > 0) == (b.y > a.y));
+  }
+}
+
+/* Several runs are found and fetched before the first of them is read. */
+static void cross_ring(ray *r, const ngi_ring *ring) {
+  for (size_t at = 0, edges = ring->count - 1; at < edges;) {
+    size_t firsts[8], count = 0;
+    for (; count < NGI_COUNT(firsts) && (at = ngi_ring_next_near(ring, at, &r->box)) < edges;
+         at += NGI_RUN_EDGES) {
+      ngi_fetch(&ring->points[at], (NGI_RUN_EDGES + 1) * sizeof *ring->points);
+      firsts[count++] = at;
+    }
+    for (size_t i = 0; i < count; i++)
+      cross_run(r, ring, firsts[i]);
+  }
+}
+
 bool ngi_figure_covers(const ngi_figure *figure, ngi_point point) {
   const ngi_box near = {point.x - NGI_BORDER_WIDTH, point.y - NGI_BORDER_WIDTH,
                         point.x + NGI_BORDER_WIDTH, point.y + NGI_BORDER_WIDTH};
-  const ngi_box ray = {near.west, near.south, INFINITY, near.north};
-  bool inside = false;
-  for (size_t r = 0; r < figure->ring_count; r++) {
-    const ngi_ring *ring = figure->rings[r];
-    if (!ngi_boxes_meet(&ring->box, &near))
-      continue;
-    for (size_t i = 0; (i = ngi_ring_next_near(ring, i, &ray)) + 1 < ring->count; i++) {
-      ngi_point a = ring->points[i], b = ring->points[i + 1];
-      if ((a.y < near.south && b.y < near.south) || (a.y > near.north && b.y > near.north))
-        continue;
-      double cross = ngi_side_of(a, b, point);
-      if (is_on_edge(a, b, point, cross))
-        return true;
-      if ((a.y > point.y) != (b.y > point.y) && (cross > 0) == (b.y > a.y))
-        inside = !inside;
-    }
-  }
-  return inside;
+  ray r = {.start = point, .box = {near.west, near.south, INFINITY, near.north}};
+  for (size_t i = 0; i < figure->ring_count; i++)
+    if (ngi_boxes_meet(&figure->rings[i]->box, &near))
+      cross_ring(&r, figure->rings[i]);
+  return r.starts_on_edge || r.has_odd_crossings;
 }
 
 bool ngi_ring_goes_round(const ngi_ring *ring, ngi_point point) {

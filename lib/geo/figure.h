@@ -66,6 +66,15 @@ static inline ngi_point ngi_box_centre(const ngi_box *box) {
   return (ngi_point){(box->west + box->east) / 2, (box->south + box->north) / 2};
 }
 
+/* Starts to bring memory into the cache, so that several waits for it become one. A range that is
+ * not all there does no harm. */
+static inline void ngi_fetch(const void *start, size_t len) {
+  enum { CACHE_LINE = 64 };
+  for (size_t offset = 0; offset < len; offset += CACHE_LINE)
+    __builtin_prefetch((const char *)start + offset);
+  __builtin_prefetch((const char *)start + len - 1);
+}
+
 /* figure.c */
 
 /* Adds a closed ring, which it turns if need be and keeps without a copy. */

@@ -53,14 +53,13 @@ static void empty_queue(queue *q) {
 }
 
 static void enqueue(void *user, const void *item) {
-  enum { CACHE_LINE = 64, FETCHED_BYTES = 1024 };
+  enum { FETCHED_BYTES = 1024 };
   queue *q = user;
   if (q->count == NGI_COUNT(q->areas))
     empty_queue(q);
   q->areas[q->count++] = item;
-  /* The area's texts and rings were allocated right after it. A wrong guess does no harm. */
-  for (size_t offset = 0; offset < FETCHED_BYTES; offset += CACHE_LINE)
-    __builtin_prefetch((const char *)item + offset);
+  /* The area's texts and rings were allocated right after it. */
+  ngi_fetch(item, FETCHED_BYTES);
 }
 
 static void try_areas(const ng112_boundaries *set, search *s, const ngi_box *box, trial *try_area) {

@@ -44,14 +44,14 @@ static bool digest_content(indexer *x, ngi_area *area) {
 
 static bool make_id(indexer *x, ngi_area *area) {
   ngi_digest id;
-  char text[NGI_DIGEST_TEXT_SIZE];
   ngi_buffer_add(&x->buffer, &area->figure_digest, sizeof area->figure_digest);
   ngi_buffer_add(&x->buffer, &area->civic_key, sizeof area->civic_key);
   add_field(&x->buffer, area->view.uri);
   if (!digest_buffer(x, &id))
     return false;
-  ngi_hex(id.bytes, sizeof id.bytes, text);
-  return (area->view.id = ngi_arena_strdup(x->report->arena, text));
+  ngi_hex(id.bytes, sizeof id.bytes, area->made_id);
+  area->view.id = area->made_id;
+  return true;
 }
 
 static int compare_ids(const void *left, const void *right) {

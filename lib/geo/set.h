@@ -20,6 +20,8 @@ typedef struct ngi_area {
   ngi_digest geodetic_key, civic_key;
   uint64_t civic_mask; /* its address's elements; a finer one has a higher bit */
   bool civic_shadowed; /* a more specific area takes some of its addresses */
+  /* view.id where none was given. Here, it comes into the cache with the rest. */
+  char made_id[NGI_DIGEST_TEXT_SIZE];
 } ngi_area;
 
 static inline const ngi_area *ngi_area_of(const ng112_area *area) {
@@ -44,7 +46,7 @@ typedef struct ngi_key_entry {
   bool is_civic;
 } ngi_key_entry;
 
-/* Made by ngi_owner_new(). Each area's `service` is one of the pointers of info.services. */
+/* It owns an arena. Each area's `service` is one of the pointers of info.services. */
 struct ng112_boundaries {
   size_t size;
   atomic_size_t holds;
@@ -58,6 +60,8 @@ struct ng112_boundaries {
 
 /* set.c */
 
+/* Empty, and held once. NULL if memory ran out. */
+ng112_boundaries *ngi_boundaries_new(ngi_allocator allocator);
 ng112_boundaries *ngi_boundaries_hold(const ng112_boundaries *set);
 /* The set's own text for a service, or NULL. */
 const char *ngi_boundaries_service(const ng112_boundaries *set, ngi_slice service);
