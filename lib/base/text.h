@@ -46,6 +46,8 @@ static inline ngi_slice ngi_slice_of(const char *text) {
 }
 
 static inline ngi_slice ngi_slice_from(ngi_slice text, size_t start) {
+  if (start > text.len)
+    start = text.len;
   return (ngi_slice){text.data + start, text.len - start};
 }
 
@@ -61,7 +63,7 @@ static inline ngi_slice ngi_trim(ngi_slice text) {
 ngi_slice ngi_next_word(ngi_slice *text);
 
 static inline bool ngi_slice_is(ngi_slice text, const char *word) {
-  return strlen(word) == text.len && memcmp(text.data, word, text.len) == 0;
+  return strlen(word) == text.len && (!text.len || memcmp(text.data, word, text.len) == 0);
 }
 
 /* A quick test before a comparison that ignores case: false only if the two differ. */

@@ -39,7 +39,9 @@ echo mypy
   "$NG112_SRCDIR"/bindings/python/{generate.py,examples}) || status=1
 
 echo mandoc
-# An alias is one .so line, which mandoc would call fragile.
-(cd man && grep -L "^\.so " ./*.[137] | xargs mandoc -Tlint -Wstyle) || status=1
+# An alias is one .so line, which mandoc would call fragile. The system's pages need not be
+# installed, and manual.sh checks the references to ours.
+(cd man && grep -L "^\.so " ./*.[137] | xargs mandoc -Tlint -Wstyle) 2>&1 |
+  grep -vE 'referenced manual not found|outdated mandoc.db' && status=1
 
 exit "$status"
