@@ -188,11 +188,12 @@ static void read_form(ngi_aml_reader *reader) {
   reader->fix->floor = label.len ? label.data : NULL;
 }
 
-/* In full, unless it is so small that it would need an exponent. */
+/* In full, unless it is so small that it would need an exponent. It never becomes 0, which
+ * means "unknown". */
 static void put_number(ngi_aml_writer *writer, size_t key, double value) {
   ngi_number_text number = ngi_number_format(value);
   if (strchr(number.text, 'e'))
-    number = ngi_number_format(round(value * 1e15) / 1e15);
+    number = ngi_number_format(copysign(fmax(round(fabs(value) * 1e15), 1), value) / 1e15);
   ngi_aml_put_text(writer, key, number.text);
 }
 
