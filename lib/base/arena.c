@@ -13,8 +13,7 @@
 #define SHARE_BLOCKS 1
 #endif
 
-/* The largest block fills a huge page. */
-enum { ALIGNMENT = 8, FIRST_BLOCK = 2048, LARGEST_BLOCK = 2 << 20, OWNER_ROOM = 640 };
+enum { ALIGNMENT = 8, FIRST_BLOCK = 2048, LARGEST_BLOCK = 1 << 20, OWNER_ROOM = 640 };
 
 struct ngi_arena_block {
   struct ngi_arena_block *next;

@@ -280,8 +280,13 @@ static void on_patience(ngi_timer *timer) {
  * the others are dead, so it is asked. */
 static void on_quiet(ngi_timer *timer) {
   ngi_forwarding *forwarding = NGI_CONTAINER(timer, ngi_forwarding, patience);
-  if (forwarding->untried && ngi_outgoing_ask_again(&forwarding->current->outgoing))
-    wait_for(forwarding, forwarding->proxy->settings.response_timeout_ms);
+  int64_t ms = forwarding->proxy->settings.response_timeout_ms;
+  if (!forwarding->untried)
+    return;
+  if (ngi_outgoing_ask_again(&forwarding->current->outgoing))
+    wait_for(forwarding, ms);
+  else
+    ngi_node_after(forwarding->proxy->node, timer, ms * NGI_MILLISECOND, on_quiet);
 }
 
 static void note_sign_of_life(ngi_forwarding *forwarding) {

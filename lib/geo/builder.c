@@ -26,10 +26,12 @@ int ng112_boundaries_builder_new(ng112_context *context, ng112_boundaries_builde
   if (!ngi_clear_output(builder) || !context)
     return ngi_fail_argument(context);
   ng112_boundaries_builder *made = ngi_alloc(&context->allocator, 1, sizeof *made);
-  if (!made || !(made->set = ngi_boundaries_new(context->allocator))) {
+  if (!made || !(made->set = ngi_owner_new(&context->allocator, sizeof *made->set))) {
     ngi_release(&context->allocator, made);
     return ngi_fail_nomem(context);
   }
+  atomic_init(&made->set->holds, 1);
+  made->set->info.size = sizeof made->set->info;
   made->report = ngi_report_start(context, ngi_owner_arena(made->set));
   *builder = made;
   return 0;

@@ -136,7 +136,7 @@ static void cross_ring(ray *r, const ngi_ring *ring) {
     size_t firsts[8], count = 0;
     for (; count < NGI_COUNT(firsts) && (at = ngi_ring_next_near(ring, at, &r->box)) < edges;
          at += NGI_RUN_EDGES) {
-      ngi_fetch(&ring->points[at], (NGI_RUN_EDGES + 1) * sizeof *ring->points);
+      ngi_prefetch(&ring->points[at], (NGI_RUN_EDGES + 1) * sizeof *ring->points);
       firsts[count++] = at;
     }
     for (size_t i = 0; i < count; i++)

@@ -68,7 +68,7 @@ static inline ngi_point ngi_box_centre(const ngi_box *box) {
 
 /* Starts to bring memory into the cache, so that several waits for it become one. A range that is
  * not all there does no harm. */
-static inline void ngi_fetch(const void *start, size_t len) {
+static inline void ngi_prefetch(const void *start, size_t len) {
   enum { CACHE_LINE = 64 };
   for (size_t offset = 0; offset < len; offset += CACHE_LINE)
     __builtin_prefetch((const char *)start + offset);

@@ -59,7 +59,7 @@ static void enqueue(void *user, const void *item) {
     empty_queue(q);
   q->areas[q->count++] = item;
   /* The area's texts and rings were allocated right after it. */
-  ngi_fetch(item, FETCHED_BYTES);
+  ngi_prefetch(item, FETCHED_BYTES);
 }
 
 static void try_areas(const ng112_boundaries *set, search *s, const ngi_box *box, trial *try_area) {

@@ -1,40 +1,7 @@
-/* For madvise(). */
-#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier) */
-
 #include "geo/set.h"
 
 #include <stdlib.h>
 #include <string.h>
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
-/* Small pages cost a large set a quarter of its loading time, in faults. */
-static void *reallocate_on_huge_pages(void *user, void *memory, size_t len) {
-  (void)user;
-#ifdef MADV_HUGEPAGE
-  enum { HUGE_PAGE = 2 << 20 };
-  if (!memory && len >= HUGE_PAGE) {
-    if (posix_memalign(&memory, HUGE_PAGE, len) != 0)
-      return NULL;
-    /* Where it is refused, small pages serve. */
-    (void)madvise(memory, len - len % HUGE_PAGE, MADV_HUGEPAGE);
-    return memory;
-  }
-#endif
-  return realloc(memory, len);
-}
-
-ng112_boundaries *ngi_boundaries_new(ngi_allocator allocator) {
-  if (allocator.reallocate == ngi_default_allocator().reallocate)
-    allocator.reallocate = reallocate_on_huge_pages;
-  ng112_boundaries *set = ngi_owner_new(&allocator, sizeof *set);
-  if (set) {
-    atomic_init(&set->holds, 1);
-    set->info.size = sizeof set->info;
-  }
-  return set;
-}
 
 ng112_boundaries *ngi_boundaries_hold(const ng112_boundaries *set) {
   ng112_boundaries *held = (ng112_boundaries *)set;

@@ -46,7 +46,7 @@ typedef struct ngi_key_entry {
   bool is_civic;
 } ngi_key_entry;
 
-/* It owns an arena. Each area's `service` is one of the pointers of info.services. */
+/* Made by ngi_owner_new(). Each area's `service` is one of the pointers of info.services. */
 struct ng112_boundaries {
   size_t size;
   atomic_size_t holds;
@@ -60,8 +60,6 @@ struct ng112_boundaries {
 
 /* set.c */
 
-/* Empty, and held once. NULL if memory ran out. */
-ng112_boundaries *ngi_boundaries_new(ngi_allocator allocator);
 ng112_boundaries *ngi_boundaries_hold(const ng112_boundaries *set);
 /* The set's own text for a service, or NULL. */
 const char *ngi_boundaries_service(const ng112_boundaries *set, ngi_slice service);

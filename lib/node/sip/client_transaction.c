@@ -101,7 +101,7 @@ static void fail(transaction *t, int error, const char *reason) {
 
 static void on_end(ngi_timer *timer) {
   transaction *t = NGI_CONTAINER(timer, transaction, end);
-  if (t->state == CALLING && is_reliable(t) && !t->carried.key)
+  if (t->state == CALLING && is_reliable(t) && !t->carried.key && !t->is_cancelled)
     fail(t, NG112_ERR_TIMEOUT, "no response came, and ng112_node_sip_sent() named no connection");
   else if (t->state == CALLING)
     fail(t, NG112_ERR_TIMEOUT, "no response came");

@@ -111,6 +111,24 @@ NETWORK_TEST_EACH(a_next_hop_that_falls_silent_after_100_is_left, transports) {
   assert_spare_takes_the_call();
 }
 
+TEST(a_silent_next_hop_is_asked_later_if_memory_is_short) {
+  counting_allocator allocator = {0};
+  ng112_context_settings settings = settings_with(&allocator);
+  ng112_context *own;
+  assert_ok(ng112_context_new(&settings, &own));
+  assert_ok(try_border(own, (ng112_node_settings){0}, (ng112_bcf_settings){0}));
+  sip_ask(border.phone, border.site, "INVITE " SOS, NULL, NULL);
+  sip_answer(sip_take(border.esrp), 100, NULL, NULL);
+  sip_discard(border.phone);
+  allocator.fail_at = allocator.calls + 1;
+  network_wait(2000);
+  assert_nothing_sent(border.esrp);
+  network_wait(4000);
+  assert_spare_takes_the_call();
+  network_clear();
+  ng112_context_free(own);
+}
+
 NETWORK_TEST_EACH(a_slow_next_hop_that_repeats_its_100_keeps_the_call, transports) {
   const packet *first = call_as_far_as(100, transports[_i]);
   for (int i = 0; i < 10; i++) {
