@@ -37,7 +37,7 @@ static const struct {
                  "&location_time=1770488130999&location_accuracy=0&location_source=unknown"
                  "&location_confidence=0"},
     {HTTPS "'fix':{'lat':1.2345678901234567e-7,'lon':2}", "latitude=0.000000123456789&"},
-    {HTTPS "'fix':{'lat':-1e-30,'lon':0}", "latitude=-0.000000000000001&"},
+    {HTTPS "'fix':{'lat':-1e-30,'lon':2}", "latitude=-0.000000000000001&"},
     {HTTPS FIX("'altitude':5,'verticalAccuracy':1e-320"), "vertical_accuracy=0.000000000000001"},
     {HTTPS "'model':'a&v=2;%+\\nb'", "&device_model=a%26v%3D2%3B%25%2B%0Ab"},
     {HTTPS EXTRA("a=1&b", "&"), "&a%3D1%26b=%26"},
