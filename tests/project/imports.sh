@@ -10,7 +10,7 @@ allowed=(
   'mem(chr|cmp|cpy|move|set)|bcmp|stpcpy|str(n?cat|r?chr|n?cmp|n?cpy|c?spn|len|pbrk|str)'
   'strto(d|u?ll?)'
   'a?(sin|cos|tan)|sincos|atan2|ceil|floor|trunc|l?l?(rint|round)|fabs|fmax|fmin|fmod|remainder'
-  'hypot|sqrt|pow|exp|log|log10'
+  'copysign|hypot|sqrt|pow|exp|log|log10'
   'xml(InitParser|CreatePushParserCtxt|CtxtResetPush|CtxtUseOptions|ParseChunk|StopParser)'
   'xml(FreeParserCtxt|DictGetUsage|DictSize|SAX2GetLineNumber)'
   'yajl_.*|GEOS.*_r|EVP_.*|HMAC|CRYPTO_memcmp|OPENSSL_cleanse'
