@@ -17,7 +17,8 @@ enum {
   OPTIONS_OF_HOST = 0x300,
   OPTIONS_OF_AML = 0x400,
   OPTIONS_OF_SIP = 0x500,
-  OPTIONS_OF_DIALLING = 0x600
+  OPTIONS_OF_DIALLING = 0x600,
+  OPTIONS_OF_REDIS = 0x700
 };
 
 /* What a group makes of one result of getopt_long(). */

@@ -74,8 +74,10 @@ static bool is_message(const redisReply *reply) {
 
 static const char *deliver(struct redis_connection *connection, const redisReply *reply) {
   const redis_handlers *handlers = &connection->handlers;
-  if (handlers->on_message && is_message(reply))
-    return handlers->on_message(handlers->user, reply->element[2]->str);
+  if (handlers->on_message && is_message(reply)) {
+    handlers->on_message(handlers->user, reply->element[2]->str);
+    return NULL;
+  }
   if (!connection->owed)
     return "it answers what was not asked";
   if (--connection->owed)

@@ -25,9 +25,9 @@ void redis_command_add(redis_command *command, const void *bytes, size_t len);
 bool redis_command_write(redis_command *command, struct evbuffer *out);
 
 typedef struct redis_handlers {
-  /* Each gives NULL, or why the connection is to be given up. Neither may free it. */
+  /* Gives NULL, or why the connection is to be given up. Neither this nor the next may free it. */
   const char *(*on_reply)(void *user, const redisReply *reply);
-  const char *(*on_message)(void *user, const char *text); /* NULL unless it will subscribe */
+  void (*on_message)(void *user, const char *text); /* NULL unless it will subscribe */
   /* From the loop. It must free the connection. */
   void (*on_lost)(void *user, const char *why);
   void *user;

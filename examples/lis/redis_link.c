@@ -146,10 +146,9 @@ static const char *on_reply(void *user, const redisReply *reply) {
   return id == HEARTBEAT_ID && is_refusal(link, "DEL", reply) ? link->refusal : NULL;
 }
 
-static const char *on_message(void *user, const char *text) {
+static void on_message(void *user, const char *text) {
   const struct redis_link *link = ((line *)user)->link;
   link->user.on_notice(link->user.user, text);
-  return NULL;
 }
 
 static void try_addresses(struct redis_link *link, const char *why);

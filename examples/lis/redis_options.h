@@ -24,7 +24,7 @@ typedef struct redis_options {
 } redis_options;
 
 enum {
-  OPTION_REDIS = OPTIONS_OF_PROGRAM + 0x80,
+  OPTION_REDIS = OPTIONS_OF_REDIS,
   OPTION_REDIS_PASSWORD_FILE,
   OPTION_REDIS_CA,
   OPTION_REDIS_PREFIX,
